@@ -1,0 +1,192 @@
+// Node-API glue. src/memory/addon.ts describes each function.
+#include <napi.h>
+
+#include <array>
+#include <bit>
+#include <memory>
+
+#include "core/heap.h"
+#include "core/verify.h"
+#include "system.h"
+
+static_assert(std::endian::native == std::endian::little, "values are laid out for little-endian machines");
+
+namespace refheap {
+namespace {
+
+struct Core {
+  Napi::Reference<Napi::Value> memory;  // keeps the block alive for as long as the heap points into it
+  std::unique_ptr<Heap> heap;           // null once closed
+};
+
+// Napi::CallbackInfo and its per-function data cost as much as a small slice, so arguments are read directly.
+template <size_t COUNT>
+class Arguments {
+ public:
+  Arguments(napi_env env, napi_callback_info info) : env_(env) {
+    size_t count = COUNT;
+    check(napi_get_cb_info(env, info, &count, values_.data(), nullptr, nullptr));
+  }
+
+  [[nodiscard]] Napi::Env env() const { return env_; }
+  [[nodiscard]] Napi::Value value(size_t index) const { return {env_, values_[index]}; }
+  [[nodiscard]] bool flag(size_t index) const { return read(napi_get_value_bool, index); }
+  [[nodiscard]] int32_t word(size_t index) const { return read(napi_get_value_int32, index); }
+  [[nodiscard]] int64_t integer(size_t index) const { return read(napi_get_value_int64, index); }
+  [[nodiscard]] Core& core() const { return *static_cast<Core*>(read(napi_get_value_external, 0)); }
+
+  [[nodiscard]] Heap& heap() const {
+    Heap* const heap = core().heap.get();
+    if (heap == nullptr) throw std::logic_error("the heap is closed");
+    return *heap;
+  }
+
+  // Node-API has no call for a SharedArrayBuffer itself, but gives the data of a view on one.
+  template <class Element>
+  [[nodiscard]] std::span<Element> array(size_t index, napi_typedarray_type expected) const {
+    napi_typedarray_type type{};
+    size_t length = 0;
+    void* data = nullptr;
+    check(napi_get_typedarray_info(env_, values_[index], &type, &length, &data, nullptr, nullptr));
+    if (type != expected) throw std::invalid_argument("a typed array of the wrong kind");
+    return {static_cast<Element*>(data), length};
+  }
+
+  [[nodiscard]] std::span<Word> words(size_t index) const { return array<Word>(index, napi_int32_array); }
+
+ private:
+  void check(napi_status status) const {
+    if (status != napi_ok) throw Napi::Error::New(env_);
+  }
+
+  template <class Result>
+  Result read(napi_status (*get)(napi_env, napi_value, Result*), size_t index) const {
+    Result result{};
+    check(get(env_, values_[index], &result));
+    return result;
+  }
+
+  napi_env env_;
+  std::array<napi_value, COUNT> values_{};
+};
+
+int32_t alignment_gap(const Arguments<1>& args) {
+  return static_cast<int32_t>(-reinterpret_cast<uintptr_t>(args.words(0).data()) % (PAGE_WORDS * sizeof(Word)));
+}
+
+Napi::Value open(const Arguments<3>& args) {
+  auto core = std::make_unique<Core>();
+  core->heap = std::make_unique<Heap>(Block(args.words(0)), System{discard_memory, prefer_huge_pages}, args.integer(1),
+                                      args.integer(2));
+  core->memory = Napi::Persistent(args.value(0));
+  const auto external = Napi::External<Core>::New(args.env(), core.get(), [](Napi::Env, Core* dead) { delete dead; });
+  static_cast<void>(core.release());
+  return external;
+}
+
+void close(const Arguments<1>& args) {
+  args.heap().pages().close();
+  args.core().heap.reset();
+  args.core().memory.Reset();
+}
+
+int32_t define_type(const Arguments<6>& args) {
+  const Shape shape{static_cast<uint16_t>(args.word(2)), static_cast<uint16_t>(args.word(3))};
+  return args.heap().pages().define(
+      {.slot_words = args.word(1), .shape = shape, .role = args.word(4), .group = args.word(5)});
+}
+
+void make_cyclic(const Arguments<2>& args) { args.heap().pages().make_cyclic(args.word(1)); }
+bool refill(const Arguments<2>& args) { return args.heap().refill(args.word(1)); }
+bool charge(const Arguments<2>& args) { return args.heap().charge(args.integer(1)); }
+void absorb_rescued(const Arguments<1>& args) { args.heap().collector().absorb_rescued(); }
+void pay(const Arguments<1>& args) { args.heap().pay(); }
+void free_slice(const Arguments<1>& args) { args.heap().free_slice(); }
+void unwind(const Arguments<3>& args) { args.heap().unwind(args.word(1), args.word(2)); }
+bool step(const Arguments<2>& args) { return args.heap().step(args.flag(1)); }
+bool finish(const Arguments<2>& args) { return args.heap().finish(args.flag(1)); }
+void empty_bins(const Arguments<1>& args) { args.heap().pages().empty_bins(); }
+int32_t take_surplus(const Arguments<1>& args) { return args.heap().pages().take_surplus(); }
+int32_t discard_pages(const Arguments<2>& args) { return args.heap().pages().discard_empty(args.word(1)); }
+void verify_heap(const Arguments<3>& args) { verify(args.heap(), args.words(1), args.words(2)); }
+
+void discard_bytes(const Arguments<1>& args) {
+  const auto doubles = args.array<double>(0, napi_float64_array);
+  discard_memory(doubles.data(), doubles.size_bytes());
+}
+
+void read_totals(const Arguments<2>& args) {
+  Heap& heap = args.heap();
+  const std::array<int64_t, 9> totals{heap.pages().external_bytes(),
+                                      heap.pages().resident_bytes(),
+                                      heap.pages().empty_pages(),
+                                      heap.peak_objects(),
+                                      heap.peak_bytes(),
+                                      heap.drain().freed(),
+                                      heap.drain().freed_in_cycles(),
+                                      heap.collector().rounds(),
+                                      heap.collector().survivor_bytes()};
+  const auto out = args.array<double>(1, napi_float64_array);
+  if (out.size() != totals.size()) throw std::invalid_argument("the wrong number of totals");
+  std::transform(totals.begin(), totals.end(), out.begin(), [](int64_t total) { return static_cast<double>(total); });
+}
+
+template <class Result, size_t COUNT>
+napi_value call(Result (*body)(const Arguments<COUNT>&), napi_env env, napi_callback_info info) {
+  const Arguments<COUNT> args(env, info);
+  if constexpr (std::is_void_v<Result>) {
+    body(args);
+    return nullptr;
+  } else {
+    return Napi::Value::From(env, body(args));
+  }
+}
+
+// No C++ exception crosses into V8. A throw can fail only when the thread is being terminated, and is then not needed.
+template <auto BODY>
+napi_value entry(napi_env env, napi_callback_info info) {
+  try {
+    return call(BODY, env, info);
+  } catch (const Napi::Error& error) {
+    static_cast<void>(napi_throw(env, error.Value()));
+  } catch (const std::exception& error) {
+    static_cast<void>(napi_throw_error(env, nullptr, error.what()));
+  }
+  return nullptr;
+}
+
+template <auto BODY>
+Napi::PropertyDescriptor method(const char* name) {
+  return napi_property_descriptor{name, nullptr, entry<BODY>, nullptr, nullptr, nullptr, napi_enumerable, nullptr};
+}
+
+Napi::Object init(Napi::Env /*env*/, Napi::Object exports) {
+  exports.DefineProperties({
+      method<alignment_gap>("alignmentGap"),
+      method<open>("open"),
+      method<close>("close"),
+      method<define_type>("defineType"),
+      method<make_cyclic>("makeCyclic"),
+      method<refill>("refill"),
+      method<charge>("charge"),
+      method<absorb_rescued>("absorbRescued"),
+      method<pay>("pay"),
+      method<free_slice>("freeSlice"),
+      method<unwind>("unwind"),
+      method<step>("step"),
+      method<finish>("finish"),
+      method<empty_bins>("emptyBins"),
+      method<take_surplus>("takeSurplus"),
+      method<discard_pages>("discardPages"),
+      method<discard_bytes>("discardBytes"),
+      method<read_totals>("readTotals"),
+      method<verify_heap>("verify"),
+  });
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(refheap, init)
+
+}  // namespace refheap

@@ -1,0 +1,102 @@
+// The cycle collector: trial deletion on shadow counts, so that it can stop after any object.
+//
+// A round takes the candidates and what they reach as its members, and flags them TRIAL. While the round traces
+// (Seed, Count, Mark), this holds for every TRIAL object m between slices:
+//
+//   (1) shadow(m) = m's count when it joined - the edges to m that Count has found in members
+//   (2) each of those edges is still where Count found it, or has been dropped for good
+//   (3) m has gained no reference since it joined
+//
+// So when shadow(m) = 0, only members refer to m. Mark rescues the members with a positive shadow and all the members
+// that they reach. Those left are referred to by each other, or by the dead, alone: Sweep kills them.
+//
+// JavaScript keeps the invariant with three barriers (src/lifetime/counts.ts):
+//
+//   an increment touches its target                                    keeps (3)
+//   a reference that leaves its slot but is not dropped is touched     keeps (2)
+//   a decrement that leaves a count suspects its target                so that no garbage is missed
+//
+// To touch an object is to suspect it and, if it is TRIAL, to rescue it: the flag comes off, so (1) to (3) no longer
+// bind it, and RESCUED_LOG tells Mark to start from it too.
+//
+// No object is larger than MAX_OBJECT_WORDS, because containers are trees of segments. So an object is scanned in one
+// piece, and a huge list is just many objects.
+#pragma once
+
+#include <vector>
+
+#include "block.h"
+#include "drain.h"
+#include "pages.h"
+
+namespace refheap {
+
+class Collector {
+ public:
+  Collector(Block block, Pages& pages, Drain& drain) : block_(block), pages_(pages), drain_(drain) {}
+
+  [[nodiscard]] bool running() const { return phase_ != Phase::Idle; }
+  [[nodiscard]] bool has_candidates() const { return block_[DIRTY_PAGES] != 0; }
+  [[nodiscard]] int64_t rounds() const { return rounds_; }
+  // The size of what the last round visited in vain.
+  [[nodiscard]] int64_t survivor_bytes() const { return survivor_words_ * 4; }
+
+  void start();
+  // Advances the round, and returns what is left of the budget.
+  Work run(Work budget);
+  // Empties RESCUED_LOG.
+  void absorb_rescued();
+
+ private:
+  enum class Phase : uint8_t { Idle, Seed, Count, Mark, Sweep };
+
+  // One for each slot of a member page. A slot joins a round at most once, whatever comes to live in it, so an entry of
+  // the worklist can go stale but cannot be mistaken for a later one.
+  struct Shadow {
+    Word count;    // OUTSIDE, MARKED, or UNREFERENCED + the shadow count
+    Address next;  // the worklist is threaded through the shadows, so a push cannot fail
+  };
+  static constexpr Word OUTSIDE = 0;
+  static constexpr Word MARKED = -1;
+  static constexpr Word UNREFERENCED = 1;
+
+  struct MemberPage {
+    PageIndex index;
+    uint32_t reciprocal;  // of its slot size, scaled by 2^32
+    std::vector<Shadow> shadows;
+  };
+
+  void enter(Phase phase);
+  Work seed(Work budget);
+  Work count(Work budget);
+  Work mark(Work budget);
+  Work sweep(Work budget);
+
+  void enrol(PageIndex index);
+  Shadow& shadow_of(Address object);
+  void join(Address object, Shadow& shadow);
+  void subtract(Address child);
+  void rescue(Address object);
+  void push(Address object, Shadow& shadow);
+  Address pop();
+
+  template <class Visit>
+  Work scan(Work budget, Visit&& visit);
+  template <class Wanted, class Visit>
+  Work trace(Work budget, Wanted&& wanted, Visit&& visit);
+
+  Block block_;
+  Pages& pages_;
+  Drain& drain_;
+  Phase phase_ = Phase::Idle;
+  Word unseeded_ = 0;  // the dirty pages that this round has yet to visit
+  std::vector<MemberPage> members_;
+  size_t page_cursor_ = 0;  // in members_
+  int slot_cursor_ = 0;
+  Address worklist_ = 0;
+  Work enrolment_cost_ = 0;  // not yet taken from a budget
+  int64_t survivor_words_ = 0;
+  int64_t rounds_ = 0;
+};
+
+}  // namespace refheap

@@ -1,0 +1,109 @@
+// Pages: who gets them, when they come back, and when the system may have them.
+//
+// JavaScript allocates by popping a type's bin. `refill` fills that bin from one page, and `free` returns a slot to
+// its page. An empty page serves any type again.
+#pragma once
+
+#include <vector>
+
+#include "block.h"
+
+namespace refheap {
+
+// What the core asks of the operating system. Both are advice: nothing relies on their effect.
+struct System {
+  void (*discard)(void* start, size_t bytes);
+  void (*expect_growth)(void* start, size_t bytes);
+};
+
+struct Type {
+  Word slot_words;
+  Shape shape;
+  Word role;
+  Word group;
+  bool cyclic = false;
+  PageIndex available = 0;  // the head of its pages with room
+};
+
+// A set of pages that gives up its lowest or its highest quickly.
+class PageSet {
+ public:
+  explicit PageSet(PageIndex end) : bits_(static_cast<size_t>(end) / 64 + 1) {}
+
+  [[nodiscard]] int size() const { return size_; }
+  [[nodiscard]] PageIndex highest() const;
+  PageIndex take_lowest();
+  void insert(PageIndex index);
+  bool erase(PageIndex index);
+
+ private:
+  std::vector<uint64_t> bits_;
+  size_t first_word_ = 0;  // no earlier word has a bit
+  int size_ = 0;
+};
+
+class Pages {
+ public:
+  Pages(Block block, System system, int64_t limit_bytes);
+
+  TypeId define(const Type& type);
+  void make_cyclic(Word group);
+
+  // Fills the type's empty bin with about `words`, and returns how many it got: 0 at the limit.
+  int refill(TypeId id, int words);
+
+  void free(Address object, Page& page) {
+    block_[object] = page.free;
+    block_.stamp(object) = 0;
+    page.free = object;
+    if (--page.used <= page.review_at) review(object >> PAGE_SHIFT);
+  }
+
+  // Lists or releases a page that has gained room, or that the collector has let go.
+  void review(PageIndex index);
+
+  // Counts memory held outside the block toward the limit. False, and nothing is counted, if it does not fit.
+  bool charge(int64_t bytes);
+
+  // Gives the system up to `most` empty pages, and returns how many.
+  int discard_empty(int most);
+  // How many empty pages nobody has needed since the last call.
+  int take_surplus();
+  void empty_bins();
+  // Gives everything back, and leaves no stamp valid.
+  void close();
+
+  [[nodiscard]] PageIndex end_used() const { return end_used_; }
+  [[nodiscard]] int empty_pages() const { return empty_.size(); }
+  [[nodiscard]] int64_t resident_bytes() const;
+  [[nodiscard]] int64_t external_bytes() const { return external_bytes_; }
+  [[nodiscard]] int64_t bytes() const { return int64_t{block_[WORDS]} * 4 + external_bytes_; }
+  [[nodiscard]] TypeId types() const { return static_cast<TypeId>(types_.size()); }
+  [[nodiscard]] Word* bin(TypeId id) const { return &block_[BINS + id * BIN_WORDS]; }
+
+ private:
+  int64_t room_for(int64_t bytes);
+  PageIndex open_page(TypeId id);
+  PageIndex find_page(const Type& type);
+  Address take_freed(Page& page, int slots);
+  Address carve(PageIndex index, int slots);
+  void list(PageIndex index);
+  void unlist(PageIndex index);
+  void release(PageIndex index);
+  void discard(PageIndex first, int count);
+
+  Block block_;
+  System system_;
+  int64_t limit_bytes_;
+  int64_t external_bytes_ = 0;
+  std::vector<Type> types_;
+  std::vector<int> last_refill_words_;
+  int64_t binned_words_ = 0;  // the sum of the above: no less than what waits in the bins
+  PageSet empty_;             // still resident
+  PageSet discarded_;
+  int worn_out_ = 0;
+  int least_empty_ = 0;
+  PageIndex end_used_;  // pages from here on have never been touched
+};
+
+}  // namespace refheap

@@ -1,0 +1,42 @@
+#include "system.h"
+
+#include <memory>
+
+#ifdef _WIN32
+#include <windows.h>
+#else
+#include <sys/mman.h>
+#endif
+
+namespace refheap {
+namespace {
+
+// A multiple of the page size of every supported system.
+constexpr size_t GRAIN = size_t{64} << 10;
+
+bool shrink_to_whole_pages(void*& start, size_t& bytes) {
+  if (std::align(GRAIN, GRAIN, start, bytes) == nullptr) return false;
+  bytes -= bytes % GRAIN;
+  return true;
+}
+
+}  // namespace
+
+void discard_memory(void* start, size_t bytes) {
+  if (!shrink_to_whole_pages(start, bytes)) return;
+#if defined(_WIN32)
+  DiscardVirtualMemory(start, bytes);
+#elif defined(__APPLE__)
+  madvise(start, bytes, MADV_FREE_REUSABLE);
+#else
+  madvise(start, bytes, MADV_DONTNEED);
+#endif
+}
+
+void prefer_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  if (shrink_to_whole_pages(start, bytes)) madvise(start, bytes, MADV_HUGEPAGE);
+#endif
+}
+
+}  // namespace refheap
