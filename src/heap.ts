@@ -1,0 +1,224 @@
+// The face of the library: it checks arguments and wires the parts.
+
+import { print } from './inspect/print'
+import { stats } from './inspect/stats'
+import { verify } from './inspect/verify'
+import { countOf, isAlive } from './lifetime/counts'
+import { ADDRESS, assertFunction, BIRTH, describe, isHandle, type Ref } from './lifetime/handle'
+import { settingsFrom } from './options'
+import type {
+  BufferData,
+  BufferType,
+  Closure,
+  FieldList,
+  FieldsFor,
+  Handle,
+  HeapBuffer,
+  HeapHost,
+  HeapList,
+  HeapMap,
+  HeapOptions,
+  HeapRecord,
+  HeapStats,
+  HeapWeak,
+  Inferred,
+  Stored,
+  StructType,
+  Value,
+} from './types'
+import { makeBuffer } from './values/buffer'
+import { makeClosure } from './values/closure'
+import { makeDictionary, maps, records } from './values/dictionary'
+import { from } from './values/from'
+import { makeHost } from './values/host'
+import { makeList } from './values/list'
+import { isValue, Store } from './values/store'
+import { defineStruct } from './values/struct'
+import { toJS, toJSON } from './values/to-js'
+import { Weak } from './values/weak'
+
+/** A block of reference-counted memory. */
+export class Heap {
+  readonly #store: Store
+
+  constructor(options: HeapOptions = {}) {
+    this.#store = new Store(settingsFrom(options), { toJSON, print })
+  }
+
+  /** Defines a type of object with fixed fields. Its TypeScript type is inferred, or given as an interface. */
+  struct<const F extends FieldList>(name: string, fields: F): StructType<Inferred<F>>
+  struct<T extends Handle>(name: string, fields: NoInfer<FieldsFor<T>>): StructType<T>
+  struct(name: string, fields: object): object {
+    return defineStruct(this.#store, name, fields)
+  }
+
+  list<T = Value>(items?: Iterable<T> & Iterable<Value>): HeapList<T> {
+    return makeList(this.#store, items) as unknown as HeapList<T>
+  }
+
+  record<V = Value>(
+    entries?:
+      | (Iterable<readonly [string, V]> & Iterable<readonly [string, Value]>)
+      | (Record<string, V> & Record<string, Value>),
+  ): HeapRecord<V> {
+    return makeDictionary(this.#store, records, entries) as unknown as HeapRecord<V>
+  }
+
+  map<K = Value, V = Value>(entries?: Iterable<readonly [K, V]> & Iterable<readonly [Value, Value]>): HeapMap<K, V>
+  map<V = Value>(entries: Record<string, V> & Record<string, Value>): HeapMap<string, V>
+  map(entries?: unknown): Handle {
+    return makeDictionary(this.#store, maps, entries)
+  }
+
+  /** A buffer of that many zeroes, or of a copy of the data. */
+  buffer<T extends BufferType>(type: T, lengthOrData: number | NoInfer<BufferData<T>>): HeapBuffer<T> {
+    return makeBuffer(this.#store, type, lengthOrData) as unknown as HeapBuffer<T>
+  }
+
+  /** A counted box around any JavaScript value. `onFree` gets the value when the last reference goes. */
+  host<T>(value: T, onFree?: (value: T) => void): HeapHost<T> {
+    return makeHost(this.#store, value, onFree as ((value: unknown) => void) | undefined) as unknown as HeapHost<T>
+  }
+
+  /** A function that holds a count on each capture, and runs `body` in a scope of its own. */
+  closure<C extends { [K in keyof C]: Value }, Args extends unknown[], Result>(
+    captures: C,
+    body: (captures: Readonly<C>, ...args: Args) => Result,
+  ): Closure<Args, Result> {
+    return makeClosure(this.#store, captures, body) as unknown as Closure<Args, Result>
+  }
+
+  /** A deep copy of JavaScript data, with its sharing and cycles. */
+  from<T>(js: T): unknown extends T ? Value : Stored<T>
+  from(js: unknown): unknown {
+    return from(this.#store, js)
+  }
+
+  /** A deep copy as JavaScript data, with its sharing and cycles. */
+  toJS(value: Value): unknown {
+    const store = this.#open()
+    return isValue(value) && !isHandle(value) ? value : toJS(store, store.ours(value, "toJS's argument"))
+  }
+
+  /** Runs `fn`, and releases what it made, except for what it returns. */
+  scope<R>(fn: () => R): R {
+    assertFunction(fn, "scope's argument")
+    return this.#open().scopes.run(fn)
+  }
+
+  /** A scope that follows its own awaits, and the timers and listeners started inside it. */
+  scopeAsync<R>(fn: () => R): Promise<Awaited<R>> {
+    assertFunction(fn, "scopeAsync's argument")
+    return this.#open().scopes.runAsync(fn)
+  }
+
+  /** Runs `fn`, and whatever it starts, with no scope open. */
+  unscoped<R>(fn: () => R): R {
+    assertFunction(fn, "unscoped's argument")
+    return this.#open().scopes.within(undefined, fn)
+  }
+
+  /** A new handle, which the innermost scope owns. */
+  own<T extends Handle>(handle: T): T {
+    return this.#store.own(this.#store.ours(handle, "own's argument")) as Handle as T
+  }
+
+  /** A new handle, which is a root whatever scope is open. */
+  retain<T extends Handle>(handle: T): T {
+    return this.#store.retain(this.#store.ours(handle, "retain's argument")) as Handle as T
+  }
+
+  /** Gives up the count that this handle owns, if it still owns one. */
+  release(handle: Handle): void {
+    this.#store.release(this.#store.ours(handle, "release's argument"))
+  }
+
+  /** Whether two handles are to one object. Other values are compared as by `Object.is`. */
+  same(a: Value, b: Value): boolean {
+    if (!isHandle(a) || !isHandle(b)) return Object.is(a, b)
+    const store = this.#store
+    const first = store.ours(a, "same's argument")
+    const second = store.ours(b, "same's argument")
+    return first[ADDRESS] === second[ADDRESS] && first[BIRTH] === second[BIRTH]
+  }
+
+  /** A number that is equal for handles to one object, and distinct among living objects. */
+  id(handle: Handle): number {
+    return this.#addressOf(handle, "id's argument")
+  }
+
+  isAlive(handle: Handle): boolean {
+    const ref: Ref = this.#store.ours(handle, "isAlive's argument")
+    return isAlive(this.#store.mem, ref[ADDRESS], ref[BIRTH])
+  }
+
+  refCount(handle: Handle): number {
+    return countOf(this.#store.mem, this.#addressOf(handle, "refCount's argument"))
+  }
+
+  /** A reference that does not keep its object alive. */
+  weak<T extends Handle>(handle: T): HeapWeak<T> {
+    return new Weak(this.#store, this.#store.ours(handle, "weak's argument")) as HeapWeak as HeapWeak<T>
+  }
+
+  /** Calls `callback` once, after the object has died. Returns a function that cancels it. */
+  onFree(handle: Handle, callback: () => void): () => void {
+    const address = this.#addressOf(handle, "onFree's first argument")
+    assertFunction(callback, "onFree's callback")
+    return this.#store.watches.onFree(address, callback)
+  }
+
+  /** Frees and collects for about `ms`, and for one slice at the least. Returns whether work is left. */
+  step(ms = 0): boolean {
+    if (typeof ms !== 'number') throw new TypeError(`step takes a number of milliseconds, not ${describe(ms)}.`)
+    if (!(ms >= 0)) throw new RangeError(`step takes 0 or more milliseconds, not ${ms}.`)
+    return this.#tidy().pacer.step(ms)
+  }
+
+  /** Finishes all queued freeing. */
+  drain(): void {
+    this.#tidy().pacer.finish(false)
+  }
+
+  /** Frees everything unreachable, cycles too. Returns how many objects. */
+  collect(): number {
+    return this.#tidy().pacer.collect()
+  }
+
+  /** Gives empty pages back to the system now. */
+  trim(): void {
+    this.#open().arena.trim()
+  }
+
+  stats(): HeapStats {
+    return stats(this.#open())
+  }
+
+  /** Recounts every reference in the heap, and throws on any mismatch. */
+  verify(): void {
+    verify(this.#open())
+  }
+
+  /** Runs the outstanding finalizers and gives all memory back. */
+  dispose(): void {
+    this.#store.close()
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose()
+  }
+
+  #open(): Store {
+    this.#store.arena.assertOpen()
+    return this.#store
+  }
+
+  #tidy(): Store {
+    this.#open().scopes.tidy()
+    return this.#open()
+  }
+
+  #addressOf(handle: Handle, what: string): number {
+    return this.#store.addressOf(this.#store.ours(handle, what))
+  }
+}

@@ -1,0 +1,103 @@
+// Scopes that follow their awaits. Each has a stack of its own, and AsyncLocalStorage says which is innermost.
+
+import { AsyncLocalStorage } from 'node:async_hooks'
+
+import { addon } from '../memory/addon'
+import type { Arena } from '../memory/arena'
+import { ASYNC_SCOPES } from '../memory/layout'
+import { nextSerial } from './handle'
+import type { Pacer } from './pacer'
+import { extendStack, isChunkEnd } from './stack'
+
+/** What the heap holds of an open scope. `top` is 0 until the scope owns something. */
+export interface Stack {
+  top: number
+  open: boolean
+}
+
+/**
+ * What the scope's tasks and handles hold. When V8 collects it, nothing can resume the scope or use what it owns.
+ * Its state is private, so that comparing or printing a handle does not wander into it.
+ */
+export class AsyncScope {
+  readonly serial = nextSerial()
+  readonly #stack: Stack = { top: 0, open: true }
+  #parent: AsyncScope | undefined
+
+  constructor(parent: AsyncScope | undefined) {
+    this.#parent = parent
+    // A task that starts its successor and ends must not leave a chain of all its ancestors.
+    if (parent !== undefined) parent.#parent = AsyncScope.nearestOpen(parent.#parent)
+  }
+
+  get stack(): Stack {
+    return this.#stack
+  }
+
+  static nearestOpen(scope: AsyncScope | undefined): AsyncScope | undefined {
+    while (scope !== undefined && !scope.#stack.open) scope = scope.#parent
+    return scope
+  }
+}
+
+export class AsyncScopes {
+  readonly stacks = new Set<Stack>()
+  /** Enabled only while a scope is open: on Node 20 it slows every promise in the process. */
+  private readonly storage = new AsyncLocalStorage<AsyncScope | undefined>()
+  private abandoned: FinalizationRegistry<Stack> | undefined = undefined
+
+  constructor(
+    private readonly arena: Arena,
+    private readonly pacer: Pacer,
+  ) {}
+
+  innermost(): AsyncScope | undefined {
+    return this.arena.mem[ASYNC_SCOPES] === 0 ? undefined : AsyncScope.nearestOpen(this.storage.getStore())
+  }
+
+  open(): AsyncScope {
+    const scope = new AsyncScope(this.innermost())
+    const { stack } = scope
+    this.abandoned ??= this.makeRegistry()
+    this.abandoned.register(scope, stack, stack)
+    this.stacks.add(stack)
+    this.arena.mem[ASYNC_SCOPES]++
+    return scope
+  }
+
+  /** Runs `fn`, and whatever it starts, in `scope` or in none. */
+  within<R>(scope: AsyncScope | undefined, fn: () => R): R {
+    return this.arena.mem[ASYNC_SCOPES] === 0 ? fn() : this.storage.run(scope, fn)
+  }
+
+  /** Moves the count in `slot` to the scope, and returns its entry. */
+  hold({ stack }: AsyncScope, slot: number): number {
+    const { mem } = this.arena
+    if (stack.top === 0 || isChunkEnd(stack.top)) stack.top = extendStack(this.arena, stack.top)
+    mem[stack.top] = mem[slot]
+    mem[slot] = 0
+    return stack.top++
+  }
+
+  close(stack: Stack): void {
+    const { arena } = this
+    if (!stack.open) return
+    if (stack.top !== 0) addon.unwind(arena.core, stack.top, 0)
+    stack.open = false
+    this.stacks.delete(stack)
+    this.abandoned?.unregister(stack)
+    if (--arena.mem[ASYNC_SCOPES] === 0) this.storage.disable()
+    this.pacer.afterDrop()
+  }
+
+  /** For the end of the heap, whose memory goes all at once. */
+  abandonAll(): void {
+    for (const stack of this.stacks) stack.open = false
+    this.stacks.clear()
+    this.storage.disable()
+  }
+
+  private makeRegistry(): FinalizationRegistry<Stack> {
+    return new FinalizationRegistry((stack) => this.close(stack))
+  }
+}

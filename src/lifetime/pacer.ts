@@ -1,0 +1,157 @@
+// When slices and finalizers run: before an operation checks its handles, or after it is complete, and never between.
+
+import { performance } from 'node:perf_hooks'
+
+import { HeapLimitError } from '../errors'
+import { addon } from '../memory/addon'
+import { type Arena, binOf } from '../memory/arena'
+import { BIN_FREE, DEATHS, DEBT, DIRTY_PAGES, FRESH, QUEUE, SWEEPING, TOP, TRACING } from '../memory/layout'
+import { Idle } from './idle'
+import type { Watches } from './watches'
+
+/** Pushed on the stack to see whether it has room for a finalizer, which gets only one chance to run. */
+const STACK_PROBE = new Array<undefined>(6 * 1024).fill(undefined)
+
+function stackHasRoom(): boolean {
+  try {
+    Reflect.apply(Boolean, undefined, STACK_PROBE)
+    return true
+  } catch {
+    return false
+  }
+}
+
+function stock(arena: Arena, type: number): void {
+  arena.stock(type)
+}
+
+export class Pacer {
+  private readonly mem: Int32Array
+  private readonly idle: Idle
+
+  constructor(
+    private readonly arena: Arena,
+    private readonly watches: Watches,
+    private readonly unscoped: (fn: () => void) => void,
+  ) {
+    this.mem = arena.mem
+    this.idle = new Idle(arena, (mayStartRound) => this.stepOnce(mayStartRound))
+  }
+
+  /**
+   * Runs an operation that allocates. It must check its handles itself, run no user code, and change nothing if it
+   * throws: at the limit it is run again, once all garbage is gone.
+   */
+  attempt<A, B, C, D, R>(operation: (a: A, b: B, c: C, d: D) => R, a: A, b?: B, c?: C, d?: D): R {
+    if (this.mem[DEBT] !== 0) this.pay()
+    let result: R
+    try {
+      result = operation(a, b as B, c as C, d as D)
+    } catch (error) {
+      result = this.retry(error, operation, [a, b as B, c as C, d as D])
+    }
+    this.settle()
+    return result
+  }
+
+  /** Returns with a slot in the type's bin and no debt that it has just run up. */
+  stock(type: number): void {
+    while (this.mem[binOf(type) + BIN_FREE] === 0) {
+      this.attempt(stock, this.arena, type)
+      if (this.mem[DEBT] !== 0) this.pay()
+    }
+  }
+
+  /** Ends an operation that may have dropped a reference. */
+  settle(): void {
+    if (this.mem[FRESH] !== 0) this.freeSlice()
+    else if (!this.idle.awake && this.mem[DIRTY_PAGES] !== 0) this.idle.wake()
+  }
+
+  freeSlice(): void {
+    if (this.arena.closed) return
+    addon.freeSlice(this.arena.core)
+    this.afterDrop()
+  }
+
+  /** Pops the synchronous scope stack down to `mark`. */
+  unwind(mark: number): void {
+    if (this.arena.closed) return
+    addon.unwind(this.arena.core, this.mem[TOP], mark)
+    this.mem[TOP] = mark
+    this.afterDrop()
+  }
+
+  /** Follows a slice that the program caused by giving something up. */
+  afterDrop(): void {
+    this.watches.tracer?.dropped()
+    this.afterSlice()
+  }
+
+  step(ms: number): boolean {
+    const deadline = ms > 0 ? performance.now() + ms : 0
+    let more: boolean
+    do more = this.stepOnce(true) || this.mem[DIRTY_PAGES] !== 0
+    while (more && ms > 0 && performance.now() < deadline)
+    return more
+  }
+
+  /** Frees all that is queued, cycles too if asked, and all that the finalizers release meanwhile. */
+  finish(cycles: boolean): void {
+    const { arena, mem } = this
+    while (!arena.closed) {
+      const interrupted = addon.finish(arena.core, cycles)
+      this.afterSlice()
+      if (!interrupted && mem[QUEUE] === 0 && !(cycles && this.collectorHasWork())) return
+    }
+  }
+
+  /** Returns how many objects it freed, or 0 if a finalizer disposed of the heap. */
+  collect(): number {
+    const { arena } = this
+    const before = arena.totals().freed
+    this.finish(true)
+    return arena.closed ? 0 : arena.totals().freed - before
+  }
+
+  stop(): void {
+    this.idle.stop()
+  }
+
+  private collectorHasWork(): boolean {
+    const { mem } = this
+    return mem[DIRTY_PAGES] !== 0 || mem[TRACING] !== 0 || mem[SWEEPING] !== 0
+  }
+
+  private pay(): void {
+    addon.pay(this.arena.core)
+    this.afterSlice()
+  }
+
+  private stepOnce(mayStartRound: boolean): boolean {
+    const more = addon.step(this.arena.core, mayStartRound)
+    this.afterSlice()
+    return !this.arena.closed && (more || this.mem[QUEUE] !== 0)
+  }
+
+  private retry<Args extends unknown[], R>(error: unknown, operation: (...args: Args) => R, args: Args): R {
+    try {
+      if (!(error instanceof HeapLimitError)) throw error
+      this.finish(true)
+      return operation(...args)
+    } catch (failure) {
+      this.freeSlice() // of what the operation left in the registers
+      throw failure
+    }
+  }
+
+  private afterSlice(): void {
+    if (!this.idle.awake) this.idle.wake()
+    if (this.mem[DEATHS] !== 0) this.watches.readLog()
+    if (this.watches.finalizers.runnable) this.runFinalizers()
+  }
+
+  private runFinalizers(): void {
+    if (stackHasRoom()) this.unscoped(() => this.watches.finalizers.runDue())
+  }
+}

@@ -1,0 +1,161 @@
+// One heap's lifetime machinery, and the rules that concern any handle.
+
+import { ForeignHandleError, HeapDisposedError, UseAfterFreeError } from '../errors'
+import { Arena, pageOf } from '../memory/arena'
+import { OBJECT_REGISTER, PAGE_FLOOR, STAMP } from '../memory/layout'
+import type { SlotType } from '../memory/shapes'
+import type { HeapOptions } from '../types'
+import { isAlive, share, vacate } from './counts'
+import { ADDRESS, BIRTH, BORROWED, describe, ENTRY, homeOf, KIND, nextSerial, type Ref } from './handle'
+import { Pacer } from './pacer'
+import { Roots } from './roots'
+import { type Lender, NONE, Scopes } from './scopes'
+import { TypeGraph } from './type-graph'
+import { Watches } from './watches'
+
+export type Settings = HeapOptions & { budget: number }
+
+export abstract class Runtime implements Lender {
+  readonly arena: Arena
+  readonly mem: Int32Array
+  readonly graph: TypeGraph
+  readonly watches: Watches
+  readonly pacer: Pacer
+  readonly roots: Roots
+  readonly scopes: Scopes
+  /** The OWNER of a borrowed handle that was read through no other. */
+  readonly serial = nextSerial()
+  private closing = false
+
+  constructor({ limit, budget, onError }: Settings) {
+    this.arena = new Arena(limit, budget)
+    this.mem = this.arena.mem
+    this.graph = new TypeGraph(this.arena)
+    this.watches = new Watches(this.mem, onError)
+    this.pacer = new Pacer(this.arena, this.watches, (fn) => this.scopes.within(undefined, fn))
+    this.roots = new Roots(this.mem, this.pacer, this.watches)
+    this.scopes = new Scopes(this.arena, this.pacer, this.roots, this)
+  }
+
+  /** A new handle to a living object. */
+  abstract wrap(address: number, owner: unknown, entry: number): Ref
+  abstract toJSON(handle: Ref): unknown
+  abstract print(handle: Ref, depth: number | null, options: object): unknown
+
+  /** Rule 1. The caller reads the handle's fields, because there V8 sees only one kind of handle. */
+  checked(address: number, birth: number, handle: Ref): number {
+    const { mem } = this
+    if (mem[address + STAMP] !== birth || birth < mem[pageOf(address) + PAGE_FLOOR]) this.recheck(handle)
+    return address
+  }
+
+  /** The address of a handle of this heap, if its object lives. */
+  addressOf(handle: Ref): number {
+    return this.checked(handle[ADDRESS], handle[BIRTH], handle)
+  }
+
+  /** Checks that an argument is a handle of this heap, alive or not. */
+  ours(value: unknown, what: string): Ref {
+    if (homeOf(value) !== this) throw this.refusal(value, `${what} must be a handle`)
+    return value as Ref
+  }
+
+  /** The error for a value that is not a handle of this heap. */
+  refusal(value: unknown, expectation: string): Error {
+    this.arena.assertOpen()
+    const home = homeOf(value)
+    if (home === undefined || home === this) return new TypeError(`${expectation}, not ${describe(value)}.`)
+    const name = (value as Ref)[KIND].name
+    if ((home as Runtime).arena.closed) return disposedError(name)
+    return new ForeignHandleError(
+      `This ${name} belongs to another heap. Copy it across with heap.from(other.toJS(it)).`,
+    )
+  }
+
+  /** Begins an object, whose count waits in OBJECT_REGISTER until `adopt`. */
+  begin(type: SlotType): number {
+    vacate(this.mem, OBJECT_REGISTER)
+    const address = this.arena.allocate(type, OBJECT_REGISTER)
+    this.watches.tracer?.made(address)
+    return address
+  }
+
+  /** Rule 2: an owned handle, with the count in OBJECT_REGISTER. */
+  adopt(): Ref {
+    const { scopes } = this
+    const address = this.mem[OBJECT_REGISTER]
+    if (scopes.current === NONE) return scopes.adoptOutside(this.traced(address, NONE, BORROWED), OBJECT_REGISTER)
+    const handle = this.traced(address, scopes.current, scopes.reserve())
+    scopes.push(OBJECT_REGISTER)
+    return handle
+  }
+
+  /** A new owned handle to a living object. */
+  ownAt(address: number): Ref {
+    vacate(this.mem, OBJECT_REGISTER)
+    share(this.arena, address, OBJECT_REGISTER)
+    return this.adopt()
+  }
+
+  own(handle: Ref): Ref {
+    return this.ownAt(this.addressOf(handle))
+  }
+
+  retain(handle: Ref): Ref {
+    vacate(this.mem, OBJECT_REGISTER)
+    const address = this.addressOf(handle)
+    const root = this.traced(address, NONE, BORROWED)
+    share(this.arena, address, OBJECT_REGISTER)
+    this.roots.adopt(root, OBJECT_REGISTER)
+    return root
+  }
+
+  release(handle: Ref): void {
+    const entry = handle[ENTRY]
+    if (entry === BORROWED || this.arena.closed) return
+    if (entry < 0) this.roots.release(handle)
+    else this.scopes.release(handle)
+  }
+
+  /** The finalizers get a heap that still works. Any that they add run once it has gone. */
+  close(): void {
+    if (this.closing) return
+    const { watches } = this
+    watches.readLog()
+    this.closing = true
+    try {
+      this.scopes.within(undefined, () => watches.finalizers.runAll())
+      for (const payload of watches.payloads.values()) payload.reclaimed?.()
+      watches.payloads.clear()
+      this.pacer.stop()
+      this.roots.close()
+      this.scopes.async.abandonAll()
+      this.arena.close()
+    } finally {
+      this.closing = this.arena.closed
+    }
+    watches.finalizers.runAll()
+  }
+
+  private traced(address: number, owner: unknown, entry: number): Ref {
+    const handle = this.wrap(address, owner, entry)
+    this.watches.tracer?.owned(handle)
+    return handle
+  }
+
+  private recheck(handle: Ref): void {
+    if (isAlive(this.mem, handle[ADDRESS], handle[BIRTH])) return
+    const { name } = handle[KIND]
+    if (this.arena.closed) throw disposedError(name)
+    const history =
+      this.watches.tracer?.history(handle[ADDRESS], handle[BIRTH]) ??
+      'Turn on new Heap({ debug: true }) to see where it was made and freed.'
+    throw new UseAfterFreeError(
+      `This ${name} has been freed. To keep an object, return it from its scope, store it or retain it. ${history}`,
+    )
+  }
+}
+
+function disposedError(name: string): HeapDisposedError {
+  return new HeapDisposedError(`This ${name} belongs to a heap that has been disposed. Dispose of the heap later.`)
+}

@@ -1,0 +1,267 @@
+// Who owns a count: the innermost synchronous scope, else the innermost async one, else the program, as a root.
+
+import { types } from 'node:util'
+
+import type { Arena } from '../memory/arena'
+import { ASYNC_SCOPES, CHUNK_FIRST, CHUNK_MASK, FRESH, OBJECT_REGISTER, TOP } from '../memory/layout'
+import { AsyncScope, AsyncScopes } from './async-scopes'
+import { beforeMove, drop, share, vacate } from './counts'
+import { escape } from './escape'
+import { ADDRESS, BORROWED, ENTRY, HOME, type Home, nextSerial, OWNER, type Ref } from './handle'
+import type { Pacer } from './pacer'
+import type { Roots } from './roots'
+import { extendStack, isChunkEnd } from './stack'
+
+/** `current` when the innermost scope is not a synchronous one. */
+export const NONE = 0
+/** A scope with more entries than this is emptied faster by the addon. */
+const FEW_ENTRIES = 8
+
+/** What scopes ask of their heap. */
+export interface Lender extends Home {
+  addressOf(handle: Ref): number
+  own(handle: Ref): Ref
+}
+
+function refusePromise(result: object): void {
+  if (HOME in result || typeof (result as Partial<PromiseLike<unknown>>).then !== 'function') return
+  // The task will fail when it meets its freed handles. This error is the one that says why.
+  if (types.isPromise(result)) result.catch(() => undefined)
+  throw new TypeError(
+    'A synchronous scope ends before the promise that it returned settles. Use scopeAsync, or an async closure body.',
+  )
+}
+
+export class Scopes {
+  /** The serial of the innermost scope, or NONE. */
+  current = NONE
+  readonly async: AsyncScopes
+  private readonly mem: Int32Array
+  private readonly bottom: number
+  private depth = 0
+  /** By depth: each open scope's serial, which rise, and its first entry. */
+  private readonly serials: number[] = []
+  private readonly marks: number[] = []
+
+  constructor(
+    private readonly arena: Arena,
+    private readonly pacer: Pacer,
+    private readonly roots: Roots,
+    private readonly lender: Lender,
+  ) {
+    this.mem = arena.mem
+    this.async = new AsyncScopes(arena, pacer)
+    this.bottom = this.mem[TOP] = extendStack(arena, 0)
+  }
+
+  /** If the stack overflows even in `finally`, the scope is still closed, and its entries fall to the one around it. */
+  run<A, B, R>(body: (a: A, b: B) => R, a?: A, b?: B): R {
+    const { mem, depth, current: outer } = this
+    const serial = nextSerial()
+    this.marks[depth] = depth === 0 ? this.bottom : mem[TOP]
+    this.serials[depth] = this.current = serial
+    this.depth = depth + 1
+    let returned = false
+    try {
+      let result = body(a as A, b as B)
+      if ((typeof result === 'object' && result !== null) || typeof result === 'function') {
+        result = this.passOut(result, outer) as R
+      }
+      returned = true
+      return result
+    } finally {
+      this.current = outer
+      this.depth = depth
+      if (!returned) mem[FRESH] = 1 // a slice will empty the registers
+      if (mem[TOP] !== this.marks[depth] || !returned) this.unwind(this.marks[depth])
+    }
+  }
+
+  /** It resumes in its caller's context, so what it hands over goes to the scope around it. */
+  async runAsync<R>(body: () => R): Promise<Awaited<R>> {
+    const scope = this.async.open()
+    try {
+      const result = await this.start(scope, body)
+      if (this.arena.closed) return result
+      return escape(result, this.lender, (handles) => {
+        for (const handle of handles) this.lender.addressOf(handle)
+        return handles.map((handle) => (owns(scope, handle) ? this.adoptOutside(handle) : this.lender.own(handle)))
+      }) as Awaited<R>
+    } finally {
+      this.async.close(scope.stack)
+    }
+  }
+
+  /** Runs `fn` with `scope`, or nothing, as the innermost scope. */
+  within<R>(scope: AsyncScope | undefined, fn: () => R): R {
+    const outer = this.current
+    this.current = NONE
+    try {
+      return this.async.within(scope, fn)
+    } finally {
+      this.current = outer
+    }
+  }
+
+  /** Makes room for one entry in the synchronous stack, and returns it. */
+  reserve(): number {
+    const { mem } = this
+    if (isChunkEnd(mem[TOP])) mem[TOP] = extendStack(this.arena, mem[TOP])
+    return mem[TOP]
+  }
+
+  /** Moves the count in `slot` to the synchronous stack, and returns its entry. */
+  push(slot: number): number {
+    const { mem } = this
+    const entry = this.reserve()
+    mem[entry] = mem[slot]
+    mem[slot] = 0
+    mem[TOP] = entry + 1
+    return entry
+  }
+
+  /** Gives the count in `slot`, by default the handle's own entry, to the innermost async scope or to a root. */
+  adoptOutside(handle: Ref, slot: number = handle[ENTRY]): Ref {
+    const scope = this.async.innermost()
+    if (scope === undefined) {
+      this.roots.adopt(handle, slot)
+    } else {
+      handle[ENTRY] = BORROWED
+      handle[OWNER] = scope
+      handle[ENTRY] = this.async.hold(scope, slot)
+    }
+    return handle
+  }
+
+  /** Rule 4: empties `slot`, and keeps its object until the innermost scope ends. */
+  retire(slot: number): void {
+    const { mem } = this
+    if (mem[slot] === 0) return
+    const scope = this.current === NONE ? this.async.innermost() : undefined
+    if (this.current === NONE && scope === undefined) return drop(mem, slot)
+    beforeMove(this.arena, mem[slot])
+    if (scope === undefined) this.push(slot)
+    else this.async.hold(scope, slot)
+  }
+
+  /** Keeps a living object until the innermost scope ends, if there is one. */
+  keep(address: number): void {
+    if (this.current === NONE) return this.shelter(address)
+    const entry = this.reserve()
+    share(this.arena, address, entry)
+    this.mem[TOP] = entry + 1
+  }
+
+  /** Rule 3: keeps what has just been read, if the innermost scope is async. */
+  shelter(address: number): void {
+    const { mem } = this
+    if (this.current !== NONE || mem[ASYNC_SCOPES] === 0) return
+    const scope = this.async.innermost()
+    if (scope === undefined) return
+    vacate(mem, OBJECT_REGISTER)
+    share(this.arena, address, OBJECT_REGISTER)
+    this.async.hold(scope, OBJECT_REGISTER)
+  }
+
+  /** Rule 6, for a handle that a scope owns or once owned. A loop that releases its newest does not grow the stack. */
+  release(handle: Ref): void {
+    const { mem } = this
+    const owner = handle[OWNER]
+    const entry = handle[ENTRY]
+    const stack = owner instanceof AsyncScope ? owner.stack : undefined
+    if (!(stack?.open ?? this.isOpen(owner as number)) || mem[entry] !== handle[ADDRESS]) return
+    handle[ENTRY] = BORROWED
+    drop(mem, entry)
+    if (stack?.top === entry + 1) stack.top = entry
+    else if (owner === this.current && mem[TOP] === entry + 1) mem[TOP] = entry
+    this.pacer.settle()
+  }
+
+  /** Drops what the outermost scope could not, for want of stack. */
+  tidy(): void {
+    if (this.depth === 0 && this.mem[TOP] !== this.bottom) this.pacer.unwind(this.bottom)
+  }
+
+  /** The top of every stack in use. */
+  tops(): number[] {
+    return [this.mem[TOP], ...[...this.async.stacks].map((stack) => stack.top)].filter((top) => top !== 0)
+  }
+
+  private isOpen(serial: number): boolean {
+    if (serial === this.current) return true
+    let low = 0
+    for (let high = this.depth; low < high;) {
+      const middle = (low + high) >> 1
+      if (this.serials[middle] < serial) low = middle + 1
+      else high = middle
+    }
+    return low < this.depth && this.serials[low] === serial
+  }
+
+  /** A throw becomes a rejection, so that the scope is closed on an empty stack. */
+  private start<R>(scope: AsyncScope, body: () => R): R | Promise<never> {
+    try {
+      return this.within(scope, body)
+    } catch (error) {
+      // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- whatever was thrown
+      return Promise.reject(error)
+    }
+  }
+
+  private unwind(mark: number): void {
+    const { mem } = this
+    let top = mem[TOP]
+    if (top - mark > FEW_ENTRIES || (top ^ mark) > CHUNK_MASK || this.arena.closed) return this.pacer.unwind(mark)
+    while (top > mark) {
+      drop(mem, --top)
+      mem[TOP] = top
+    }
+    this.pacer.settle()
+  }
+
+  /** Rule 5, while the scope is still the innermost. */
+  private passOut(result: object, outer: number): unknown {
+    if (this.arena.closed) return result
+    if ((result as Partial<Ref>)[HOME] === this.lender) return this.moveOut(this.claim(result as Ref), outer)
+    return this.passOutContents(result, outer)
+  }
+
+  private passOutContents(result: object, outer: number): unknown {
+    refusePromise(result)
+    return escape(result, this.lender, (handles) => {
+      const owned = handles.map((handle) => this.claim(handle))
+      // Lined up on top, in order, none of them can be in the place that an earlier one is swapped into.
+      for (const handle of owned) this.raise(handle)
+      return owned.map((handle) => this.moveOut(handle, outer))
+    })
+  }
+
+  /** A handle to the same object that the innermost scope owns. */
+  private claim(handle: Ref): Ref {
+    return owns(this.current, handle) && this.mem[handle[ENTRY]] !== 0 ? handle : this.lender.own(handle)
+  }
+
+  private raise(handle: Ref): void {
+    handle[ENTRY] = this.push(handle[ENTRY])
+  }
+
+  /** The handle's entry trades places with the scope's first, which then becomes the last of the scope around it. */
+  private moveOut(handle: Ref, outer: number): Ref {
+    if (outer === NONE) return this.adoptOutside(handle)
+    const { mem, marks } = this
+    const mark = marks[this.depth - 1]
+    const first = isChunkEnd(mark) ? mem[mark] + CHUNK_FIRST : mark
+    const entry = handle[ENTRY]
+    const address = mem[entry]
+    handle[OWNER] = outer
+    handle[ENTRY] = first
+    mem[entry] = mem[first]
+    mem[first] = address
+    marks[this.depth - 1] = first + 1
+    return handle
+  }
+}
+
+function owns(scope: AsyncScope | number, handle: Ref): boolean {
+  return handle[OWNER] === scope && handle[ENTRY] > BORROWED
+}

@@ -1,0 +1,53 @@
+import { dirname } from 'node:path'
+
+import { RefheapError } from '../errors'
+
+declare const opaque: unique symbol
+
+/** A heap's native half. */
+export interface Core {
+  readonly [opaque]: true
+}
+
+/** What native/addon.cc exports. native/core/heap.h says which of these are slices. */
+export interface Addon {
+  /** Bytes from the start of `view` to the next page boundary. */
+  alignmentGap(view: Int32Array): number
+  open(mem: Int32Array, limit: number, budget: number): Core
+  close(core: Core): void
+  defineType(core: Core, words: number, refs: number, values: number, role: number, group: number): number
+  makeCyclic(core: Core, group: number): void
+  /** Fills an empty bin. False at the limit. */
+  refill(core: Core, type: number): boolean
+  /** Counts bytes outside the block toward the limit, or takes them off. False at the limit. */
+  charge(core: Core, bytes: number): boolean
+  absorbRescued(core: Core): void
+  pay(core: Core): void
+  freeSlice(core: Core): void
+  unwind(core: Core, top: number, mark: number): void
+  step(core: Core, mayStartRound: boolean): boolean
+  finish(core: Core, cycles: boolean): boolean
+  emptyBins(core: Core): void
+  takeSurplus(core: Core): number
+  discardPages(core: Core, most: number): number
+  /** Gives the system the memory under `view`, which stays safe to touch. */
+  discardBytes(view: Float64Array): void
+  readTotals(core: Core, into: Float64Array): void
+  verify(core: Core, roots: Int32Array, tops: Int32Array): void
+}
+
+function load(): Addon {
+  try {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- an addon cannot be imported
+    return (require('node-gyp-build') as (root: string) => Addon)(dirname(__dirname))
+  } catch (cause) {
+    throw new RefheapError(
+      'ERR_ADDON_MISSING',
+      `refheap could not load its native addon for ${process.platform}-${process.arch}. To build it, install Python 3, ` +
+        'make and a C++20 compiler (g++ 12, Xcode 15 or Visual Studio 2022), then run "npm rebuild refheap".',
+      { cause },
+    )
+  }
+}
+
+export const addon: Addon = load()

@@ -1,0 +1,194 @@
+import { totalmem } from 'node:os'
+
+import { HeapDisposedError, HeapLimitError } from '../errors'
+import { addon, type Core } from './addon'
+import {
+  BIN_FREE,
+  BIN_STAMP,
+  BIN_WORDS,
+  BINS,
+  CHUNK_TYPE,
+  DESCRIPTOR_SHIFT,
+  HEADER_WORDS,
+  MAX_PAGES,
+  NODE_REGISTER,
+  OBJECT_REGISTER,
+  OBJECTS,
+  ONE,
+  PAGE_SHIFT,
+  PAGE_SLOT_WORDS,
+  PAGE_TABLE,
+  PAGE_WORDS,
+  ROLE_OBJECT,
+  STAMP,
+  TAG,
+  TAG_OBJECT,
+  WORDS,
+} from './layout'
+import { builtinTypes, type Shape, type SlotType } from './shapes'
+
+const MIB = 2 ** 20
+const PAGE_BYTES = PAGE_WORDS * 4
+export const MAX_LIMIT = 8192 * MIB
+
+export interface Totals {
+  externalBytes: number
+  residentBytes: number
+  emptyPages: number
+  peakObjects: number
+  peakBytes: number
+  freed: number
+  cycleFreed: number
+  rounds: number
+  survivorBytes: number
+}
+
+/** The descriptor of the page that holds `address`. */
+export function pageOf(address: number): number {
+  return PAGE_TABLE + ((address >> PAGE_SHIFT) << DESCRIPTOR_SHIFT)
+}
+
+export function slotWordsOf(mem: Int32Array, address: number): number {
+  return mem[pageOf(address) + PAGE_SLOT_WORDS]
+}
+
+export function binOf(type: number): number {
+  return BINS + type * BIN_WORDS
+}
+
+/**
+ * Address space, not memory: a page costs nothing until it is touched. What is reserved beyond the limit holds the scope
+ * stacks and the unused parts of pages. V8 would run a full collection for an ArrayBuffer of this size.
+ */
+function reserve(limit: number): Int32Array {
+  const pages = Math.min(MAX_PAGES, Math.ceil((limit * 1.5 + 64 * MIB) / PAGE_BYTES))
+  const block = new SharedArrayBuffer((pages + 1) * PAGE_BYTES)
+  return new Int32Array(block, addon.alignmentGap(new Int32Array(block, 0, 1)), pages * PAGE_WORDS)
+}
+
+function defaultLimit(): number {
+  const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity)
+  return Math.min(4096 * MIB, Math.floor(memory / 2 / MIB) * MIB)
+}
+
+/** A limit that was asked for is met or refused. The default shrinks until the system grants it. */
+function reserveFor(requested: number | undefined): { limit: number; mem: Int32Array } {
+  for (let limit = requested ?? defaultLimit(); ; limit /= 2) {
+    try {
+      return { limit, mem: reserve(limit) }
+    } catch (cause) {
+      if (requested !== undefined || limit < 32 * MIB) {
+        const advice = 'Pass a smaller limit, or dispose of heaps that are no longer needed.'
+        throw new HeapLimitError(`The system has no room for a heap of ${limit} bytes. ${advice}`, { cause })
+      }
+    }
+  }
+}
+
+/** One heap's block of memory, and allocation from it. Allocating never frees anything and never runs user code. */
+export class Arena {
+  readonly mem: Int32Array
+  readonly f32: Float32Array
+  readonly f64: Float64Array
+  readonly i64: BigInt64Array
+  readonly core: Core
+  readonly limit: number
+  /** Once closed, every bin is empty and every stamp is below its page's floor, so only slow paths need to ask. */
+  closed = false
+
+  constructor(requestedLimit: number | undefined, budget: number) {
+    const { limit, mem } = reserveFor(requestedLimit)
+    this.limit = limit
+    this.mem = mem
+    this.f32 = new Float32Array(mem.buffer, mem.byteOffset, mem.length)
+    this.f64 = new Float64Array(mem.buffer, mem.byteOffset, mem.length / 2)
+    this.i64 = new BigInt64Array(mem.buffer, mem.byteOffset, mem.length / 2)
+    this.core = addon.open(mem, limit, budget)
+    mem[OBJECT_REGISTER + TAG] = mem[NODE_REGISTER + TAG] = TAG_OBJECT
+    for (const type of builtinTypes) this.define(type)
+  }
+
+  define({ words, refs, values, role, group }: Shape): number {
+    return addon.defineType(this.core, words, refs, values, role, group)
+  }
+
+  assertOpen(): void {
+    if (this.closed)
+      throw new HeapDisposedError('This heap has been disposed. Make a new Heap, or dispose of it later.')
+  }
+
+  /** Makes sure that the type's bin holds a slot. */
+  stock(type: number): void {
+    if (this.mem[binOf(type) + BIN_FREE] !== 0) return
+    this.assertOpen()
+    if (addon.refill(this.core, type)) return
+    if (type !== CHUNK_TYPE) throw this.limitError()
+    throw new HeapLimitError(
+      'Open scopes hold more than the heap has room for. Give each pass of a loop its own scope.',
+    )
+  }
+
+  /** Takes a slot with a count of one and an undefined body, which nothing accounts for yet. */
+  take(type: number): number {
+    const { mem } = this
+    const bin = binOf(type)
+    if (mem[bin + BIN_FREE] === 0) this.stock(type)
+    const address = mem[bin + BIN_FREE]
+    mem[bin + BIN_FREE] = mem[address]
+    mem[address] = ONE
+    mem[address + STAMP] = mem[bin + BIN_STAMP]
+    return address
+  }
+
+  /** Makes a zeroed object and stores its only reference in `slot`, which must be empty. All or nothing. */
+  allocate(type: SlotType, slot: number): number {
+    const { mem } = this
+    const head = binOf(type.id) + BIN_FREE
+    if (mem[head] === 0) this.stock(type.id)
+    for (let word = mem[head] + HEADER_WORDS, end = mem[head] + type.words; word < end; word++) mem[word] = 0
+    const address = this.take(type.id)
+    mem[WORDS] += type.words
+    if (type.role === ROLE_OBJECT) mem[OBJECTS]++
+    return (mem[slot] = address)
+  }
+
+  /** Counts memory outside the block toward the limit; a negative number gives it back. */
+  charge(bytes: number): void {
+    if (!addon.charge(this.core, bytes)) throw this.limitError()
+  }
+
+  totals(): Totals {
+    addon.readTotals(this.core, scratch)
+    const [externalBytes, residentBytes, emptyPages, peakObjects, peakBytes, freed, cycleFreed, rounds, survivorBytes] =
+      scratch
+    return {
+      externalBytes,
+      residentBytes,
+      emptyPages,
+      peakObjects,
+      peakBytes,
+      freed,
+      cycleFreed,
+      rounds,
+      survivorBytes,
+    }
+  }
+
+  trim(): void {
+    addon.emptyBins(this.core)
+    addon.discardPages(this.core, MAX_PAGES)
+  }
+
+  close(): void {
+    addon.close(this.core)
+    this.closed = true
+  }
+
+  limitError(): HeapLimitError {
+    return new HeapLimitError(
+      `The heap cannot grow past its limit of ${this.limit} bytes. Release what is no longer needed, or raise the limit.`,
+    )
+  }
+}
+
+const scratch = new Float64Array(9)

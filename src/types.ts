@@ -1,0 +1,233 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
+// The public types. Nothing here exists at run time.
+
+declare const brand: unique symbol
+
+/** A checked pointer to an object in a heap. `using` releases it. */
+export interface Handle {
+  readonly [brand]: true
+  [Symbol.dispose](): void
+}
+
+/** What a slot can hold. */
+export type Value = undefined | null | boolean | number | bigint | string | Handle
+
+export interface HeapOptions {
+  /** Bytes, buffers included, up to 8 GiB. By default half of the machine's memory, and at most 4 GiB. */
+  limit?: number
+  /** References visited in one slice of freeing or collecting. By default 1,024. */
+  budget?: number
+  /** Record where each object was made and freed. */
+  debug?: boolean
+  /** Gets what a finalizer throws. By default it becomes a process warning. */
+  onError?: (error: unknown) => void
+}
+
+export interface HeapStats {
+  /** Objects not yet reclaimed. Strings and a container's storage are not objects. */
+  objects: number
+  /** What they occupy, with their strings, storage and buffers. This is what `limit` bounds. */
+  bytes: number
+  /** Dead objects and pieces of storage in the queue. What hangs below them is not counted. */
+  pending: number
+  /** Objects reclaimed so far. */
+  freed: number
+  /** How many of those were in garbage cycles. */
+  cycleFreed: number
+  /** Rounds that the cycle collector has begun. */
+  collections: number
+  /** Buffers and segments copied because they were written while shared. */
+  cowCopies: number
+  peakObjects: number
+  peakBytes: number
+  /** Memory taken from the system and not yet given back. */
+  residentBytes: number
+  limit: number
+}
+
+// Structs -------------------------------------------------------------------------------------------------------------
+
+interface FieldValues {
+  bool: boolean
+  u8: number
+  i32: number
+  u32: number
+  f32: number
+  f64: number
+  i64: bigint
+  string: string
+  ref: Handle | null
+  weak: Handle | null
+  any: Value
+}
+
+/** The part of a struct type that says what its handles are. */
+interface TypeOf<T> {
+  readonly name: string
+  is(value: unknown): value is T
+  create(init: never): T
+}
+
+export type FieldKind = keyof FieldValues | 'self' | TypeOf<Handle>
+export type FieldList = Record<string, FieldKind>
+
+/** The handle of a struct whose type is inferred from its field list. */
+export type Inferred<F> = Handle & {
+  -readonly [K in keyof F]: F[K] extends 'self'
+    ? Inferred<F> | null
+    : F[K] extends keyof FieldValues
+      ? FieldValues[F[K]]
+      : F[K] extends TypeOf<infer T>
+        ? T | null
+        : never
+}
+
+type FieldName<T> = Exclude<keyof T, symbol>
+
+type KindFor<V, Self> = [V] extends [boolean]
+  ? 'bool' | 'any'
+  : [V] extends [number]
+    ? 'u8' | 'i32' | 'u32' | 'f32' | 'f64' | 'any'
+    : [V] extends [bigint]
+      ? 'i64' | 'any'
+      : [V] extends [string]
+        ? 'string' | 'any'
+        : [V] extends [Handle | null]
+          ? | 'ref'
+            | 'any'
+            | TypeOf<NonNullable<V>>
+            | ([Self] extends [V] ? 'self' : never)
+            | (null extends V ? 'weak' : never)
+          : [V] extends [Value]
+            ? 'any'
+            : never
+
+/** The field lists that fit an interface. */
+export type FieldsFor<T> = { [K in FieldName<T>]: KindFor<T[K], T> }
+
+type RequiredName<T> = { [K in FieldName<T>]: [T[K]] extends [Handle] ? K : never }[FieldName<T>]
+type Init<T> = { [K in RequiredName<T>]: T[K] } & { [K in Exclude<FieldName<T>, RequiredName<T>>]?: T[K] }
+
+export interface StructType<T extends Handle = Handle> {
+  readonly name: string
+  /** A new struct, owned. Given a handle of this type, a shallow copy of it. */
+  create(...init: [RequiredName<T>] extends [never] ? [init?: Init<T>] : [init: Init<T>]): T
+  is(value: unknown): value is T
+}
+
+/** The handle type of a struct type: `Instance<typeof Node>`. */
+export type Instance<S> = S extends TypeOf<infer T> ? T : never
+
+// Containers ----------------------------------------------------------------------------------------------------------
+
+export interface HeapList<T = Value> extends Handle, Iterable<T> {
+  readonly length: number
+  get(index: number): T
+  set(index: number, value: T): void
+  /** Returns the new length. */
+  push(value: T): number
+  /** Removes the last element and hands it over: a handle comes back owned. */
+  pop(): T | undefined
+  insert(index: number, value: T): void
+  remove(index: number): void
+  clear(): void
+  /** A shallow copy, in constant time. */
+  copy(): HeapList<T>
+  [Symbol.iterator](): IterableIterator<T>
+}
+
+interface Table<K, V> extends Handle, Iterable<[K, V]> {
+  readonly size: number
+  get(key: K): V | undefined
+  set(key: K, value: V): void
+  has(key: K): boolean
+  delete(key: K): boolean
+  clear(): void
+  keys(): IterableIterator<K>
+  values(): IterableIterator<V>
+  entries(): IterableIterator<[K, V]>
+  [Symbol.iterator](): IterableIterator<[K, V]>
+}
+
+export interface HeapRecord<V = Value> extends Table<string, V> {
+  /** A shallow copy, in constant time. */
+  copy(): HeapRecord<V>
+}
+
+export interface HeapMap<K = Value, V = Value> extends Table<K, V> {
+  /** A shallow copy, in constant time. */
+  copy(): HeapMap<K, V>
+}
+
+export interface BufferViews {
+  u8: Uint8Array
+  i8: Int8Array
+  u16: Uint16Array
+  i16: Int16Array
+  u32: Uint32Array
+  i32: Int32Array
+  f32: Float32Array
+  f64: Float64Array
+  i64: BigInt64Array
+  u64: BigUint64Array
+}
+
+export type BufferType = keyof BufferViews
+export type BufferElement<T extends BufferType> = T extends 'i64' | 'u64' ? bigint : number
+export type BufferData<T extends BufferType> = Iterable<BufferElement<T>> | HeapBuffer<T>
+
+export interface HeapBuffer<T extends BufferType = BufferType> extends Handle {
+  readonly type: T
+  readonly length: number
+  /** Whether no other buffer shares its storage, so that a write will not copy. */
+  readonly isUnique: boolean
+  get(index: number): BufferElement<T>
+  set(index: number, value: BufferElement<T>): void
+  /** Returns the new length. */
+  push(value: BufferElement<T>): number
+  append(data: BufferData<T>): void
+  /** New elements are zero. */
+  resize(length: number): void
+  /** A buffer that shares this one's storage until either is written. */
+  copy(): HeapBuffer<T>
+  /** The same for a part. A negative bound counts from the end. */
+  slice(from?: number, to?: number): HeapBuffer<T>
+  /** Moves the buffer to storage of just its own size. */
+  compact(): void
+  /** A typed array that is the caller's own. */
+  toArray(): BufferViews[T]
+  /** Lends the elements for the length of the call. They must not be written. */
+  read<R>(use: (view: BufferViews[T]) => R): R
+  /** Lends the elements for the length of the call, after unsharing them. */
+  write<R>(use: (view: BufferViews[T]) => R): R
+}
+
+// The rest ------------------------------------------------------------------------------------------------------------
+
+export interface HeapWeak<T extends Handle = Handle> {
+  /** An owned handle, or `undefined` once the object is dead. */
+  deref(): T | undefined
+}
+
+export interface HeapHost<T = unknown> extends Handle {
+  readonly value: T
+}
+
+/** A function that holds a count on each of its captures. */
+export interface Closure<Args extends unknown[] = never[], Result = unknown> extends Handle {
+  (...args: Args): Result
+}
+
+/** What `from` makes of a JavaScript value. */
+export type Stored<T> = T extends Value
+  ? T
+  : T extends readonly (infer E)[]
+    ? HeapList<Stored<E>>
+    : T extends ReadonlyMap<infer K, infer V>
+      ? HeapMap<Stored<K>, Stored<V>>
+      : T extends ArrayBufferView
+        ? HeapBuffer<{ [B in BufferType]: T extends BufferViews[B] ? B : never }[BufferType]>
+        : T extends object
+          ? HeapRecord<Stored<T[keyof T]>>
+          : Value

@@ -1,0 +1,297 @@
+// Buffers: typed elements with value semantics. The object in the heap is only a count; buffer-storage.ts has the rest.
+
+import { RefheapError } from '../errors'
+import { assertFunction, describe, HOME, type Ref } from '../lifetime/handle'
+import { ACYCLIC } from '../lifetime/type-graph'
+import { ROLE_OBJECT, WORDS } from '../memory/layout'
+import { builtinType } from '../memory/shapes'
+import type { BufferType } from '../types'
+import { allocateElements, Contents, type Elements, Storage, VIEWS } from './buffer-storage'
+import { addressOf, badIndex, BuiltinHandle, builtinKind, isIndex, isIterable } from './builtin'
+import { misfit, NUMBER_TYPES, type NumberType } from './numbers'
+import type { Store } from './store'
+
+const BUFFER = builtinType(ROLE_OBJECT, ACYCLIC, {})
+const LEAST_CAPACITY = 8
+
+type Element = number | bigint
+
+const typesByViewName = new Map(Object.entries(VIEWS).map(([type, view]) => [view.name, type as BufferType]))
+typesByViewName.set('Uint8ClampedArray', 'u8')
+
+/** The element type of a typed array from any realm. */
+export function typeOfView(value: unknown): BufferType | undefined {
+  return ArrayBuffer.isView(value) ? typesByViewName.get((value as Uint8Array)[Symbol.toStringTag]) : undefined
+}
+
+function badElement(type: NumberType, value: unknown): Error {
+  return misfit(type, value, `An element of this ${type.name} buffer`)
+}
+
+function checkedLength(length: unknown): number {
+  if (isIndex(length, Number.MAX_SAFE_INTEGER)) return length
+  const Refusal = typeof length === 'number' ? RangeError : TypeError
+  throw new Refusal(`A buffer's length must be a whole number, 0 or more, not ${describe(length)}.`)
+}
+
+/** Runs whatever user code the data holds, and checks every element, before anything changes. */
+function gather(store: Store, type: NumberType, data: unknown): Elements | ManagedBuffer {
+  if (data instanceof ManagedBuffer) {
+    store.ours(data, 'The data')
+    if (data.type === type.name) return data
+    data = data.toArray()
+  }
+  if (typeOfView(data) === type.name) return data as Elements
+  if (!isIterable(data) || typeof data === 'string') {
+    throw new TypeError(
+      `A buffer's data must be a typed array, a buffer or an iterable of numbers, not ${describe(data)}.`,
+    )
+  }
+  const items = Array.from(data)
+  const elements = allocateElements(store.arena, type.name, items.length)
+  items.forEach((item, index) => {
+    if (!type.fits(item)) throw badElement(type, item)
+    elements[index] = item as Element
+  })
+  return elements
+}
+
+function elementsOf(data: Elements | ManagedBuffer): Elements {
+  return data instanceof ManagedBuffer ? contentsOf(data).view() : data
+}
+
+function wrapStorage(store: Store, type: NumberType, storage: Storage, offset: number, length: number): Ref {
+  const contents = new Contents(store.arena, type)
+  store.watches.attach(store.begin(BUFFER), contents)
+  contents.moveTo(storage, offset, length)
+  return store.adopt()
+}
+
+/** The limit is asked before the data is copied, so that a refusal has touched no memory. */
+function make(store: Store, type: NumberType, source: number | Elements | ManagedBuffer): Ref {
+  const data = typeof source === 'number' ? undefined : elementsOf(source)
+  const elements = allocateElements(store.arena, type.name, data?.length ?? (source as number))
+  const buffer = wrapStorage(store, type, new Storage(elements), 0, elements.length)
+  if (data !== undefined && data.length > 0) elements.set(data)
+  return buffer
+}
+
+function bound(given: unknown, length: number, otherwise: number): number {
+  if (given === undefined) return otherwise
+  const index = typeof given === 'number' && given < 0 ? given + length : given
+  if (!isIndex(index, length + 1)) throw badIndex(given, length, 'bound')
+  return index
+}
+
+/** A view that is out for writing may change the storage at any time, so nothing may come to share it. */
+function slice(buffer: ManagedBuffer, from: unknown, to: unknown): Ref {
+  const store = buffer[HOME]
+  const contents = contentsOf(buffer)
+  const start = bound(from, contents.length, 0)
+  const end = bound(to, contents.length, contents.length)
+  if (start > end) throw new RangeError(`The slice starts at ${start}, after its end at ${end}.`)
+  if (contents.writeLoans === 0)
+    return wrapStorage(store, contents.type, contents.storage, contents.offset + start, end - start)
+  const copy = make(store, contents.type, contents.view().subarray(start, end))
+  store.cowCopies++
+  return copy
+}
+
+/** Moves to storage of its own, with the first `length` elements, or all of them and then `tail`. */
+function reallocate(store: Store, contents: Contents, capacity: number, length: number, tail?: Elements): void {
+  const elements = allocateElements(store.arena, contents.type.name, capacity)
+  const wasShared = contents.storage.sharers > 1
+  elements.set(contents.view().subarray(0, length))
+  if (tail !== undefined) elements.set(tail, contents.length)
+  contents.moveTo(new Storage(elements), 0, length)
+  if (wasShared) store.cowCopies++
+}
+
+function unshare(buffer: ManagedBuffer): void {
+  const contents = contentsOf(buffer)
+  if (contents.storage.sharers > 1) reallocate(buffer[HOME], contents, contents.length, contents.length)
+}
+
+/** A finalizer may run after the copy and share the storage again, hence the loop. */
+function uniqueContents(buffer: ManagedBuffer): Contents {
+  while (contentsOf(buffer).storage.sharers > 1) buffer[HOME].pacer.attempt(unshare, buffer)
+  return contentsOf(buffer)
+}
+
+function resizableContents(buffer: ManagedBuffer): Contents {
+  const contents = contentsOf(buffer)
+  if (contents.loans === 0) return contents
+  throw new RefheapError(
+    'ERR_BUFFER_LENT',
+    'A buffer cannot be resized inside its read or write. Do so after the call.',
+  )
+}
+
+/** Doubles, but takes no more than half of what the limit has left. */
+function grownCapacity({ arena, mem }: Store, contents: Contents, length: number): number {
+  const room = arena.limit - mem[WORDS] * 4 - arena.totals().externalBytes
+  const spare = Math.min(
+    Math.max(contents.length, LEAST_CAPACITY),
+    room / 2 / VIEWS[contents.type.name].BYTES_PER_ELEMENT,
+  )
+  return Math.max(length, contents.length + Math.min(Math.floor(spare), 2 ** 28))
+}
+
+function hasRoom(contents: Contents, length: number): boolean {
+  return contents.storage.sharers === 1 && contents.offset + length <= contents.elements.length
+}
+
+function append(buffer: ManagedBuffer, data: Elements | ManagedBuffer): number {
+  const contents = resizableContents(buffer)
+  const tail = elementsOf(data)
+  const length = contents.length + tail.length
+  if (tail.length === 0) return length
+  if (hasRoom(contents, length)) contents.elements.set(tail, contents.offset + contents.length)
+  else reallocate(buffer[HOME], contents, grownCapacity(buffer[HOME], contents, length), length, tail)
+  return (contents.length = length)
+}
+
+/** Shrinking writes nothing, so it never copies. */
+function resize(buffer: ManagedBuffer, length: number): void {
+  const contents = resizableContents(buffer)
+  const { offset } = contents
+  if (length > contents.length && hasRoom(contents, length)) {
+    contents.elements.fill(contents.type.primitive === 'bigint' ? 0n : 0, offset + contents.length, offset + length)
+  } else if (length > contents.length) {
+    reallocate(buffer[HOME], contents, grownCapacity(buffer[HOME], contents, length), length)
+  }
+  contents.length = length
+}
+
+function compact(buffer: ManagedBuffer): void {
+  const contents = resizableContents(buffer)
+  if (contents.length < contents.elements.length) reallocate(buffer[HOME], contents, contents.length, contents.length)
+}
+
+/** The loan keeps the storage whole, whatever becomes of the buffer meanwhile. */
+function lend<R>(contents: Contents, use: (view: Elements) => R, writes: 0 | 1): R {
+  const { storage } = contents
+  const view = contents.view()
+  storage.loans++
+  contents.loans++
+  contents.writeLoans += writes
+  try {
+    return use(view)
+  } finally {
+    storage.loans--
+    contents.loans--
+    contents.writeLoans -= writes
+    storage.discardIfUnused()
+  }
+}
+
+let contentsOf: (buffer: ManagedBuffer) => Contents
+
+export class ManagedBuffer extends BuiltinHandle {
+  readonly #contents: Contents
+
+  static {
+    contentsOf = (buffer) => buffer.#checked()
+  }
+
+  constructor(store: Store, address: number, birth: number, owner: unknown, entry: number) {
+    super(store, address, birth, owner, entry)
+    this.#contents = store.watches.payloads.get(address) as Contents
+  }
+
+  #checked(): Contents {
+    addressOf(this)
+    return this.#contents
+  }
+
+  get type(): BufferType {
+    return this.#checked().type.name
+  }
+
+  get length(): number {
+    return this.#checked().length
+  }
+
+  get isUnique(): boolean {
+    return this.#checked().storage.sharers === 1
+  }
+
+  get(index: number): Element {
+    const contents = this.#checked()
+    if (!isIndex(index, contents.length)) throw badIndex(index, contents.length)
+    return contents.elements[contents.offset + index]
+  }
+
+  set(index: number, value: Element): void {
+    const contents = this.#checked()
+    if (!isIndex(index, contents.length)) throw badIndex(index, contents.length)
+    if (!contents.type.fits(value)) throw badElement(contents.type, value)
+    if (contents.storage.sharers === 1) {
+      contents.elements[contents.offset + index] = value
+    } else {
+      uniqueContents(this)
+      this.set(index, value)
+    }
+  }
+
+  push(value: Element): number {
+    const contents = this.#checked()
+    if (!contents.type.fits(value)) throw badElement(contents.type, value)
+    if (contents.loans > 0 || !hasRoom(contents, contents.length + 1)) {
+      return this[HOME].pacer.attempt(append, this, gather(this[HOME], contents.type, [value]))
+    }
+    contents.elements[contents.offset + contents.length] = value
+    return ++contents.length
+  }
+
+  append(data: unknown): void {
+    this[HOME].pacer.attempt(append, this, gather(this[HOME], this.#checked().type, data))
+  }
+
+  resize(length: number): void {
+    this[HOME].pacer.attempt(resize, this, checkedLength(length))
+  }
+
+  copy(): Ref {
+    return this.slice()
+  }
+
+  slice(from?: number, to?: number): Ref {
+    return this[HOME].pacer.attempt(slice, this, from, to)
+  }
+
+  compact(): void {
+    this[HOME].pacer.attempt(compact, this)
+  }
+
+  toArray(): Elements {
+    const { elements, offset, length } = this.#checked()
+    return elements.slice(offset, offset + length)
+  }
+
+  read<R>(use: (view: Elements) => R): R {
+    assertFunction(use, "read's argument")
+    return lend(this.#checked(), use, 0)
+  }
+
+  write<R>(use: (view: Elements) => R): R {
+    assertFunction(use, "write's argument")
+    return lend(uniqueContents(this), use, 1)
+  }
+}
+
+builtinKind(
+  BUFFER,
+  'buffer',
+  ManagedBuffer.prototype,
+  (store, address, birth, owner, entry) => new ManagedBuffer(store, address, birth, owner, entry),
+)
+
+export function makeBuffer(store: Store, typeName: unknown, lengthOrData: unknown): Ref {
+  if (typeof typeName !== 'string' || !Object.hasOwn(VIEWS, typeName)) {
+    throw new TypeError(`A buffer's type must be one of ${Object.keys(VIEWS).join(', ')}, not ${describe(typeName)}.`)
+  }
+  const type = NUMBER_TYPES[typeName as BufferType]
+  const source = typeof lengthOrData === 'number' ? checkedLength(lengthOrData) : gather(store, type, lengthOrData)
+  return store.pacer.attempt(make, store, type, source)
+}

@@ -1,0 +1,214 @@
+// Strings in the heap: counted, immutable, and without handles. The empty string is the null address.
+//
+//   piece   | header | length * 2 + wide | hash | Latin-1 or UTF-16 code units, padded with zeroes to a word |
+//   cord    | header | piece | the rest: a cord or a piece |
+//
+// A string longer than PIECE_LENGTH is a chain of cords, so no string needs more than a slot of an ordinary page.
+
+import { Buffer } from 'node:buffer'
+
+import { birthOf, isAlive, share } from '../lifetime/counts'
+import { ACYCLIC } from '../lifetime/type-graph'
+import { type Arena, pageOf } from '../memory/arena'
+import { PAGE_TYPE, ROLE_STORAGE } from '../memory/layout'
+import { builtinType, type SlotType } from '../memory/shapes'
+import { mix, startHash } from './hash'
+
+const FORM = 2
+const HASH = 3
+const DATA = 4
+const PIECE = 2
+const REST = 3
+
+const PIECE_LENGTH = 2048
+const PIECE_WORDS = PIECE_LENGTH / 2
+/** Up to this length a loop beats a call into Node, and a string is worth caching. */
+const SHORT = 64
+const CACHE_MASK = 1023
+
+const CORD = builtinType(ROLE_STORAGE, ACYCLIC, { refs: 2 })
+
+/** By words of data: the smallest type that holds them. There are four sizes to a doubling. */
+const pieceTypes: SlotType[] = []
+for (let words = 2; words <= PIECE_WORDS; words += Math.max(2, 1 << (29 - Math.clz32(words)))) {
+  const type = builtinType(ROLE_STORAGE, ACYCLIC, { raw: 2 + words })
+  while (pieceTypes.length <= words) pieceTypes.push(type)
+}
+
+function wordsOf(form: number): number {
+  return form & 1 ? (form + 1) >> 2 : (form + 6) >> 3
+}
+
+/** The last text packed, as a piece would hold it. A lookup and the store that follows it read the text once. */
+const packed = { text: '', form: 0, hash: 0 }
+const packedWords = new Int32Array(PIECE_WORDS)
+const packedBytes = Buffer.from(packedWords.buffer)
+
+const unpackedWords = new Int32Array(PIECE_WORDS)
+const unpackedBytes = Buffer.from(unpackedWords.buffer)
+
+/** Returns false, leaving nonsense, if the text is not Latin-1. */
+function packNarrow(text: string): boolean {
+  const { length } = text
+  if (length > SHORT) {
+    packedWords[(length - 1) >> 2] = 0
+    return !/[\u0100-\uffff]/.test(text) && packedBytes.write(text, 'latin1') > 0
+  }
+  let seen = 0
+  let word = 0
+  for (let index = 0; index < length; index++) {
+    const unit = text.charCodeAt(index)
+    seen |= unit
+    word = (index & 3 ? word : 0) | (unit << (index << 3))
+    packedWords[index >> 2] = word
+  }
+  return seen <= 0xff
+}
+
+function pack(text: string): void {
+  if (text === packed.text) return
+  packed.text = ''
+  let form = text.length * 2
+  if (!packNarrow(text)) {
+    packedWords[(text.length - 1) >> 1] = 0
+    packedBytes.write(text, 'utf16le')
+    form++
+  }
+  let hash = startHash(form)
+  for (let index = 0, words = wordsOf(form); index < words; index++) hash = mix(hash, packedWords[index])
+  packed.form = form
+  packed.hash = hash
+  packed.text = text
+}
+
+function unpack(mem: Int32Array, piece: number): string {
+  const form = mem[piece + FORM]
+  const length = form >> 1
+  for (let index = wordsOf(form); index-- > 0;) unpackedWords[index] = mem[piece + DATA + index]
+  if (form & 1) return unpackedBytes.toString('utf16le', 0, length * 2)
+  if (length > 12) return unpackedBytes.toString('latin1', 0, length)
+  const b = unpackedBytes
+  return String.fromCharCode(b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7], b[8], b[9], b[10], b[11]).slice(0, length)
+}
+
+function isCord(mem: Int32Array, address: number): boolean {
+  return mem[pageOf(address) + PAGE_TYPE] === CORD.id
+}
+
+function holdsPacked(mem: Int32Array, piece: number): boolean {
+  if (mem[piece + HASH] !== packed.hash || mem[piece + FORM] !== packed.form) return false
+  for (let index = wordsOf(packed.form); index-- > 0;) {
+    if (mem[piece + DATA + index] !== packedWords[index]) return false
+  }
+  return true
+}
+
+export function hashOfText(text: string): number {
+  if (text.length === 0) return 0
+  if (text.length <= PIECE_LENGTH) {
+    pack(text)
+    return packed.hash
+  }
+  let hash = 0
+  for (let start = 0; start < text.length; start += PIECE_LENGTH) {
+    hash = mix(hash, hashOfText(text.slice(start, start + PIECE_LENGTH)))
+  }
+  return hash
+}
+
+/** The same hash, of a string in the heap. */
+export function hashOfString(mem: Int32Array, address: number): number {
+  if (address === 0) return 0
+  if (!isCord(mem, address)) return mem[address + HASH]
+  let hash = 0
+  for (; isCord(mem, address); address = mem[address + REST]) hash = mix(hash, mem[mem[address + PIECE] + HASH])
+  return mix(hash, mem[address + HASH])
+}
+
+export class Strings {
+  private readonly mem: Int32Array
+  /** Short strings written lately, by hash: (hash, address, stamp, unused). An equal one shares its piece. */
+  private readonly written = new Int32Array(4 * (CACHE_MASK + 1))
+  /** Short strings read lately, by address: (address, stamp), and their text. */
+  private readonly decoded = new Int32Array(2 * (CACHE_MASK + 1))
+  private readonly texts = new Array<string>(CACHE_MASK + 1).fill('')
+
+  constructor(private readonly arena: Arena) {
+    this.mem = arena.mem
+  }
+
+  read(address: number): string {
+    if (address === 0) return ''
+    const { mem, decoded } = this
+    const line = (address >> 2) & CACHE_MASK
+    const birth = birthOf(mem, address)
+    if (decoded[2 * line] === address && decoded[2 * line + 1] === birth) return this.texts[line]
+
+    const text = this.decode(address)
+    if (text.length <= SHORT) {
+      this.texts[line] = text
+      decoded[2 * line] = address
+      decoded[2 * line + 1] = birth
+    }
+    return text
+  }
+
+  /** Stores `text` in the empty `slot`. A throw may leave part of a long string there, for the slot's owner to drop. */
+  write(slot: number, text: string): void {
+    if (text.length > SHORT) return this.writeLong(slot, text)
+    if (text.length === 0) return
+    pack(text)
+    const { mem, written } = this
+    const line = 4 * (packed.hash & CACHE_MASK)
+    const twin = written[line + 1]
+    if (
+      written[line] === packed.hash &&
+      twin !== 0 &&
+      isAlive(mem, twin, written[line + 2]) &&
+      holdsPacked(mem, twin)
+    ) {
+      return share(this.arena, twin, slot)
+    }
+    const piece = this.writePacked(slot)
+    written[line + 2] = birthOf(mem, piece)
+    written[line + 1] = piece
+    written[line] = packed.hash
+  }
+
+  /** `hashOfText(text)` must have been the last use of any text. */
+  equalsHashed(address: number, text: string): boolean {
+    if (address === 0 || text.length === 0) return address === 0 && text.length === 0
+    if (text.length > PIECE_LENGTH) return this.decode(address) === text
+    return !isCord(this.mem, address) && holdsPacked(this.mem, address)
+  }
+
+  private decode(address: number): string {
+    const { mem } = this
+    let text = ''
+    for (; isCord(mem, address); address = mem[address + REST]) text += unpack(mem, mem[address + PIECE])
+    return text + unpack(mem, address)
+  }
+
+  private writeLong(slot: number, text: string): void {
+    let start = 0
+    for (; text.length - start > PIECE_LENGTH; start += PIECE_LENGTH) {
+      const cord = this.arena.allocate(CORD, slot)
+      pack(text.slice(start, start + PIECE_LENGTH))
+      this.writePacked(cord + PIECE)
+      slot = cord + REST
+    }
+    pack(text.slice(start))
+    this.writePacked(slot)
+    packed.text = '' // a slice would keep the whole text from V8
+  }
+
+  private writePacked(slot: number): number {
+    const { mem } = this
+    const words = wordsOf(packed.form)
+    const piece = this.arena.allocate(pieceTypes[words], slot)
+    mem[piece + FORM] = packed.form
+    mem[piece + HASH] = packed.hash
+    for (let index = 0; index < words; index++) mem[piece + DATA + index] = packedWords[index]
+    return piece
+  }
+}

@@ -1,0 +1,30 @@
+// A weak reference is what a handle is, an address and a stamp, that answers instead of throwing.
+
+import { isAlive } from '../lifetime/counts'
+import { ADDRESS, BIRTH, type Ref } from '../lifetime/handle'
+import { WATCHED } from '../memory/layout'
+import type { Handle, HeapWeak } from '../types'
+import type { Store } from './store'
+
+export function isWeaklyAlive({ mem, watches }: Store, address: number, birth: number): boolean {
+  if (!isAlive(mem, address, birth)) return false
+  return (mem[address] & WATCHED) === 0 || (watches.payloads.get(address)?.intact?.() ?? true)
+}
+
+export class Weak implements HeapWeak {
+  readonly #store: Store
+  readonly #address: number
+  readonly #birth: number
+
+  constructor(store: Store, target: Ref) {
+    store.addressOf(target)
+    this.#store = store
+    this.#address = target[ADDRESS]
+    this.#birth = target[BIRTH]
+  }
+
+  deref(): Handle | undefined {
+    const store = this.#store
+    return isWeaklyAlive(store, this.#address, this.#birth) ? store.ownAt(this.#address) : undefined
+  }
+}
