@@ -1,0 +1,267 @@
+// Making, writing and reading each kind of object, in a World's heap and then in its model.
+
+import assert from 'node:assert'
+
+import { PRIMITIVES, SCALARS, STRINGS } from './values'
+import { Model } from './world'
+
+const LIST_LEAF = 512
+const SHORT_KEYS = ['a', 'b', 'c', 'd', 'e', 'f', 'g', 'h', 'i', 'j', 'k', 'l']
+/** Around the sizes at which a table gains an index, a second leaf, and a branch in its index. */
+const WIDE_TABLE_SIZES = [8, 127, 140, 380]
+
+function anyValue({ random, objects, profile }) {
+  if (objects.length > 0 && !random.oneIn(profile.rich ? 2 : 4)) return random.pick(objects)
+  return profile.rich ? random.pick(PRIMITIVES) : null
+}
+
+function fieldValue({ random, objects }, kind, owner) {
+  if (typeof kind === 'string' && kind in SCALARS) return random.pick(SCALARS[kind])
+  const target = kind === 'self' ? owner : kind
+  for (let tries = random.below(4); tries > 0 && objects.length > 0; tries--) {
+    const model = random.pick(objects)
+    if (typeof target === 'string' || model.type === target) return model
+  }
+  return null
+}
+
+function valueForField(world, type, index) {
+  return type.kinds[index] === 'any' ? anyValue(world) : fieldValue(world, type.kinds[index], type)
+}
+
+export function defineType(world) {
+  const { heap, random, types, profile } = world
+  const choices = [...profile.fieldKinds, ...types.slice(-2), ...(profile.rich ? Object.keys(SCALARS) : [])]
+  const kinds = Array.from({ length: 1 + random.below(profile.rich ? 7 : 3) }, () => random.pick(choices))
+  const names = kinds.map((_, index) => SHORT_KEYS[index])
+  const fields = Object.fromEntries(kinds.map((kind, index) => [names[index], kind.struct ?? kind]))
+  types.push({ struct: heap.struct(`Type${types.length}`, fields), kinds, names })
+}
+
+const struct = {
+  make(world) {
+    const type = world.random.pick(world.types)
+    const init = {}
+    const content = type.kinds.map((kind, index) => {
+      if (world.random.oneIn(3)) return kind === 'any' ? undefined : (SCALARS[kind]?.[0] ?? null)
+      const value = valueForField(world, type, index)
+      init[type.names[index]] = world.real(value)
+      return value
+    })
+    world.made('struct', type.struct.create(init), content, type)
+  },
+  write(world, { handle, content, type }) {
+    const index = world.random.below(content.length)
+    const value = valueForField(world, type, index)
+    handle[type.names[index]] = world.real(value)
+    if (type.kinds[index] !== 'weak') world.keep(content[index])
+    content[index] = value
+  },
+  read(world, { handle, content, type }) {
+    const index = world.random.below(content.length)
+    const expected = content[index]
+    const actual = handle[type.names[index]]
+    if (type.kinds[index] !== 'weak') return world.expectRead(actual, expected)
+    const target = expected !== null && world.heap.isAlive(expected.handle) ? expected : null
+    world.expectSame(actual, target)
+    world.keep(target)
+  },
+  copy(world, { handle, content, type }) {
+    world.made('struct', type.struct.create(handle), [...content], type)
+  },
+}
+
+/** In a wide list, mostly at an end or where two leaves meet. */
+function listIndex({ random }, end) {
+  if (end < 64 || random.oneIn(8)) return random.below(end)
+  const near = random.below((end >> 9) + 2) * LIST_LEAF + random.below(6) - 3
+  return Math.max(0, Math.min(end - 1, near))
+}
+
+function keepAll(world, content) {
+  if (world.scope === undefined) return
+  for (const item of content instanceof Map ? [...content].flat() : content) world.keep(item)
+}
+
+function copyContainer(world, { kind, handle, content }) {
+  world.made(kind, handle.copy(), content instanceof Map ? new Map(content) : [...content])
+  world.hasCopied = true
+}
+
+const list = {
+  make(world) {
+    const { random } = world
+    const padding = world.profile.wide && random.oneIn(2) ? random.pick([510, 514, 766, 1024]) : 0
+    const content = new Array(padding).fill(0)
+    for (let more = random.below(3); more > 0; more--) content.push(anyValue(world))
+    world.made('list', world.heap.list(content.map(world.real)), content)
+  },
+  write(world, { handle, content }) {
+    const { random } = world
+    const value = anyValue(world)
+    const choice = content.length === 0 ? 0 : random.below(content.length > 64 ? 200 : 20)
+    const index = listIndex(world, content.length)
+    if (choice === 19) {
+      handle.clear()
+      keepAll(world, content.splice(0))
+    } else if (choice % 6 === 0) {
+      assert.equal(handle.push(world.real(value)), content.push(value))
+    } else if (choice % 6 === 1) {
+      world.expectHandedOver(handle.pop(), content.pop())
+    } else if (choice % 6 === 2) {
+      const place = index + random.below(2)
+      handle.insert(place, world.real(value))
+      content.splice(place, 0, value)
+    } else if (choice % 6 === 3) {
+      handle.remove(index)
+      world.keep(content.splice(index, 1)[0])
+    } else {
+      handle.set(index, world.real(value))
+      world.keep(content[index])
+      content[index] = value
+    }
+  },
+  read(world, { handle, content }) {
+    assert.equal(handle.length, content.length)
+    const index = listIndex(world, content.length)
+    if (content.length > 0) world.expectRead(handle.get(index), content[index])
+  },
+  copy: copyContainer,
+}
+
+function anyKey(world, kind) {
+  const { random, profile } = world
+  if (kind === 'map' && random.oneIn(2)) return anyValue(world)
+  return random.pick(profile.rich ? STRINGS : SHORT_KEYS)
+}
+
+function setEntry(world, { handle, content }, key, value) {
+  handle.set(world.real(key), world.real(value))
+  world.keep(content.get(key))
+  content.set(key, value)
+}
+
+function deleteEntry(world, { handle, content }, key) {
+  assert.equal(handle.delete(world.real(key)), content.has(key))
+  if (content.has(key)) keepAll(world, [key, content.get(key)])
+  content.delete(key)
+}
+
+/** Padding is deleted oldest first and added again, so the other entries are moved down through every leaf. */
+function churn(world, model) {
+  const { padding } = model
+  for (let turns = world.random.below(12); turns > 0; turns--) {
+    if (!world.random.oneIn(8)) deleteEntry(world, model, `pad${padding.first++}`)
+    if (!world.random.oneIn(8)) setEntry(world, model, `pad${padding.end++}`, 0)
+  }
+}
+
+function table(kind) {
+  return {
+    make(world) {
+      const { random } = world
+      const end = world.profile.wide && random.oneIn(2) ? random.pick(WIDE_TABLE_SIZES) : 0
+      const pairs = []
+      for (let index = 0; index < end; index++) pairs.push([`pad${index}`, 0])
+      // A value that a later pair overwrote would be kept by the scope.
+      if (random.oneIn(2)) pairs.push([anyKey(world, kind), anyValue(world)])
+      const handle = world.heap[kind](pairs.map((pair) => pair.map(world.real)))
+      const model = world.made(kind, handle, new Map(pairs))
+      if (end > 0) model.padding = { first: 0, end }
+    },
+    write(world, model) {
+      const choice = world.random.below(model.padding === undefined ? 20 : 200)
+      if (choice === 19) {
+        model.handle.clear()
+        keepAll(world, model.content)
+        model.content.clear()
+      } else if (choice >= 100) {
+        churn(world, model)
+      } else if (choice % 5 < 2) {
+        deleteEntry(world, model, anyKey(world, kind))
+      } else {
+        setEntry(world, model, anyKey(world, kind), anyValue(world))
+      }
+    },
+    read(world, { handle, content }) {
+      const key = anyKey(world, kind)
+      assert.equal(handle.size, content.size)
+      assert.equal(handle.has(world.real(key)), content.has(key))
+      world.expectRead(handle.get(world.real(key)), content.get(key))
+    },
+    copy(world, model) {
+      copyContainer(world, model)
+      world.objects.at(-1).padding = model.padding && { ...model.padding }
+    },
+  }
+}
+
+function returnCapture(captures, index) {
+  return index === 0 ? captures.first : captures.second
+}
+
+const closure = {
+  make(world) {
+    const content = [anyValue(world), anyValue(world)]
+    const captures = { first: world.real(content[0]), second: world.real(content[1]) }
+    world.made('closure', world.heap.closure(captures, returnCapture), content)
+  },
+  read(world, { handle, content }) {
+    const index = world.random.below(2)
+    world.expectHandedOver(handle(index), content[index])
+  },
+}
+
+const host = {
+  make(world) {
+    const value = { finalized: () => model.finalizersDue-- }
+    const model = world.made('host', world.heap.host(value, value.finalized), [value])
+    model.finalizersDue++
+  },
+  read(_, { handle, content }) {
+    assert.equal(handle.value, content[0])
+  },
+}
+
+const buffer = {
+  make(world) {
+    const content = Array.from({ length: world.random.below(5) }, () => world.random.below(256))
+    world.made('buffer', world.heap.buffer('u8', content), content)
+  },
+  write({ random }, { handle, content }) {
+    const value = random.below(256)
+    assert.equal(handle.push(value), content.push(value))
+  },
+  read(_, { handle, content }) {
+    assert.deepEqual([...handle.toArray()], content)
+  },
+  copy: copyContainer,
+}
+
+export const KINDS = { struct, list, record: table('record'), map: table('map'), closure, host, buffer }
+
+/** A record's entries in the order in which an object lists them. */
+export function entriesOf({ kind, content }) {
+  return kind === 'record' ? Object.entries(Object.fromEntries(content)) : [...content]
+}
+
+/** What `toJS` must give. */
+export function plainCopy(heap, value, copies = new Map()) {
+  if (!(value instanceof Model)) return value
+  if (copies.has(value)) return copies.get(value)
+  const { kind, content, type } = value
+  if (kind === 'host') return content[0]
+  const copy =
+    { list: [], map: new Map(), closure: value.handle }[kind] ?? (kind === 'buffer' ? new Uint8Array(content) : {})
+  copies.set(value, copy)
+  const inner = (item) => plainCopy(heap, item, copies)
+  const define = (name, item) => Object.defineProperty(copy, name, { value: inner(item), enumerable: true })
+  if (kind === 'list') content.forEach((item) => copy.push(inner(item)))
+  if (kind === 'map') content.forEach((item, key) => copy.set(inner(key), inner(item)))
+  if (kind === 'record') content.forEach((item, key) => define(key, item))
+  if (kind === 'struct') {
+    const isCleared = (item) => item instanceof Model && !heap.isAlive(item.handle)
+    content.forEach((item, index) => define(type.names[index], isCleared(item) ? null : item))
+  }
+  return copy
+}
