@@ -1,0 +1,40 @@
+// Runs a row's programs in turn, several times over, and takes medians.
+
+import { commandLine, runOnce } from './programs.mjs'
+
+function median(numbers) {
+  const sorted = numbers.toSorted((a, b) => a - b)
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2
+}
+
+/** The median of each figure. What is not a number comes from the run of median time. */
+function summarise(runs) {
+  const failed = runs.find((run) => run.failure)
+  if (failed) return failed
+  if (runs.some((run) => run.checksum !== runs[0].checksum)) return { failure: 'checksum varies between runs' }
+  const middle = runs.toSorted((a, b) => a.time - b.time)[runs.length >> 1]
+  return Object.fromEntries(
+    Object.entries(middle).map(([name, value]) => [
+      name,
+      typeof value === 'number' ? median(runs.map((run) => run[name])) : value,
+    ]),
+  )
+}
+
+export const programsOf = (row) => [...new Set([row.ours, ...row.lines.flatMap((line) => line.peer ?? [])])]
+
+/** Returns the row's lines, each with `our` figures and, where it has a peer, `their` figures. */
+export function measureRow(row, runs, onFailure) {
+  const results = new Map(programsOf(row).map((program) => [program, []]))
+  // The programs alternate, so that a slow spell of the machine falls on all of them.
+  for (let run = 0; run < runs; run++) {
+    for (const [program, figures] of results) {
+      if (figures.at(-1)?.failure) continue
+      const outcome = runOnce(program)
+      if (outcome.failure) onFailure(`${commandLine(program)}: ${outcome.failure}\n${outcome.stderr ?? ''}`.trim())
+      figures.push(outcome)
+    }
+  }
+  const our = summarise(results.get(row.ours))
+  return row.lines.map((line) => ({ ...line, our, their: line.peer && summarise(results.get(line.peer)) }))
+}
