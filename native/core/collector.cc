@@ -33,19 +33,21 @@ void Collector::enter(Phase phase) {
 }
 
 Work Collector::run(Work budget) {
+  budget_ = budget;
   absorb_rescued();
-  if (phase_ == Phase::Seed) budget = seed(budget);
-  if (phase_ == Phase::Count) budget = count(budget);
-  if (phase_ == Phase::Mark) budget = mark(budget);
-  if (phase_ == Phase::Sweep) budget = sweep(budget);
-  return budget;
+  if (phase_ == Phase::Seed) seed();
+  if (phase_ == Phase::Count) count();
+  if (phase_ == Phase::Mark) mark();
+  if (phase_ == Phase::Sweep) sweep();
+  return budget_;
 }
 
-// The only allocation of a round. If it throws, some edges go unsubtracted, which can only keep objects alive.
+// Only Seed and Count allocate. If that throws, some edges go unsubtracted, which can only keep objects alive.
 void Collector::enrol(PageIndex index) {
   Page& page = block_.page(index);
   members_.push_back({index, UINT32_MAX / page.slot_words + 1, std::vector<Shadow>(page.capacity())});
   page.member = static_cast<Word>(members_.size());
+  budget_ -= PAGE_COST;
 }
 
 inline Collector::Shadow& Collector::shadow_of(Address object) {
@@ -53,60 +55,70 @@ inline Collector::Shadow& Collector::shadow_of(Address object) {
   return member.shadows[(static_cast<uint64_t>(object & (PAGE_WORDS - 1)) * member.reciprocal) >> 32];
 }
 
-inline void Collector::push(Address object, Shadow& shadow) {
-  shadow.next = worklist_;
-  worklist_ = object;
-}
-
-inline Address Collector::pop() {
-  const Address object = worklist_;
-  worklist_ = shadow_of(object).next;
-  return object;
-}
-
-// A saturated count gets a shadow that all the edges in a heap could not use up.
-inline void Collector::join(Address object, Shadow& shadow) {
+// An object whose count has saturated is immortal, and stays outside.
+inline bool Collector::join(Address object, Shadow& shadow) {
   const Word count = block_[object];
   block_[object] = count & ~CANDIDATE;
+  if (count < 0) return false;
   block_.stamp(object) |= TRIAL;
-  shadow.count = count < 0 ? INT32_MAX : UNREFERENCED + (count >> COUNT_SHIFT);
-  push(object, shadow);
+  shadow = UNREFERENCED + (count >> COUNT_SHIFT);
+  return true;
 }
 
 // Calls visit(Address, Shadow&), which returns its cost, for the next slots of the page under the cursor.
 template <class Visit>
-Work Collector::scan(Work budget, Visit&& visit) {
+void Collector::scan(Visit&& visit) {
   MemberPage& member = members_[page_cursor_];
   const Page& page = block_.page(member.index);
   const Address base = member.index << PAGE_SHIFT;
   const int step = page.slot_words;
   const int end = page.carved;
+  Shadow* const shadows = member.shadows.data();
+  Work budget = budget_;
   int slot = slot_cursor_;
   for (; slot < end && budget > 0; ++slot) {
-    budget -= visit(base + slot * step, member.shadows[slot]) + (slot % SLOTS_PER_UNIT == 0 ? 1 : 0);
+    budget -= visit(base + slot * step, shadows[slot]) + (slot % SLOTS_PER_UNIT == 0 ? 1 : 0);
   }
+  budget_ = budget;
   slot_cursor_ = slot < end ? slot : 0;
   if (slot == end) ++page_cursor_;
-  return budget;
 }
 
-// Works through the worklist: calls visit(child) for the edges of each object whose stamp is `wanted`.
-template <class Wanted, class Visit>
-Work Collector::trace(Work budget, Wanted&& wanted, Visit&& visit) {
+// Moves the cursor past the next member whose shadow is `wanted`, and returns it. 0 at the end, or out of budget.
+template <class Wanted>
+Address Collector::find(Wanted&& wanted) {
+  while (page_cursor_ < members_.size() && budget_ > 0) {
+    MemberPage& member = members_[page_cursor_];
+    const Page& page = block_.page(member.index);
+    const int end = static_cast<int>(
+        std::min<Work>(page.carved, slot_cursor_ + std::min<Work>(budget_, PAGE_WORDS) * SLOTS_PER_UNIT));
+    int slot = slot_cursor_;
+    while (slot < end && !wanted(member.shadows[slot])) ++slot;
+    budget_ -= (slot - slot_cursor_) / SLOTS_PER_UNIT;
+    if (slot < end) {
+      slot_cursor_ = slot + 1;
+      return (member.index << PAGE_SHIFT) + slot * page.slot_words;
+    }
+    slot_cursor_ = slot < page.carved ? slot : 0;
+    if (slot == page.carved) ++page_cursor_;
+  }
+  return 0;
+}
+
+// Calls visit(child) for the edges of each living object that `next` gives.
+template <class Next, class Visit>
+void Collector::trace(Next&& next, Visit&& visit) {
   const Block block = block_;
-  Lookahead ahead;
-  while (budget > 0) {
-    if (worklist_ == 0) {
+  Lookahead::Storage waiting{};
+  Lookahead ahead(waiting);
+  while (budget_ > 0) {
+    const Address object = next();
+    if (object == 0) {
       if (ahead.empty()) break;
       visit(ahead.pop());
       continue;
     }
-    const Address object = pop();
-    if (!wanted(block.stamp(object))) {
-      --budget;
-      continue;
-    }
-    budget -= block.each_edge(object, [&](Address child) {
+    const Work cost = block.stamp(object) <= 0 ? 1 : block.each_edge(object, [&](Address child) {
       const Page& page = block.page_of(child);
       if (page.cyclic == 0) return;
       prefetch(&block[child]);
@@ -114,60 +126,64 @@ Work Collector::trace(Work budget, Wanted&& wanted, Visit&& visit) {
       if (ahead.full()) visit(ahead.pop());
       ahead.push(child);
     });
+    budget_ -= cost;
   }
   while (!ahead.empty()) visit(ahead.pop());
-  return budget;
 }
 
 // A page leaves the dirty list before it is scanned, so whatever is suspected behind the cursor lists it again.
-Work Collector::seed(Work budget) {
-  while (budget > 0) {
+void Collector::seed() {
+  while (budget_ > 0) {
     if (page_cursor_ < members_.size()) {
-      budget = scan(budget, [&](Address object, Shadow& shadow) {
-        if (block_.stamp(object) <= 0 || (block_[object] & CANDIDATE) == 0) return 0;
-        join(object, shadow);
+      scan([&](Address object, Shadow& shadow) {
+        if (block_.stamp(object) <= 0 || (block_[object] & CANDIDATE) == 0 || !join(object, shadow)) return 0;
+        shadow |= UNCOUNTED;
         return 1;
       });
     } else if (unseeded_ > 0) {
       const PageIndex index = (unseeded_ - PAGE_TABLE) >> DESCRIPTOR_SHIFT;
       Page& page = block_.page(index);
       if (page.cyclic != 0) enrol(index);
-      budget -= page.cyclic != 0 ? PAGE_COST : 1;
-      unseeded_ = page.next_dirty;
-      page.next_dirty = 0;
+      --budget_;
+      unseeded_ = std::exchange(page.next_dirty, 0);
     } else {
-      enter(Phase::Count);
-      break;
+      return enter(Phase::Count);
     }
   }
-  return budget;
 }
 
 // A candidate waits for the next round. All that JavaScript links in mid-round is one, so the round ends.
 inline void Collector::subtract(Address child) {
   if ((block_.stamp(child) & TRIAL) != 0) {
-    --shadow_of(child).count;
+    --shadow_of(child);
   } else if ((block_[child] & CANDIDATE) == 0) {
-    if (block_.page_of(child).member == 0) {
-      enrol(child >> PAGE_SHIFT);
-      enrolment_cost_ += PAGE_COST;
-    }
+    if (block_.page_of(child).member == 0) enrol(child >> PAGE_SHIFT);
     Shadow& shadow = shadow_of(child);
-    if (shadow.count != OUTSIDE) return;
-    join(child, shadow);
-    --shadow.count;
+    if (shadow != OUTSIDE || !join(child, shadow)) return;
+    --shadow;
+    uncounted_.push_back(child);
   }
 }
 
-Work Collector::count(Work budget) {
-  // In short stretches, so that a graph with each object in a page of its own cannot run far over the budget.
-  while (budget > 0 && worklist_ != 0) {
-    const Work stretch = std::min(budget, PAGE_COST);
-    budget -= stretch - trace(stretch, on_trial, [&](Address child) { subtract(child); });
-    budget -= std::exchange(enrolment_cost_, 0);
+// Only the edges of a member that is still on trial may be subtracted.
+inline Address Collector::next_uncounted() {
+  for (; budget_ > 0; --budget_) {
+    Address object = 0;
+    if (uncounted_.empty()) {
+      object = find([](Shadow shadow) { return shadow >= UNCOUNTED; });
+      if (object != 0) shadow_of(object) -= UNCOUNTED;
+    } else {
+      object = uncounted_.back();
+      uncounted_.pop_back();
+    }
+    if (object == 0 || on_trial(block_.stamp(object))) return object;
   }
-  if (worklist_ == 0) enter(Phase::Mark);
-  return budget;
+  return 0;
+}
+
+void Collector::count() {
+  trace([&] { return next_uncounted(); }, [&](Address child) { subtract(child); });
+  if (uncounted_.empty() && page_cursor_ == members_.size()) enter(Phase::Mark);
 }
 
 // The slot may by now be free, or hold a newer object. Tracing that one too does no harm.
@@ -175,14 +191,13 @@ inline void Collector::rescue(Address object) {
   const Page& page = block_.page_of(object);
   if (page.member == 0) return;
   Shadow& shadow = shadow_of(object);
-  if (shadow.count < UNREFERENCED) return;
-  shadow.count = MARKED;
+  if (shadow < UNREFERENCED) return;
+  shadow = ~std::exchange(marked_, object);
   survivor_words_ += page.slot_words;
   if (on_trial(block_.stamp(object))) block_.stamp(object) &= ~TRIAL;
-  push(object, shadow);
 }
 
-// Before Mark the worklist is Count's, so a rescued object only gets a shadow that Mark will find positive.
+// Before Mark, a rescued object only gets a shadow that Mark will find positive.
 void Collector::absorb_rescued() {
   const int logged = std::clamp(block_[RESCUED], 0, LOG_SIZE);
   block_[RESCUED] = 0;
@@ -192,37 +207,32 @@ void Collector::absorb_rescued() {
     if (phase_ == Phase::Mark) {
       rescue(object);
     } else {
-      shadow_of(object).count = INT32_MAX;
+      shadow_of(object) = UNREFERENCED + 1;
     }
   }
+}
+
+inline Address Collector::next_marked() {
+  if (marked_ == 0) {
+    const Address held = find([](Shadow shadow) { return shadow > UNREFERENCED; });
+    if (held == 0) return 0;
+    rescue(held);
+  }
+  return std::exchange(marked_, ~shadow_of(marked_));
 }
 
 // The slice that finds nothing left to rescue also condemns, before JavaScript can touch anything more.
-Work Collector::mark(Work budget) {
-  while (budget > 0) {
-    if (worklist_ != 0) {
-      budget = trace(
-          budget, [](Word stamp) { return stamp > 0; }, [&](Address child) { rescue(child); });
-    } else if (page_cursor_ < members_.size()) {
-      budget = scan(budget, [&](Address object, const Shadow& shadow) {
-        if (shadow.count <= UNREFERENCED) return 0;
-        rescue(object);
-        return 1;
-      });
-    } else {
-      enter(Phase::Sweep);
-      break;
-    }
-  }
-  return budget;
+void Collector::mark() {
+  trace([&] { return next_marked(); }, [&](Address child) { rescue(child); });
+  if (marked_ == 0 && page_cursor_ == members_.size()) enter(Phase::Sweep);
 }
 
 // A swept object gives up its edges by ordinary decrements. When its fellows have done the same, the queue has it.
-Work Collector::sweep(Work budget) {
-  while (budget > 0 && page_cursor_ < members_.size()) {
+void Collector::sweep() {
+  while (budget_ > 0 && page_cursor_ < members_.size()) {
     const size_t place = page_cursor_;
-    budget = scan(budget, [&](Address object, const Shadow& shadow) -> Work {
-      if (shadow.count != UNREFERENCED || !on_trial(block_.stamp(object))) return 0;
+    scan([&](Address object, Shadow shadow) -> Work {
+      if (shadow != UNREFERENCED || !on_trial(block_.stamp(object))) return 0;
       block_.stamp(object) = ZOMBIE;
       return block_.each_edge(object, [&](Word& edge) { drain_.drop(std::exchange(edge, 0)); });
     });
@@ -231,13 +241,12 @@ Work Collector::sweep(Work budget) {
     member.shadows = std::vector<Shadow>();
     block_.page(member.index).member = 0;
     pages_.review(member.index);
-    budget = drain_.run(budget - PAGE_COST);  // while the page is in the cache
+    budget_ = drain_.run(budget_ - PAGE_COST);  // while the page is in the cache
   }
   if (page_cursor_ == members_.size()) {
     members_.clear();
     enter(Phase::Idle);
   }
-  return budget;
 }
 
 }  // namespace refheap

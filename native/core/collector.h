@@ -23,6 +23,7 @@
 // piece, and a huge list is just many objects.
 #pragma once
 
+#include <deque>
 #include <vector>
 
 #include "block.h"
@@ -51,14 +52,15 @@ class Collector {
   enum class Phase : uint8_t { Idle, Seed, Count, Mark, Sweep };
 
   // One for each slot of a member page. A slot joins a round at most once, whatever comes to live in it, so an entry of
-  // the worklist can go stale but cannot be mistaken for a later one.
-  struct Shadow {
-    Word count;    // OUTSIDE, MARKED, or UNREFERENCED + the shadow count
-    Address next;  // the worklist is threaded through the shadows, so a push cannot fail
-  };
-  static constexpr Word OUTSIDE = 0;
-  static constexpr Word MARKED = -1;
-  static constexpr Word UNREFERENCED = 1;
+  // a worklist can go stale but cannot be mistaken for a later one.
+  //
+  //   = 0   OUTSIDE the round
+  //   > 0   UNREFERENCED + the shadow count, + UNCOUNTED for a seed whose edges Count has yet to visit
+  //   < 0   marked: ~(the next address in Mark's worklist), so that a push there cannot fail
+  using Shadow = Word;
+  static constexpr Shadow OUTSIDE = 0;
+  static constexpr Shadow UNREFERENCED = 1;
+  static constexpr Shadow UNCOUNTED = 1 << 30;
 
   struct MemberPage {
     PageIndex index;
@@ -67,23 +69,25 @@ class Collector {
   };
 
   void enter(Phase phase);
-  Work seed(Work budget);
-  Work count(Work budget);
-  Work mark(Work budget);
-  Work sweep(Work budget);
+  void seed();
+  void count();
+  void mark();
+  void sweep();
 
   void enrol(PageIndex index);
   Shadow& shadow_of(Address object);
-  void join(Address object, Shadow& shadow);
+  bool join(Address object, Shadow& shadow);
   void subtract(Address child);
   void rescue(Address object);
-  void push(Address object, Shadow& shadow);
-  Address pop();
+  Address next_uncounted();
+  Address next_marked();
 
   template <class Visit>
-  Work scan(Work budget, Visit&& visit);
-  template <class Wanted, class Visit>
-  Work trace(Work budget, Wanted&& wanted, Visit&& visit);
+  void scan(Visit&& visit);
+  template <class Wanted>
+  Address find(Wanted&& wanted);
+  template <class Next, class Visit>
+  void trace(Next&& next, Visit&& visit);
 
   Block block_;
   Pages& pages_;
@@ -93,8 +97,9 @@ class Collector {
   std::vector<MemberPage> members_;
   size_t page_cursor_ = 0;  // in members_
   int slot_cursor_ = 0;
-  Address worklist_ = 0;
-  Work enrolment_cost_ = 0;  // not yet taken from a budget
+  std::deque<Address> uncounted_;  // Count's worklist, beside the seeds
+  Address marked_ = 0;             // the head of Mark's
+  Work budget_ = 0;                // what is left of this slice
   int64_t survivor_words_ = 0;
   int64_t rounds_ = 0;
 };

@@ -12,8 +12,8 @@ inline void Drain::decrement(Block block, Queue& queue, Address object) {
     block[object] = count - ONE;
     suspect(block, object);
   } else if (count >= 0) {
-    if ((block.stamp(object) & TRIAL) != 0 && block[TRACING] == 0 && block.page_of(object).role == ROLE_OBJECT) {
-      ++freed_in_cycles_;
+    if ((block.stamp(object) & TRIAL) != 0) [[unlikely]] {
+      freed_in_cycles_ += block[TRACING] == 0 && block.page_of(object).role == ROLE_OBJECT ? 1 : 0;
     }
     block.stamp(object) = DEAD | (count & WATCHED);
     block[object] = queue.head;
@@ -28,53 +28,88 @@ void Drain::drop(Address object) {
   block_[PENDING] = queue.length;
 }
 
-Work Drain::run(Work budget) {
+// The head of the queue, when it has been begun, does not fit in the budget, or must be logged.
+Work Drain::run_unusual(Work budget) {
+  const Address object = block_[QUEUE];
+  const Word stamp = block_.stamp(object);
+  const bool watched = (stamp & WATCHED) != 0;
+  if (watched && block_[DEATHS] == LOG_SIZE) return 0;
+  block_[QUEUE] = block_[object];
+
+  Page& page = block_.page_of(object);
+  const int from = (stamp & ~DEAD) >> CURSOR_SHIFT;
+  const int to = static_cast<int>(std::min<Work>(page.shape.slots(), from + budget));
+  block_.each_edge(object, page.shape, from, to, [&](Address child) { prefetch(&block_[child]); });
+  block_.each_edge(object, page.shape, from, to, [&](Address child) { drop(child); });
+
+  if (to < page.shape.slots()) {
+    block_.stamp(object) = DEAD | (stamp & WATCHED) | (to << CURSOR_SHIFT);
+    block_[object] = block_[QUEUE];
+    block_[QUEUE] = object;
+    return 0;
+  }
+  if (watched) block_[DEATH_LOG + block_[DEATHS]++] = object;
+  --block_[PENDING];
+  account(page.role, page.slot_words, 1);
+  pages_.free(object, page);
+  return budget - std::max(1, to - from);
+}
+
+void Drain::account(Word role, Word slot_words, Word count) {
+  if (role != ROLE_SCOPE) block_[WORDS] -= count * slot_words;
+  if (role == ROLE_OBJECT) {
+    block_[OBJECTS] -= count;
+    freed_ += count;
+  }
+}
+
+// The inner loop frees a run of objects from one page, and tells the page once.
+Work Drain::run_usual(Work budget) {
   const Block block = block_;
   Queue queue{block[QUEUE], block[PENDING]};
-  Lookahead ahead;
-  Word objects = 0;
-  Word words = 0;
+  Lookahead::Storage waiting{};
+  Lookahead ahead(waiting);
+  const auto next = [&] {
+    while (queue.head == 0 && !ahead.empty()) decrement(block, queue, ahead.pop());
+    return queue.head;
+  };
 
-  while (budget > 0) {
-    if (queue.head == 0) {
-      if (ahead.empty()) break;
-      decrement(block, queue, ahead.pop());
-      continue;
-    }
-    const Address object = queue.head;
-    const Word stamp = block.stamp(object);
-    if ((stamp & WATCHED) != 0 && block[DEATHS] == LOG_SIZE) break;
-    queue = {block[object], queue.length - 1};
-
-    Page& page = block.page_of(object);
+  for (Address object = queue.head; object != 0;) {
+    const PageIndex index = object >> PAGE_SHIFT;
+    Page& page = block.page(index);
     const Shape shape = page.shape;
-    const int from = (stamp & ~DEAD) >> CURSOR_SHIFT;
-    const int to = static_cast<int>(std::min<Work>(shape.slots(), from + budget));
-    budget -= std::max(1, to - from);
-    block.each_edge(object, shape, from, to, [&](Address child) {
-      prefetch(&block[child]);
-      if (ahead.full()) decrement(block, queue, ahead.pop());
-      ahead.push(child);
-    });
-
-    if (to < shape.slots()) [[unlikely]] {
-      block.stamp(object) = DEAD | (stamp & WATCHED) | (to << CURSOR_SHIFT);
-      block[object] = queue.head;
-      queue = {object, queue.length + 1};
-      break;
+    const Work cost = std::max(1, shape.slots());
+    Address free = page.free;
+    Word count = 0;
+    for (; object >> PAGE_SHIFT == index && block.stamp(object) == DEAD && budget >= cost; object = next()) {
+      queue.head = block[object];
+      budget -= cost;
+      block.each_edge(object, shape, 0, shape.slots(), [&](Address child) {
+        prefetch(&block[child]);
+        if (ahead.full()) decrement(block, queue, ahead.pop());
+        ahead.push(child);
+      });
+      block[object] = free;
+      block.stamp(object) = 0;
+      free = object;
+      ++count;
     }
-    if ((stamp & WATCHED) != 0) block[DEATH_LOG + block[DEATHS]++] = object;
-    objects += page.role == ROLE_OBJECT ? 1 : 0;
-    words += page.role != ROLE_SCOPE ? page.slot_words : 0;
-    pages_.free(object, page);
+    if (count == 0) break;
+    queue.length -= count;
+    account(page.role, page.slot_words, count);
+    pages_.free_run(index, free, count);
   }
   while (!ahead.empty()) decrement(block, queue, ahead.pop());
-
   block[QUEUE] = queue.head;
   block[PENDING] = queue.length;
-  block[OBJECTS] -= objects;
-  block[WORDS] -= words;
-  freed_ += objects;
+  return budget;
+}
+
+Work Drain::run(Work budget) {
+  while (budget > 0 && !idle()) {
+    budget = run_usual(budget);
+    if (budget > 0 && !idle()) budget = run_unusual(budget);
+  }
   return budget;
 }
 

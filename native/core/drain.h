@@ -32,7 +32,7 @@ class Drain {
   // Pops a scope stack from `top` down to `mark`, or whole if `mark` is 0, in time that does not depend on its size.
   void unwind(Address top, Address mark);
 
-  // Works through the queue, and returns what is left of the budget. It also stops when DEATH_LOG is full.
+  // Works through the queue, and returns what is left of the budget. A full DEATH_LOG uses it all up.
   Work run(Work budget);
 
   [[nodiscard]] bool idle() const { return block_[QUEUE] == 0; }
@@ -47,6 +47,9 @@ class Drain {
   };
 
   void decrement(Block block, Queue& queue, Address object);
+  Work run_usual(Work budget);
+  Work run_unusual(Work budget);
+  void account(Word role, Word slot_words, Word count);
   void drop_entries(Address first, Address end);
   [[nodiscard]] Address chunk_at(Address position) const;
 

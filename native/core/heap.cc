@@ -8,6 +8,7 @@ namespace {
 // A refill is small enough that the work it owes fits in a fraction of a millisecond.
 constexpr Work MOST_REFILL_WORDS = 2048;
 constexpr Work LEAST_REFILL_WORDS = 32;
+constexpr int UNHURRIED_REFILL_FACTOR = 8;  // when there is no work to pay for
 
 // Freeing an object costs less than one unit for each of its words, and collecting it less than four. Paying more than
 // that for each word allocated keeps both ahead of the program.
@@ -32,17 +33,20 @@ Heap::Heap(Block block, System system, int64_t limit_bytes, Work budget)
   if (budget < 1 || budget > UNLIMITED) throw std::invalid_argument("the budget is out of range");
 }
 
+bool Heap::has_work() const { return !drain_.idle() || collector_.running() || round_is_due(); }
+
 void Heap::owe(int64_t allocated_bytes, Work work) {
   allocated_bytes_ += allocated_bytes;
-  if (drain_.idle() && !collector_.running() && !round_is_due()) return;
+  if (!has_work()) return;
   debt_ += work;
   block_[DEBT] = 1;
 }
 
 bool Heap::refill(TypeId type) {
-  const int words =
-      pages_.refill(type, static_cast<int>(std::clamp(2 * budget_, LEAST_REFILL_WORDS, MOST_REFILL_WORDS)));
-  owe(int64_t{words} * 4, words);
+  const int wanted = static_cast<int>(std::clamp(2 * budget_, LEAST_REFILL_WORDS, MOST_REFILL_WORDS));
+  const bool had_work = has_work();
+  const int words = pages_.refill(type, wanted, had_work ? wanted : wanted * UNHURRIED_REFILL_FACTOR);
+  owe(int64_t{words} * 4, had_work ? words : wanted);
   return words > 0;
 }
 

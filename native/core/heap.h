@@ -38,6 +38,7 @@ class Heap {
   void begin_slice();
   void owe(int64_t allocated_bytes, Work work);
   Work collect(Work budget);
+  [[nodiscard]] bool has_work() const;
   [[nodiscard]] bool round_is_due() const;
 
   Block block_;

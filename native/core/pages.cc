@@ -83,18 +83,18 @@ bool Pages::charge(int64_t bytes) {
   return true;
 }
 
-int Pages::refill(TypeId id, int words) {
+int Pages::refill(TypeId id, int words, int most_words) {
   const Type& type = types_.at(id);
   if (bin(id)[BIN_FREE] != 0) throw std::logic_error("the bin is not empty");
   binned_words_ -= last_refill_words_[id];
   last_refill_words_[id] = 0;
 
-  int slots = std::max(1, words / type.slot_words);
+  int most_slots = std::max(1, most_words / type.slot_words);
   if (type.role != ROLE_SCOPE) {
     const int64_t slot_bytes = int64_t{type.slot_words} * 4;
     const int64_t room = room_for(slot_bytes) / slot_bytes;
     if (room < 1) return 0;
-    slots = static_cast<int>(std::clamp<int64_t>(room / 8, 1, slots));  // leave other types their share
+    most_slots = static_cast<int>(std::clamp<int64_t>(room / 8, 1, most_slots));  // leave other types their share
   }
   const PageIndex index = type.available != 0 ? type.available : open_page(id);
   if (index == 0) return 0;
@@ -102,8 +102,9 @@ int Pages::refill(TypeId id, int words) {
   Page& page = block_.page(index);
   const int freed = page.carved - page.used;
   const int fresh = page.capacity() - page.carved;
+  int slots = std::clamp(words / type.slot_words, 1, most_slots);
   const bool reuse = freed >= std::min(slots, fresh) && freed > 0;
-  slots = std::min(slots, reuse ? freed : fresh);
+  slots = reuse && freed <= most_slots ? freed : std::min(slots, reuse ? freed : fresh);
   bin(id)[BIN_FREE] = reuse ? take_freed(page, slots) : carve(index, slots);
   bin(id)[BIN_STAMP] = page.generation;
   page.used += slots;

@@ -49,14 +49,22 @@ class Pages {
   TypeId define(const Type& type);
   void make_cyclic(Word group);
 
-  // Fills the type's empty bin with about `words`, and returns how many it got: 0 at the limit.
-  int refill(TypeId id, int words);
+  // Fills the type's empty bin with about `words`, and returns how many it got: 0 at the limit. A free list of up to
+  // `most_words` is taken whole, which saves walking it.
+  int refill(TypeId id, int words, int most_words);
 
   void free(Address object, Page& page) {
     block_[object] = page.free;
     block_.stamp(object) = 0;
-    page.free = object;
-    if (--page.used <= page.review_at) review(object >> PAGE_SHIFT);
+    free_run(object >> PAGE_SHIFT, object, 1);
+  }
+
+  // Takes back `count` slots that the caller has linked in front of the page's free list, from `head`.
+  void free_run(PageIndex index, Address head, int count) {
+    Page& page = block_.page(index);
+    page.free = head;
+    page.used -= count;
+    if (page.used <= page.review_at) review(index);
   }
 
   // Lists or releases a page that has gained room, or that the collector has let go.
