@@ -69,10 +69,12 @@ static_assert(offsetof(Page, next_dirty) == sizeof(Word) * PAGE_NEXT_DIRTY);
 static_assert(BINS + MAX_TYPES * BIN_WORDS <= PAGE_TABLE);
 
 inline void prefetch(const void* line) {
-#ifdef _MSC_VER
-  PreFetchCacheLine(PF_TEMPORAL_LEVEL_1, line);
-#else
+#if defined(__GNUC__) || defined(__clang__)
   __builtin_prefetch(line, 1);
+#elif defined(_M_ARM64)
+  __prefetch(line);
+#else
+  _mm_prefetch(static_cast<const char*>(line), _MM_HINT_T0);
 #endif
 }
 

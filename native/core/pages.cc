@@ -212,7 +212,7 @@ void Pages::release(PageIndex index) {
   Page& page = block_.page(index);
   if (page.previous != UNLISTED) unlist(index);
   page.floor = page.generation + GENERATION_STEP;
-  page.slot_words = page.carved = page.free = page.cyclic = 0;
+  page.slot_words = page.carved = page.free = page.group = page.cyclic = 0;
   if (is_worn_out(page)) {
     discard(index, 1);
     ++worn_out_;

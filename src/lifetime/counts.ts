@@ -48,13 +48,21 @@ export function countOf(mem: Int32Array, address: number): number {
 }
 
 /** Notes that a cycle through the object may just have become garbage. */
-export function suspect(mem: Int32Array, address: number): void {
+function suspect(mem: Int32Array, address: number): void {
   const page = pageOf(address)
   if (mem[page + PAGE_CYCLIC] === 0) return
   mem[address] |= CANDIDATE
   if (mem[page + PAGE_NEXT_DIRTY] !== 0) return
   mem[page + PAGE_NEXT_DIRTY] = mem[DIRTY_PAGES] !== 0 ? mem[DIRTY_PAGES] : END_OF_LIST
   mem[DIRTY_PAGES] = page
+}
+
+/**
+ * Call when references move between a container's segments: the segment that they leave may have been a cycle's only
+ * candidate. An operation can drop the last count on its own container, whose header then belongs to the queue.
+ */
+export function suspectContainer(mem: Int32Array, address: number): void {
+  if (mem[address + STAMP] > 0) suspect(mem, address)
 }
 
 /** Takes the object out of the round's reckoning, and leaves it for the next. Only while TRACING. */

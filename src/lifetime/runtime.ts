@@ -90,10 +90,12 @@ export abstract class Runtime implements Lender {
     return handle
   }
 
-  /** A new owned handle to a living object. */
+  /** A new owned handle to a living object. A count on it that a throw left in the register may be its last. */
   ownAt(address: number): Ref {
-    vacate(this.mem, OBJECT_REGISTER)
-    share(this.arena, address, OBJECT_REGISTER)
+    if (this.mem[OBJECT_REGISTER] !== address) {
+      vacate(this.mem, OBJECT_REGISTER)
+      share(this.arena, address, OBJECT_REGISTER)
+    }
     return this.adopt()
   }
 

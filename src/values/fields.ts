@@ -51,7 +51,7 @@ function scalar(
   const check: Codec['check'] = (_, field, value) => {
     if (!fits(value)) throw refuse(value, field.label)
   }
-  return { region, initial, fits, check, read, initialise: write as Codec['assign'], assign: write as Codec['assign'] }
+  return { region, initial, fits, check, read, initialise: write, assign: write }
 }
 
 function numeric(name: BufferType): Parameters<typeof scalar>[2] {

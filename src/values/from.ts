@@ -87,7 +87,7 @@ class Importer {
 
   private convert(source: unknown, parent: Visit | undefined, step: Step): Value {
     if (isValue(source)) return source
-    const known = this.copies.get(source as object)
+    const known = this.copies.get(source)
     if (known !== undefined) {
       this.link = STORED
       return known
@@ -97,7 +97,7 @@ class Importer {
       const advice = 'Convert it first, or box it with heap.host().'
       throw new TypeError(`The heap cannot store ${describe(source)}, found at ${pathTo(parent, step)}. ${advice}`)
     }
-    this.copies.add(source as object, copy)
+    this.copies.add(source, copy)
     return copy
   }
 

@@ -1,6 +1,6 @@
 // Lists: | header | ROOT | unused | SHIFT | LENGTH |, a vector of single values.
 
-import { beforeMove, suspect } from '../lifetime/counts'
+import { beforeMove, suspectContainer } from '../lifetime/counts'
 import { describe, HOME } from '../lifetime/handle'
 import { INITIAL, type Link, LIST_GROUP, STORED } from '../lifetime/type-graph'
 import { ROLE_OBJECT, TAG, TAG_OBJECT, VALUE_REGISTER } from '../memory/layout'
@@ -72,7 +72,7 @@ function pop(handle: List): Value {
 
 /**
  * The first slot of each leaf that holds items `from` to `to`, ready for a shift by one. The collector scans a leaf in one
- * piece, so only the items that change leaves move, to its eyes; and the list is suspected in place of those leaves.
+ * piece, so only the items that change leaves move, to its eyes.
  */
 function leavesToShift(store: Store, list: number, from: number, to: number, up: boolean): number[] {
   const { mem } = store
@@ -85,7 +85,7 @@ function leavesToShift(store: Store, list: number, from: number, to: number, up:
     const crossing = up ? leaves[next - 1] + LEAF_SPAN : leaves[next]
     if (mem[crossing + TAG] === TAG_OBJECT) beforeMove(store.arena, mem[crossing])
   }
-  if (leaves.length > 1) suspect(mem, list)
+  if (leaves.length > 1) suspectContainer(mem, list)
   return leaves
 }
 

@@ -11,7 +11,7 @@
 //   INDEX is null only if LENGTH <= SEARCHED_IN_ORDER
 
 import { HeapLimitError } from '../errors'
-import { beforeMove, drop, suspect, vacate } from '../lifetime/counts'
+import { beforeMove, drop, suspectContainer, vacate } from '../lifetime/counts'
 import type { Link } from '../lifetime/type-graph'
 import { KEY_REGISTER, NODE_REGISTER, ROLE_OBJECT, TAG, TAG_HOLE, TAG_OBJECT, VALUE_REGISTER } from '../memory/layout'
 import { builtinType, type SlotType } from '../memory/shapes'
@@ -170,14 +170,13 @@ export class Tables {
     this.entries.trimAfter(mem, table, length - 1)
   }
 
-  /** The table is suspected in place of the leaf that the entry leaves, which may have been a cycle's only candidate. */
   private move(store: Store, table: number, from: number, to: number): void {
     const { mem, arena } = store
     const target = this.entries.writableSlot(store, table, to)
     const source = this.entries.writableSlot(store, table, from)
     if (mem[source + TAG] === TAG_OBJECT) beforeMove(arena, mem[source])
     if (mem[source + VALUE + TAG] === TAG_OBJECT) beforeMove(arena, mem[source + VALUE])
-    suspect(mem, table)
+    suspectContainer(mem, table)
     if (mem[table + INDEX] !== 0) {
       const hash = hashOfKey(mem, source)
       index.movePair(mem, index.writableLeaf(store, table + INDEX, hash, 0), hash, from, to)
