@@ -1,0 +1,43 @@
+import { RefheapError } from 'refheap'
+
+const COMPLAINTS = {
+  ERR_UNINITIALISED: 'is used before it has been initialised.',
+  ERR_INITIALISED: 'has already been initialised. Use set to change it.',
+  ERR_CONSTANT: 'is a constant, and cannot be assigned to.',
+}
+
+/** A cell was used in a way that its state forbids. */
+export class BindingError extends RefheapError {
+  declare readonly code: keyof typeof COMPLAINTS
+  /** The name that the failed operation was given. */
+  readonly variable: string | undefined
+
+  constructor(code: keyof typeof COMPLAINTS, variable?: string) {
+    super(code, `${variable === undefined ? 'This variable' : `The variable ${variable}`} ${COMPLAINTS[code]}`)
+    this.variable = variable
+  }
+
+  override get name(): string {
+    return 'BindingError'
+  }
+}
+
+/** A thunk needs its own value. */
+export class ThunkLoopError extends RefheapError {
+  declare readonly code: 'ERR_THUNK_LOOP'
+  /** The thunks' names, in the order in which they were forced. The last is the first again. */
+  readonly loop: readonly string[]
+
+  constructor(loop: readonly string[]) {
+    super('ERR_THUNK_LOOP', `The value of ${loop[0]} depends on itself: ${loop.join(' -> ')}.`)
+    this.loop = loop
+  }
+
+  override get name(): string {
+    return 'ThunkLoopError'
+  }
+}
+
+export function badPosition(index: unknown, size: number, what: string): RangeError {
+  return new RangeError(`There is no ${what} ${String(index)}: positions are whole numbers below ${size}.`)
+}
