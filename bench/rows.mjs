@@ -67,15 +67,17 @@ function* trees({ size, depth }) {
   )
 
   const forest = { trees: size(20_000), steps: size(60_000) }
-  const [ours, peer] = sides('steady-state', forest, 'plain objects', [BIG_HEAP])
+  const [ours, literals] = sides('steady-state', forest, 'object literals', [BIG_HEAP])
+  const instances = workload('steady-state', 'classes', forest, { label: 'class instances', flags: [BIG_HEAP] })
+  const againstBoth = (metric, atMost) => [literals, instances].map((peer) => ({ metric, peer, atMost }))
   yield row(
     'steady-state',
     `${count(forest.trees * 1023)} live nodes, replacing one 1,023-node tree a step`,
     ours,
-    { metric: 'time', peer, atMost: 0.25 },
-    { metric: 'p999', peer, atMost: 0.02 },
-    { metric: 'worst', peer },
-    { metric: 'memory', peer, atMost: 0.2 },
+    ...againstBoth('time', 0.25),
+    ...againstBoth('p999', 0.02),
+    ...againstBoth('worst'),
+    ...againstBoth('memory', 0.2),
   )
 }
 

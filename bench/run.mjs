@@ -57,16 +57,20 @@ function describeRun(runs, scale) {
   return `${hardware}; ${software}. ${runs === 1 ? 'One run' : `Medians of ${runs} runs`}.${trial}`
 }
 
+function redrawChart(title, lines) {
+  const peers = lines.filter((line) => line.metric === 'time').map((line) => [`V8, ${line.peer.label}`, line.their])
+  const sides = [['refheap', lines[0].our], ...peers].map(([name, figures]) => ({ name, ...figures }))
+  if (sides.every((side) => side.series)) writeFileSync(join(ROOT, CHART_FILE), stepChart(title, sides))
+  else console.error(`${CHART_FILE} is not redrawn: it needs every side of the row.`)
+}
+
 function measureAll(rows, runs, chart) {
   console.log(HEADER)
   for (const row of rows) {
     const lines = measureRow(row, runs, console.error)
     console.log(formatRow(row.title, lines))
     if (lines.some(isBroken)) process.exitCode = 1
-    if (!chart || row.name !== CHART_ROW) continue
-    const { our, their } = lines[0]
-    if (our.series && their.series) writeFileSync(join(ROOT, CHART_FILE), stepChart(row.title, our, their))
-    else console.error(`${CHART_FILE} is not redrawn: it needs both sides of the row.`)
+    if (chart && row.name === CHART_ROW) redrawChart(row.title, lines)
   }
 }
 

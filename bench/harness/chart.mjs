@@ -2,11 +2,12 @@
 
 import { duration } from './table.mjs'
 
-const [WIDTH, HEIGHT] = [760, 340]
+const [WIDTH, HEIGHT] = [780, 340]
 const PLOT = { left: 64, right: 600, top: 58, bottom: 292 }
 // Mid tones on no background, which read on a white page and on a black one.
-const [INK, OURS, THEIRS] = ['#768390', '#2f81f7', '#d9640f']
-const LABEL_HEIGHT = 58
+const INK = '#768390'
+const COLOURS = ['#2f81f7', '#d9640f', '#a371c7']
+const LABEL_HEIGHT = 72
 
 const at = (number) => number.toFixed(1)
 const escape = (words) => words.replace(/[<&]/g, (character) => `&#${character.charCodeAt(0)};`)
@@ -25,7 +26,7 @@ function axes(low, high, y, steps) {
   return [...across, ...along, text((PLOT.left + PLOT.right) / 2, HEIGHT - 8, 'step', ' text-anchor="middle"')]
 }
 
-function trace(name, { series, p999, worst }, colour, y, labelY) {
+function trace({ name, series, p999, worst }, colour, y, labelY) {
   const x = (i) => PLOT.left + ((PLOT.right - PLOT.left) * (i + 0.5)) / series.length
   const points = series.map((time, i) => `${at(x(i))},${at(y(time))}`).join(' ')
   return [
@@ -36,25 +37,26 @@ function trace(name, { series, p999, worst }, colour, y, labelY) {
   ]
 }
 
-/** `our` and `their` are the figures of workloads/steady-state.mjs. */
-export function stepChart(title, our, their) {
-  const times = [...our.series, ...their.series]
+/** Each side is the figures of workloads/steady-state.mjs, with a `name`. The first is drawn on top. */
+export function stepChart(title, sides) {
+  const times = sides.flatMap((side) => side.series)
   const low = Math.floor(Math.log10(Math.min(...times)))
   const high = Math.floor(Math.log10(Math.max(...times))) + 1
   const y = (time) => PLOT.bottom - ((PLOT.bottom - PLOT.top) * (Math.log10(time) - low)) / (high - low)
-  const meanY = ({ series }) => series.reduce((sum, time) => sum + y(time), 0) / series.length
-  const ourLabelY = meanY(our) - 8
-  const theirLabelY = Math.min(meanY(their) - 8, ourLabelY - LABEL_HEIGHT)
-  const stepsAPoint = Math.round(our.steps / our.series.length)
+  const traces = sides.map((side, i) => trace(side, COLOURS[i], y, PLOT.bottom - 50 - i * LABEL_HEIGHT))
+  const [{ steps, series }] = sides
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${HEIGHT}" width="${WIDTH}" height="${HEIGHT}" role="img">`,
     `<title>Step times of refheap and of plain V8 objects: ${escape(title)}</title>`,
     `<g font-family="Helvetica, Arial, sans-serif" font-size="13" fill="${INK}">`,
     text(8, 18, title, ' font-size="15" font-weight="bold"'),
-    text(8, 38, `The longest of every ${stepsAPoint} steps, on a logarithmic scale. Lower is better.`),
-    ...axes(low, high, y, our.steps),
-    ...trace('plain V8 objects', their, THEIRS, y, theirLabelY),
-    ...trace('refheap', our, OURS, y, ourLabelY),
+    text(
+      8,
+      38,
+      `The longest of every ${Math.ceil(steps / series.length)} steps, on a logarithmic scale. Lower is better.`,
+    ),
+    ...axes(low, high, y, steps),
+    ...traces.reverse().flat(),
     '</g>\n</svg>\n',
   ].join('\n')
 }

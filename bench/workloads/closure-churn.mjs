@@ -12,6 +12,7 @@ function refheap({ closures }) {
   return repeated(closures, (i) => heap.scope(() => makeAdder(a, b)(i & 255)))
 }
 
+// V8 may inline all of this and allocate nothing, as it would in a user's program.
 function v8({ closures }) {
   const [a, b] = [{ value: 1 }, { value: 2 }]
   const makeAdder = (a, b) => (n) => a.value + b.value + n

@@ -32,12 +32,23 @@ function refheap(size) {
   )
 }
 
-function v8(size) {
-  const forest = Array.from({ length: size.trees }, () => plainTree(DEPTH))
+function churnPlain(size, build) {
+  const forest = Array.from({ length: size.trees }, () => build(DEPTH))
   return churn(size, (index) => {
-    forest[index] = plainTree(DEPTH)
+    forest[index] = build(DEPTH)
     return countNodes(forest[index])
   })
 }
 
-await main({ refheap, v8 }, { trees: 20_000, steps: 60_000 })
+// V8 learns to allocate long-lived literals straight into its old generation, but does not do so for class instances.
+class Tree {
+  constructor(depth) {
+    this.left = depth === 0 ? null : new Tree(depth - 1)
+    this.right = depth === 0 ? null : new Tree(depth - 1)
+  }
+}
+
+const v8 = (size) => churnPlain(size, plainTree)
+const classes = (size) => churnPlain(size, (depth) => new Tree(depth))
+
+await main({ refheap, v8, classes }, { trees: 20_000, steps: 60_000 })
