@@ -1,6 +1,7 @@
 // Scopes that follow their awaits. Each has a stack of its own, and AsyncLocalStorage says which is innermost.
 
-import { AsyncLocalStorage } from 'node:async_hooks'
+import { AsyncLocalStorage, executionAsyncId } from 'node:async_hooks'
+import { setImmediate } from 'node:timers'
 
 import { addon } from '../memory/addon'
 import type { Arena } from '../memory/arena'
@@ -40,10 +41,21 @@ export class AsyncScope {
   }
 }
 
+/**
+ * Where AsyncLocalStorage is built on async hooks, before Node 24, asking it costs more than making an object. But
+ * there its answer cannot change while the id of the running callback stays the same.
+ */
+const IDS_IDENTIFY_CONTEXTS = 'kResourceStore' in new AsyncLocalStorage()
+const NO_ID = -1
+
 export class AsyncScopes {
   readonly stacks = new Set<Stack>()
   /** Enabled only while a scope is open: on Node 20 it slows every promise in the process. */
   private readonly storage = new AsyncLocalStorage<AsyncScope | undefined>()
+  private lastId = NO_ID
+  /** Let go at the end of the turn, or it would keep an abandoned scope from V8. */
+  private lastAnswer: AsyncScope | undefined = undefined
+  private forgetting = false
   private abandoned: FinalizationRegistry<Stack> | undefined = undefined
 
   constructor(
@@ -52,7 +64,8 @@ export class AsyncScopes {
   ) {}
 
   innermost(): AsyncScope | undefined {
-    return this.arena.mem[ASYNC_SCOPES] === 0 ? undefined : AsyncScope.nearestOpen(this.storage.getStore())
+    if (this.arena.mem[ASYNC_SCOPES] === 0) return undefined
+    return executionAsyncId() === this.lastId ? this.lastAnswer : this.lookUp()
   }
 
   open(): AsyncScope {
@@ -67,14 +80,25 @@ export class AsyncScopes {
 
   /** Runs `fn`, and whatever it starts, in `scope` or in none. */
   within<R>(scope: AsyncScope | undefined, fn: () => R): R {
-    return this.arena.mem[ASYNC_SCOPES] === 0 ? fn() : this.storage.run(scope, fn)
+    if (this.arena.mem[ASYNC_SCOPES] === 0) return fn()
+    this.lastId = NO_ID
+    try {
+      return this.storage.run(scope, fn)
+    } finally {
+      this.lastId = NO_ID
+    }
+  }
+
+  /** Makes room for one entry in the scope's stack, and returns it. */
+  reserve(stack: Stack): number {
+    if (stack.top === 0 || isChunkEnd(stack.top)) stack.top = extendStack(this.arena, stack.top)
+    return stack.top
   }
 
   /** Moves the count in `slot` to the scope, and returns its entry. */
   hold({ stack }: AsyncScope, slot: number): number {
     const { mem } = this.arena
-    if (stack.top === 0 || isChunkEnd(stack.top)) stack.top = extendStack(this.arena, stack.top)
-    mem[stack.top] = mem[slot]
+    mem[this.reserve(stack)] = mem[slot]
     mem[slot] = 0
     return stack.top++
   }
@@ -84,6 +108,7 @@ export class AsyncScopes {
     if (!stack.open) return
     if (stack.top !== 0) addon.unwind(arena.core, stack.top, 0)
     stack.open = false
+    this.lastId = NO_ID
     this.stacks.delete(stack)
     this.abandoned?.unregister(stack)
     if (--arena.mem[ASYNC_SCOPES] === 0) this.storage.disable()
@@ -95,6 +120,23 @@ export class AsyncScopes {
     for (const stack of this.stacks) stack.open = false
     this.stacks.clear()
     this.storage.disable()
+  }
+
+  private lookUp(): AsyncScope | undefined {
+    const scope = AsyncScope.nearestOpen(this.storage.getStore())
+    if (!IDS_IDENTIFY_CONTEXTS) return scope
+    if (!this.forgetting) this.forgetSoon()
+    this.lastId = executionAsyncId()
+    return (this.lastAnswer = scope)
+  }
+
+  private forgetSoon(): void {
+    setImmediate(() => {
+      this.lastId = NO_ID
+      this.lastAnswer = undefined
+      this.forgetting = false
+    }).unref()
+    this.forgetting = true
   }
 
   private makeRegistry(): FinalizationRegistry<Stack> {

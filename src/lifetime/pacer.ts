@@ -146,6 +146,7 @@ export class Pacer {
   }
 
   private afterSlice(): void {
+    if (this.watches.trusting.length > 0) this.watches.endTrust()
     if (!this.idle.awake) this.idle.wake()
     if (this.mem[DEATHS] !== 0) this.watches.readLog()
     if (this.watches.finalizers.runnable) this.runFinalizers()

@@ -3,9 +3,9 @@
 import { types } from 'node:util'
 
 import type { Arena } from '../memory/arena'
-import { ASYNC_SCOPES, CHUNK_FIRST, CHUNK_MASK, FRESH, OBJECT_REGISTER, TOP } from '../memory/layout'
+import { CHUNK_FIRST, CHUNK_MASK, FRESH, TOP } from '../memory/layout'
 import { AsyncScope, AsyncScopes } from './async-scopes'
-import { beforeMove, drop, share, vacate } from './counts'
+import { beforeMove, drop, share } from './counts'
 import { escape } from './escape'
 import { ADDRESS, BORROWED, ENTRY, HOME, type Home, nextSerial, OWNER, type Ref } from './handle'
 import type { Pacer } from './pacer'
@@ -154,13 +154,10 @@ export class Scopes {
 
   /** Rule 3: keeps what has just been read, if the innermost scope is async. */
   shelter(address: number): void {
-    const { mem } = this
-    if (this.current !== NONE || mem[ASYNC_SCOPES] === 0) return
-    const scope = this.async.innermost()
-    if (scope === undefined) return
-    vacate(mem, OBJECT_REGISTER)
-    share(this.arena, address, OBJECT_REGISTER)
-    this.async.hold(scope, OBJECT_REGISTER)
+    const stack = this.current === NONE ? this.async.innermost()?.stack : undefined
+    if (stack === undefined) return
+    share(this.arena, address, this.async.reserve(stack))
+    stack.top++
   }
 
   /** Rule 6, for a handle that a scope owns or once owned. A loop that releases its newest does not grow the stack. */

@@ -14,6 +14,11 @@ export interface Payload {
   guarded?(change: number): void
 }
 
+/** Something that has seen an object alive, and skips the check until it is told that the object may have died. */
+export interface Trusting {
+  distrust(): void
+}
+
 /** Hears of the making, dropping and reclaiming of every object. A heap has one only under `debug`. */
 export interface Tracer {
   /** A new object, which must now be watched. */
@@ -33,6 +38,8 @@ export interface Tracer {
 export class Watches {
   readonly payloads = new AddressTable<Payload>()
   readonly finalizers: Finalizers
+  /** Told after the next slice: every death is followed by one. */
+  readonly trusting: Trusting[] = []
   tracer: Tracer | undefined = undefined
   private mourned = 0
 
@@ -57,6 +64,11 @@ export class Watches {
   onFree(address: number, callback: () => void): () => void {
     this.watch(address)
     return this.finalizers.add(this, address, callback)
+  }
+
+  endTrust(): void {
+    const { trusting } = this
+    for (; trusting.length > 0; trusting.pop()) trusting[trusting.length - 1].distrust()
   }
 
   readLog(): void {

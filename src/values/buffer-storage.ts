@@ -2,7 +2,7 @@
 // that outlives its loan can reach that storage's sharers, and nothing more.
 
 import { HeapLimitError } from '../errors'
-import type { Payload } from '../lifetime/watches'
+import type { Payload, Trusting, Watches } from '../lifetime/watches'
 import { addon } from '../memory/addon'
 import type { Arena } from '../memory/arena'
 import type { BufferType, BufferViews } from '../types'
@@ -69,28 +69,57 @@ export class Storage {
 const NO_STORAGE = new Storage(new Uint8Array(0) as unknown as Elements)
 
 /** One buffer: a range of some storage. All its handles share this. */
-export class Contents implements Payload {
+export class Contents implements Payload, Trusting {
   storage = NO_STORAGE
-  /** `storage.elements`, one load nearer. */
+  /** `storage.elements` and `type.fits`, one load nearer. */
   elements = NO_STORAGE.elements
+  readonly fits: NumberType['fits']
   offset = 0
   length = 0
   loans = 0
   writeLoans = 0
+  /** Below these, an index needs no other check to be read, written, or pushed to. They are 0 until `trust`. */
+  readableEnd = 0
+  writableEnd = 0
+  pushableEnd = 0
+  private listed = false
 
   constructor(
     private readonly arena: Arena,
     readonly type: NumberType,
-  ) {}
+  ) {
+    this.fits = type.fits
+  }
 
   view(): Elements {
     return this.elements.subarray(this.offset, this.offset + this.length)
+  }
+
+  /** The buffer has just been seen alive. */
+  trust({ trusting }: Watches): void {
+    if (!this.listed) trusting.push(this)
+    this.listed = true
+    const unique = this.storage.sharers === 1
+    this.readableEnd = this.length
+    this.writableEnd = unique ? this.length : 0
+    this.pushableEnd = unique && this.loans === 0 ? this.elements.length - this.offset : 0
+  }
+
+  distrust(): void {
+    this.recheck()
+    this.listed = false
+  }
+
+  /** Call before the buffer shrinks, moves, is shared or is lent. */
+  recheck(): void {
+    this.readableEnd = this.writableEnd = this.pushableEnd = 0
   }
 
   /** All or nothing. */
   moveTo(storage: Storage, offset: number, length: number): void {
     const old = this.storage
     const change = (storage.sharers === 0 ? storage.bytes : 0) - (old.sharers === 1 ? old.bytes : 0)
+    this.recheck()
     if (change !== 0) this.arena.charge(change)
     if (storage !== NO_STORAGE) storage.sharers++
     if (old !== NO_STORAGE) old.sharers--

@@ -90,6 +90,7 @@ function slice(buffer: ManagedBuffer, from: unknown, to: unknown): Ref {
   const start = bound(from, contents.length, 0)
   const end = bound(to, contents.length, contents.length)
   if (start > end) throw new RangeError(`The slice starts at ${start}, after its end at ${end}.`)
+  contents.recheck()
   if (contents.writeLoans === 0)
     return wrapStorage(store, contents.type, contents.storage, contents.offset + start, end - start)
   const copy = make(store, contents.type, contents.view().subarray(start, end))
@@ -155,6 +156,7 @@ function append(buffer: ManagedBuffer, data: Elements | ManagedBuffer): number {
 function resize(buffer: ManagedBuffer, length: number): void {
   const contents = resizableContents(buffer)
   const { offset } = contents
+  contents.recheck()
   if (length > contents.length && hasRoom(contents, length)) {
     contents.elements.fill(contents.type.primitive === 'bigint' ? 0n : 0, offset + contents.length, offset + length)
   } else if (length > contents.length) {
@@ -172,6 +174,7 @@ function compact(buffer: ManagedBuffer): void {
 function lend<R>(contents: Contents, use: (view: Elements) => R, writes: 0 | 1): R {
   const { storage } = contents
   const view = contents.view()
+  contents.recheck()
   storage.loans++
   contents.loans++
   contents.writeLoans += writes
@@ -183,6 +186,29 @@ function lend<R>(contents: Contents, use: (view: Elements) => R, writes: 0 | 1):
     contents.writeLoans -= writes
     storage.discardIfUnused()
   }
+}
+
+function admitIndex(buffer: ManagedBuffer, index: unknown): Contents {
+  const contents = contentsOf(buffer)
+  if (!isIndex(index, contents.length)) throw badIndex(index, contents.length)
+  contents.trust(buffer[HOME].watches)
+  return contents
+}
+
+function admitWrite(buffer: ManagedBuffer, index: unknown, value: unknown): void {
+  const contents = admitIndex(buffer, index)
+  if (!contents.fits(value)) throw badElement(contents.type, value)
+  if (contents.storage.sharers === 1) return
+  uniqueContents(buffer)
+  admitIndex(buffer, index)
+}
+
+function pushChecked(buffer: ManagedBuffer, value: Element): number {
+  const store = buffer[HOME]
+  const contents = contentsOf(buffer)
+  contents.trust(store.watches)
+  if (contents.length < contents.pushableEnd && contents.fits(value)) return buffer.push(value)
+  return store.pacer.attempt(append, buffer, gather(store, contents.type, [value]))
 }
 
 let contentsOf: (buffer: ManagedBuffer) => Contents
@@ -217,29 +243,20 @@ export class ManagedBuffer extends BuiltinHandle {
   }
 
   get(index: number): Element {
-    const contents = this.#checked()
-    if (!isIndex(index, contents.length)) throw badIndex(index, contents.length)
+    const contents = this.#contents
+    if (!isIndex(index, contents.readableEnd)) admitIndex(this, index)
     return contents.elements[contents.offset + index]
   }
 
   set(index: number, value: Element): void {
-    const contents = this.#checked()
-    if (!isIndex(index, contents.length)) throw badIndex(index, contents.length)
-    if (!contents.type.fits(value)) throw badElement(contents.type, value)
-    if (contents.storage.sharers === 1) {
-      contents.elements[contents.offset + index] = value
-    } else {
-      uniqueContents(this)
-      this.set(index, value)
-    }
+    const contents = this.#contents
+    if (!isIndex(index, contents.writableEnd) || !contents.fits(value)) admitWrite(this, index, value)
+    contents.elements[contents.offset + index] = value
   }
 
   push(value: Element): number {
-    const contents = this.#checked()
-    if (!contents.type.fits(value)) throw badElement(contents.type, value)
-    if (contents.loans > 0 || !hasRoom(contents, contents.length + 1)) {
-      return this[HOME].pacer.attempt(append, this, gather(this[HOME], contents.type, [value]))
-    }
+    const contents = this.#contents
+    if (contents.length >= contents.pushableEnd || !contents.fits(value)) return pushChecked(this, value)
     contents.elements[contents.offset + contents.length] = value
     return ++contents.length
   }

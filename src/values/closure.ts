@@ -26,6 +26,7 @@ import { CLOSURE_GROUP, INITIAL } from '../lifetime/type-graph'
 import type { Payload } from '../lifetime/watches'
 import { HEADER_WORDS, ROLE_OBJECT, TAG, TAG_OBJECT } from '../memory/layout'
 import { builtinType, sizeClasses } from '../memory/shapes'
+import { defineData } from './plain'
 import { builtinKinds, isValue, type Kind, type Store } from './store'
 
 const MAX_CAPTURES = 512
@@ -114,13 +115,18 @@ export class Body implements Payload {
 /** Captures never change, so each handle makes this object once. */
 function readCaptures(store: Store, closure: Ref, { names }: Code): object {
   const { mem } = store
-  const entries = names.map((name, index): [string, unknown] => {
-    const slot = closure[ADDRESS] + HEADER_WORDS + 2 * index
-    const value =
-      mem[slot + TAG] === TAG_OBJECT ? store.wrap(mem[slot], keeperOf(closure), BORROWED) : store.readPrimitive(slot)
-    return [name, value]
-  })
-  return Object.freeze(Object.fromEntries(entries))
+  const captures = {}
+  let slot = closure[ADDRESS] + HEADER_WORDS
+  for (const name of names) {
+    const isObject = mem[slot + TAG] === TAG_OBJECT
+    defineData(
+      captures,
+      name,
+      isObject ? store.wrap(mem[slot], keeperOf(closure), BORROWED) : store.readPrimitive(slot),
+    )
+    slot += 2
+  }
+  return Object.freeze(captures)
 }
 
 /** The call's scope holds a count on the closure, so the body may release it and still use its captures. */

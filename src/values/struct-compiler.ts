@@ -142,10 +142,10 @@ function builder({ fields, type }: Subject, values: string): string {
   return `function build(${values}) {
     if (mem[${bin + L.BIN_FREE}] === 0) pacer.stock(${type.id})
     ${hasLate ? `else if (mem[${L.DEBT}] !== 0) ${general}` : ''}
-    const owner = scopes.current
-    let top = mem[${L.TOP}]
-    if (owner !== ${NONE} && ${FULL}) top = scopes.reserve()
-    const waits = ${hasLate} || owner === ${NONE}
+    let owner = scopes.current, top = mem[${L.TOP}], stack
+    if (owner !== ${NONE}) { if (${FULL}) top = scopes.reserve() }
+    else if ((stack = (owner = async.innermost())?.stack) !== undefined) top = async.reserve(stack)
+    const waits = ${hasLate} || owner === undefined
     if (waits && mem[${L.OBJECT_REGISTER}] !== 0) ${general}
     ${each(isScalar, (_, i) => `if (value${i} === undefined) value${i} = initial${i}; else if (!fits${i}(value${i})) ${general}`)}
     ${each(
@@ -168,11 +168,12 @@ function builder({ fields, type }: Subject, values: string): string {
     if (waits) {
       mem[${L.OBJECT_REGISTER}] = address
       ${hasLate ? `try { ${late} } catch { ${general} }` : ''}
-      if (owner === ${NONE}) return scopes.adoptOutside(handle, ${L.OBJECT_REGISTER})
+      if (owner === undefined) { roots.adopt(handle, ${L.OBJECT_REGISTER}); return handle }
       mem[${L.OBJECT_REGISTER}] = 0
     }
     mem[top] = address
-    mem[${L.TOP}] = top + 1
+    if (stack === undefined) mem[${L.TOP}] = top + 1
+    else stack.top = top + 1
     return handle
   }`
 }
@@ -195,7 +196,7 @@ function source(struct: Subject): string {
   const values = fields.map((_, i) => `value${i}`).join(', ')
   return `'use strict' // ${nextSerial()}
     const { struct, isAlive, touch, ADDRESS, BIRTH, OWNER, ENTRY, KIND } = imports
-    const { store } = struct, { mem, arena, scopes, pacer } = store
+    const { store } = struct, { mem, arena, scopes, roots, pacer } = store, { async } = scopes
     const Handle = function (address, birth, owner, entry) {
       this[ADDRESS] = address
       this[BIRTH] = birth

@@ -7,14 +7,9 @@ import { familyOf } from './builtin'
 import type { Dictionary } from './dictionary'
 import type { Host } from './host'
 import type { List } from './list'
+import { defineData } from './plain'
 import type { Store } from './store'
 import type { Struct } from './struct'
-
-/** Assignment would set the prototype, or meet a frozen Object.prototype. */
-export function defineData(target: object, name: string, value: unknown): void {
-  if (!(name in Object.prototype)) (target as Record<string, unknown>)[name] = value
-  else Object.defineProperty(target, name, { value, writable: true, enumerable: true, configurable: true })
-}
 
 class Exporter {
   private readonly copies = new BigMap<number, object>()
