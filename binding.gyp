@@ -22,6 +22,8 @@
         "MACOSX_DEPLOYMENT_TARGET": "11.0",
       },
       "msvs_settings": {"VCCLCompilerTool": {"ExceptionHandling": 1, "AdditionalOptions": ["/std:c++20"]}},
+      # Node's settings build Microsoft's standard library without exceptions.
+      "conditions": [["OS=='win'", {"defines!": ["_HAS_EXCEPTIONS=0"], "defines": ["_HAS_EXCEPTIONS=1"]}]],
     }
   ]
 }

@@ -1,9 +1,15 @@
 // Node-API glue. src/memory/addon.ts describes each function.
+
+// A worker that is terminated while it loads the addon can be thrown nothing. Without this, that aborts the process.
+#define NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS
 #include <napi.h>
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <memory>
+#include <span>
+#include <stdexcept>
 
 #include "core/heap.h"
 #include "core/verify.h"
@@ -14,6 +20,7 @@ static_assert(std::endian::native == std::endian::little, "values are laid out f
 namespace refheap {
 namespace {
 
+// Its finalizer may run at teardown, in any order and with JavaScript forbidden, so destroying it reads no block.
 struct Core {
   Napi::Reference<Napi::Value> memory;  // keeps the block alive for as long as the heap points into it
   std::unique_ptr<Heap> heap;           // null once closed
@@ -71,7 +78,9 @@ class Arguments {
 };
 
 int32_t alignment_gap(const Arguments<1>& args) {
-  return static_cast<int32_t>(-reinterpret_cast<uintptr_t>(args.words(0).data()) % (PAGE_WORDS * sizeof(Word)));
+  constexpr uintptr_t PAGE_BYTES = PAGE_WORDS * sizeof(Word);
+  const uintptr_t past_boundary = reinterpret_cast<uintptr_t>(args.words(0).data()) % PAGE_BYTES;
+  return static_cast<int32_t>((PAGE_BYTES - past_boundary) % PAGE_BYTES);
 }
 
 Napi::Value open(const Arguments<3>& args) {

@@ -22,12 +22,14 @@ bool shrink_to_whole_pages(void*& start, size_t& bytes) {
 
 }  // namespace
 
+// The first call on Windows and on macOS takes effect at once, but may be refused. The second waits for memory
+// pressure.
 void discard_memory(void* start, size_t bytes) {
   if (!shrink_to_whole_pages(start, bytes)) return;
 #if defined(_WIN32)
-  DiscardVirtualMemory(start, bytes);
+  if (DiscardVirtualMemory(start, bytes) != ERROR_SUCCESS) VirtualAlloc(start, bytes, MEM_RESET, PAGE_READWRITE);
 #elif defined(__APPLE__)
-  madvise(start, bytes, MADV_FREE_REUSABLE);
+  if (madvise(start, bytes, MADV_FREE_REUSABLE) != 0) madvise(start, bytes, MADV_FREE);
 #else
   madvise(start, bytes, MADV_DONTNEED);
 #endif
