@@ -28,3 +28,13 @@ target_include_directories(sanitized_addon SYSTEM PRIVATE ${CMAKE_JS_INC})
 target_compile_definitions(sanitized_addon PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS)
 set_target_properties(sanitized_addon PROPERTIES
   OUTPUT_NAME refheap PREFIX "" SUFFIX .node LIBRARY_OUTPUT_DIRECTORY "${CMAKE_BINARY_DIR}/sanitized/build/Release")
+
+# The core's own tests, with no Node in them.
+find_package(doctest QUIET)
+if(doctest_FOUND)
+  file(GLOB test_sources CONFIGURE_DEPENDS native/test/*.cc)
+  add_executable(core_tests ${test_sources})
+  target_link_libraries(core_tests PRIVATE core doctest::doctest)
+  target_compile_definitions(core_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+  set_source_files_properties(${test_sources} PROPERTIES COMPILE_OPTIONS -O0)
+endif()
