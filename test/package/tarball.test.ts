@@ -1,0 +1,58 @@
+import { cpSync, readdirSync } from 'node:fs'
+import { join } from 'node:path'
+import ts from 'typescript'
+import { beforeAll, describe, expect, test } from 'vitest'
+
+import { Project, testInstalled } from './project'
+
+const project = new Project()
+beforeAll(() => project.installTarball())
+
+testInstalled(project)
+
+test('it holds the library, its manual and the sources of its addon, and nothing else', () => {
+  const expected = ['LICENSE', 'README.md', 'binding.gyp', 'dist', 'docs', 'native', 'package.json', 'prebuilds']
+  expect(readdirSync(project.installed).sort()).toEqual(expected)
+  expect(readdirSync(join(project.installed, 'native'))).not.toContain('test')
+})
+
+describe.each([
+  ['an ES module', 'mts', 'mjs'],
+  ['CommonJS', 'cts', 'cjs'],
+])('a strict TypeScript project without @types/node, as %s', (_, source, output) => {
+  let program
+
+  beforeAll(() => {
+    const files = ['accepted', 'refused'].map((name) => {
+      const file = join(project.path, `${name}.${source}`)
+      cpSync(join(project.path, `${name}.ts`), file)
+      return file
+    })
+    const compilerOptions = {
+      strict: true,
+      exactOptionalPropertyTypes: true,
+      noUncheckedIndexedAccess: true,
+      module: 'nodenext',
+      target: 'es2022',
+      lib: ['es2022'],
+      types: [],
+      skipLibCheck: false,
+      declaration: true,
+    }
+    program = ts.createProgram(files, ts.convertCompilerOptionsFromJson(compilerOptions, project.path).options)
+  })
+
+  test('compiles, and runs', () => {
+    const host = ts.createCompilerHost({})
+    expect(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), host)).toBe('')
+    expect(program.emit().emitSkipped).toBe(false)
+    project.node(`accepted.${output}`)
+  })
+
+  test('meets no `any` in the declarations', () => {
+    const declarations = program.getSourceFiles().filter(({ fileName }) => fileName.includes('/refheap/dist/'))
+    expect(declarations.length).toBeGreaterThan(2)
+    const holdsAny = (node) => node.kind === ts.SyntaxKind.AnyKeyword || ts.forEachChild(node, holdsAny)
+    expect(declarations.filter(holdsAny).map(({ fileName }) => fileName)).toEqual([])
+  })
+})
