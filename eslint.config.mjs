@@ -48,36 +48,25 @@ export default defineConfig(
     // Sloppy-mode programs for the interpreter. Several may share one global scope.
     files: ['{test/scripts,examples/scripts,bench/interpreter}/**/*.js'],
     languageOptions: { sourceType: 'script' },
-    rules: { 'no-var': 'off', 'prefer-const': 'off', 'no-unused-vars': ['error', { vars: 'local', args: 'none' }] },
+    rules: {
+      'no-var': 'off',
+      'no-with': 'off',
+      'prefer-const': 'off',
+      'no-unused-vars': ['error', { vars: 'local', args: 'none' }],
+    },
   },
   {
-    // These pin down the corners of the language, which is what most rules warn against.
+    // These pin down the corners of the language, which is what most rules warn against. The rest catch slips.
     files: ['test/scripts/**/*.js'],
-    rules: Object.fromEntries(
-      [
-        'eqeqeq',
-        'no-case-declarations',
-        'no-class-assign',
-        'no-compare-neg-zero',
-        'no-const-assign',
-        'no-constant-binary-expression',
-        'no-constant-condition',
-        'no-dupe-keys',
-        'no-empty',
-        'no-ex-assign',
-        'no-fallthrough',
-        'no-func-assign',
-        'no-redeclare',
-        'no-self-assign',
-        'no-sparse-arrays',
-        'no-unassigned-vars',
-        'no-undef',
-        'no-unreachable',
-        'no-unsafe-finally',
-        'no-unused-labels',
-        'no-unused-vars',
-        'use-isnan',
-      ].map((rule) => [rule, 'off']),
-    ),
+    rules: {
+      ...Object.fromEntries(Object.keys(js.configs.recommended.rules).map((rule) => [rule, 'off'])),
+      eqeqeq: 'off',
+      'for-direction': 'error',
+      'no-dupe-else-if': 'error',
+      'no-invalid-regexp': 'error',
+      'no-irregular-whitespace': 'error',
+      'no-unexpected-multiline': 'error',
+      'valid-typeof': 'error',
+    },
   },
 )
