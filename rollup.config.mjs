@@ -4,7 +4,7 @@ const ENTRY_POINTS = { index: 'index', env: 'env/index', interpreter: 'interpret
 
 // One file for each entry point: V8 folds a file's own constants and inlines its functions, but not another module's.
 // They reach one another by the package's name, as users do, so there is one copy of each.
-export default Object.entries(ENTRY_POINTS)
+const shipped = Object.entries(ENTRY_POINTS)
   .filter(([, source]) => existsSync(`src/${source}.ts`))
   .map(([name, source]) => ({
     input: `.cache/js/${source}.js`,
@@ -16,3 +16,12 @@ export default Object.entries(ENTRY_POINTS)
     },
     external: (id) => /^[a-z]/.test(id),
   }))
+
+// The demo reads users' files as the command does.
+const readText = {
+  input: '.cache/js/cli/read-text.js',
+  output: { file: '.cache/read-text.mjs' },
+  external: (id) => id.startsWith('node:'),
+}
+
+export default [...shipped, readText]
