@@ -47,7 +47,7 @@ export class Heap {
 
   /** Defines a type of object with fixed fields. Its TypeScript type is inferred, or given as an interface. */
   struct<const F extends FieldList>(name: string, fields: F): StructType<Inferred<F>>
-  struct<T extends Handle>(name: string, fields: NoInfer<FieldsFor<T>>): StructType<T>
+  struct<T extends Handle = never>(name: string, fields: NoInfer<FieldsFor<T>>): StructType<T>
   struct(name: string, fields: object): object {
     return defineStruct(this.#store, name, fields)
   }

@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
-// The public types. Nothing here exists at run time.
+// The public types, and the guards that narrow to them.
 
 declare const brand: unique symbol
 
@@ -231,3 +231,30 @@ export type Stored<T> = T extends Value
         : T extends object
           ? HeapRecord<Stored<T[keyof T]>>
           : Value
+
+// Guards --------------------------------------------------------------------------------------------------------------
+//
+// Each stands in the module of its interface. With an alias between them, a user's declarations could not name the type.
+
+const FAMILY = Symbol('family')
+
+/** @internal */
+export function joinFamily(prototype: object, family: string): void {
+  Object.defineProperty(prototype, FAMILY, { value: family })
+}
+
+interface Guard<T> {
+  is(this: void, value: unknown): value is T
+}
+
+function guard<T>(family: string): Guard<T> {
+  const is = (value: unknown): value is T => (value as { [FAMILY]?: string } | null | undefined)?.[FAMILY] === family
+  return Object.freeze({ is })
+}
+
+export const HeapList = guard<HeapList>('list')
+export const HeapRecord = guard<HeapRecord>('record')
+export const HeapMap = guard<HeapMap>('map')
+export const HeapBuffer = guard<HeapBuffer>('buffer')
+export const HeapHost = guard<HeapHost>('host')
+export const HeapWeak = guard<HeapWeak>('weak')

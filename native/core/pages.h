@@ -17,10 +17,10 @@ struct System {
 };
 
 struct Type {
-  Word slot_words;
-  Shape shape;
-  Word role;
-  Word group;
+  Word slot_words = 0;
+  Shape shape{};
+  Word role = ROLE_OBJECT;
+  Word group = 0;
   bool cyclic = false;
   PageIndex available = 0;  // the head of its pages with room
 };
@@ -90,7 +90,7 @@ class Pages {
   [[nodiscard]] Word* bin(TypeId id) const { return &block_[BINS + id * BIN_WORDS]; }
 
  private:
-  int64_t room_for(int64_t bytes);
+  int64_t room_for(int64_t wanted);
   PageIndex open_page(TypeId id);
   PageIndex find_page(const Type& type);
   Address take_freed(Page& page, int slots);

@@ -2,6 +2,7 @@
 
 import { ADDRESS, BIRTH, defineHandleMembers, describe, ENTRY, HOME, KIND, OWNER, type Ref } from '../lifetime/handle'
 import type { SlotType } from '../memory/shapes'
+import { joinFamily } from '../types'
 import { builtinKinds, type Family, type Kind, type Store } from './store'
 
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- `builtinKind` adds these members
@@ -46,6 +47,7 @@ export abstract class IterableHandle extends BuiltinHandle {
 export function builtinKind(type: SlotType, family: Family, prototype: object, wrap: Kind['wrap']): Kind {
   const kind = { name: `Heap${family[0].toUpperCase()}${family.slice(1)}`, family, wrap }
   defineHandleMembers(prototype, kind)
+  joinFamily(prototype, family)
   return (builtinKinds[type.id] = kind)
 }
 

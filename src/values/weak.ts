@@ -3,7 +3,7 @@
 import { isAlive } from '../lifetime/counts'
 import { ADDRESS, BIRTH, type Ref } from '../lifetime/handle'
 import { WATCHED } from '../memory/layout'
-import type { Handle, HeapWeak } from '../types'
+import { type Handle, type HeapWeak, joinFamily } from '../types'
 import type { Store } from './store'
 
 export function isWeaklyAlive({ mem, watches }: Store, address: number, birth: number): boolean {
@@ -28,3 +28,5 @@ export class Weak implements HeapWeak {
     return isWeaklyAlive(store, this.#address, this.#birth) ? store.ownAt(this.#address) : undefined
   }
 }
+
+joinFamily(Weak.prototype, 'weak')
