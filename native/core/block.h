@@ -43,9 +43,9 @@ struct Page {
   Word group;
   Word cyclic;
   Word next_dirty;
+  Shape shape;
 
   // JavaScript reads nothing below.
-  Shape shape;
   Word role;
   Word generation;
   Address free;
@@ -66,6 +66,7 @@ static_assert(offsetof(Page, slot_words) == sizeof(Word) * PAGE_SLOT_WORDS);
 static_assert(offsetof(Page, group) == sizeof(Word) * PAGE_GROUP);
 static_assert(offsetof(Page, cyclic) == sizeof(Word) * PAGE_CYCLIC);
 static_assert(offsetof(Page, next_dirty) == sizeof(Word) * PAGE_NEXT_DIRTY);
+static_assert(offsetof(Page, shape) == sizeof(Word) * PAGE_SHAPE);
 static_assert(BINS + MAX_TYPES * BIN_WORDS <= PAGE_TABLE);
 
 inline void prefetch(const void* line) {

@@ -66,6 +66,7 @@ inline constexpr int32_t PAGE_SLOT_WORDS = 2;
 inline constexpr int32_t PAGE_GROUP = 3;
 inline constexpr int32_t PAGE_CYCLIC = 4;
 inline constexpr int32_t PAGE_NEXT_DIRTY = 5;
+inline constexpr int32_t PAGE_SHAPE = 6;
 inline constexpr int32_t END_OF_LIST = -1;
 inline constexpr int32_t ROLE_OBJECT = 0;
 inline constexpr int32_t ROLE_STORAGE = 1;

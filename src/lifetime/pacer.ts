@@ -84,8 +84,7 @@ export class Pacer {
 
   /** Follows a slice that the program caused by giving something up. */
   afterDrop(): void {
-    this.watches.tracer?.dropped()
-    this.afterSlice()
+    this.afterSlice(true)
   }
 
   step(ms: number): boolean {
@@ -145,8 +144,9 @@ export class Pacer {
     }
   }
 
-  private afterSlice(): void {
+  private afterSlice(dropped = false): void {
     if (this.watches.trusting.length > 0) this.watches.endTrust()
+    this.watches.tracer?.sliced(dropped)
     if (!this.idle.awake) this.idle.wake()
     if (this.mem[DEATHS] !== 0) this.watches.readLog()
     if (this.watches.finalizers.runnable) this.runFinalizers()

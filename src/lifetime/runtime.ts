@@ -150,7 +150,7 @@ export abstract class Runtime implements Lender {
     const { name } = handle[KIND]
     if (this.arena.closed) throw disposedError(name)
     const history =
-      this.watches.tracer?.history(handle[ADDRESS], handle[BIRTH]) ??
+      this.watches.tracer?.history(handle) ??
       'Turn on new Heap({ debug: true }) to see where it was made and freed.'
     throw new UseAfterFreeError(
       `This ${name} has been freed. To keep an object, return it from its scope, store it or retain it. ${history}`,

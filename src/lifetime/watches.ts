@@ -1,6 +1,7 @@
 import { AddressTable } from '../memory/address-table'
 import { DEATH_LOG, DEATHS, WATCHED } from '../memory/layout'
 import { Finalizers } from './finalizers'
+import type { Ref } from './handle'
 
 /** The JavaScript half of an object: a host's value, a buffer's storage, a closure's body. */
 export interface Payload {
@@ -24,14 +25,14 @@ export interface Tracer {
   /** A new object, which must now be watched. */
   made(address: number): void
   /** A new owned handle. */
-  owned(handle: object): void
+  owned(handle: Ref): void
   /** The handle has become the root at `place`. */
-  rooted(handle: object, place: number): void
-  /** The program has just given up a count. */
-  dropped(): void
+  rooted(handle: Ref, place: number): void
+  /** A slice has run, and its deaths are about to be read. `dropped` if the program caused it by giving up a count. */
+  sliced(dropped: boolean): void
   reclaimed(address: number): void
   /** Where a dead object was made and freed. */
-  history(address: number, birth: number): string
+  history(handle: Ref): string
 }
 
 /** All that JavaScript attaches to objects, and lets go of when the addon logs their deaths. */

@@ -105,6 +105,7 @@ export const PAGE_SLOT_WORDS = 2
 export const PAGE_GROUP = 3 // its type's node in the type graph
 export const PAGE_CYCLIC = 4 // 1 if its type can be part of a cycle
 export const PAGE_NEXT_DIRTY = 5 // 0 if the page is on no dirty list
+export const PAGE_SHAPE = 6 // how many references its objects have + (how many values << 16)
 export const END_OF_LIST = -1
 
 // What a type's objects are, to `stats` and the limit.

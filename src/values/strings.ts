@@ -153,6 +153,23 @@ export class Strings {
     return text
   }
 
+  /** The first `most` code units, without decoding the rest. */
+  head(address: number, most: number): string {
+    const { mem } = this
+    let text = ''
+    for (; isCord(mem, address) && text.length < most; address = mem[address + REST]) {
+      text += unpack(mem, mem[address + PIECE])
+    }
+    return (text.length < most ? text + this.read(address) : text).slice(0, most)
+  }
+
+  lengthOf(address: number): number {
+    const { mem } = this
+    let length = 0
+    for (; isCord(mem, address); address = mem[address + REST]) length += PIECE_LENGTH
+    return address === 0 ? 0 : length + (mem[address + FORM] >> 1)
+  }
+
   /** Stores `text` in the empty `slot`. A throw may leave part of a long string there, for the slot's owner to drop. */
   write(slot: number, text: string): void {
     if (text.length > SHORT) return this.writeLong(slot, text)

@@ -32,7 +32,7 @@ export const NUMBERED = 12
 
 export const VALUE = 2
 export const ORDER = 4
-const ENTRY_WORDS = 6
+export const ENTRY_WORDS = 6
 
 export const ABSENT = -1
 const SEARCHED_IN_ORDER = 8

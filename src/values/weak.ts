@@ -1,7 +1,7 @@
 // A weak reference is what a handle is, an address and a stamp, that answers instead of throwing.
 
 import { isAlive } from '../lifetime/counts'
-import { ADDRESS, BIRTH, type Ref } from '../lifetime/handle'
+import { ADDRESS, BIRTH, BORROWED, type Ref } from '../lifetime/handle'
 import { WATCHED } from '../memory/layout'
 import { type Handle, type HeapWeak, joinFamily } from '../types'
 import type { Store } from './store'
@@ -21,6 +21,13 @@ export class Weak implements HeapWeak {
     this.#store = store
     this.#address = target[ADDRESS]
     this.#birth = target[BIRTH]
+  }
+
+  /** A borrowed handle to the target, if it lives. It changes no count. */
+  static peek(weak: Weak): Ref | undefined {
+    const store = weak.#store
+    if (!isWeaklyAlive(store, weak.#address, weak.#birth)) return undefined
+    return store.wrap(weak.#address, store.serial, BORROWED)
   }
 
   deref(): Handle | undefined {
