@@ -1,0 +1,114 @@
+// Sizes at which offsets, counts and the system's own limits come into play.
+
+import { Heap } from 'refheap'
+import { expect, test, vi } from 'vitest'
+
+import { chain, expectEmpty, FULL, MIB, smallHeap } from '../support/heaps'
+
+const GIB = 1024 * MIB
+vi.setConfig({ testTimeout: 600_000 })
+
+const resident = () => process.memoryUsage.rss()
+
+function fieldsOf(count, kind) {
+  return Object.fromEntries(Array.from({ length: count }, (_, index) => [`f${index}`, kind]))
+}
+
+test('a heap of more than 4 GiB reads back, collects its cycles and gives its memory back', () => {
+  const before = resident()
+  using heap = new Heap({ limit: 5 * GIB })
+  const fields = { next: 'self', any: 'any', text: 'string', weak: 'weak', f32: 'f32', i64: 'i64' }
+  const Block = heap.struct('Block', { ...fields, ...fieldsOf(120, 'f64') })
+  const contents = (index) => ({ f119: index + 0.5, f32: index % 4096, i64: -BigInt(index), text: `block ${index}` })
+  const SAMPLED = 4099
+  const blocks = heap.list()
+  while (heap.stats().bytes < 4.1 * GIB) {
+    heap.scope(() => {
+      let next = null
+      for (let made = 0; made < SAMPLED; made++) next = Block.create({ next })
+      const block = Block.create({ ...contents(blocks.length), next, weak: next })
+      block.any = heap.map([[block, heap.list([`${blocks.length}`.padEnd(3000)])]])
+      blocks.push(block)
+    })
+  }
+  expect(heap.id(blocks.get(blocks.length - 1)) * 4).toBeGreaterThan(4 * GIB)
+  ;[...blocks].forEach((block, index) => {
+    const { f119, f32, i64, text } = block
+    expect({ f119, f32, i64, text }).toEqual(contents(index))
+    expect([Number(block.any.get(block).get(0)), heap.same(block.weak, block.next)]).toEqual([index, true])
+  })
+  heap.release(blocks)
+  expectEmpty(heap)
+  heap.trim()
+  expect(resident() - before).toBeLessThan(200 * MIB)
+})
+
+test('a count saturates, and never wraps', () => {
+  using heap = new Heap({ limit: 3 * GIB })
+  const Target = heap.struct('Target', { value: 'i32' })
+  const fields = fieldsOf(127, Target)
+  const Fan = heap.struct('Fan', { ...fields, next: 'self' })
+  const target = Target.create({ value: 7 })
+  heap.scope(() => {
+    const init = Object.fromEntries([...Object.keys(fields).map((name) => [name, target]), ['next', null]])
+    for (let references = 0; references < 2 ** 29 + 1000; references += 127) init.next = Fan.create(init)
+  })
+  heap.release(target)
+  heap.collect()
+  heap.verify()
+  expect([target.value, heap.stats().objects]).toEqual([7, 1])
+})
+
+test('a map holds more than 2^24 entries', () => {
+  using heap = new Heap({ limit: 2 * GIB })
+  const map = heap.map()
+  const size = 2 ** 24 + 10
+  for (let key = 0; key < size; key++) map.set(key, -key)
+  expect([map.size, map.get(1), map.get(size - 1), map.has(size)]).toEqual([size, -1, 1 - size, false])
+  heap.release(map)
+  expectEmpty(heap)
+})
+
+test('50,000 heaps can be made and disposed in a loop', () => {
+  const before = resident()
+  let objects = 0
+  for (let made = 0; made < 50_000; made++) {
+    using heap = new Heap()
+    heap.list([made])
+    objects += heap.stats().objects
+  }
+  expect(objects).toBe(50_000)
+  expect(resident() - before).toBeLessThan(GIB)
+})
+
+test('dispose gives memory back at once', () => {
+  const heap = new Heap({ limit: GIB })
+  chain(heap, heap.struct('Link', { next: 'self' }), 10_000_000)
+  heap.buffer('u8', 128 * MIB).write((view) => view.fill(1))
+  const before = resident()
+  heap.dispose()
+  expect(before - resident()).toBeGreaterThan(250 * MIB)
+})
+
+test('large buffers go back to the system inside a synchronous loop', () => {
+  using heap = new Heap({ limit: GIB })
+  const before = resident()
+  let peak = 0
+  for (let made = 0; made < 30; made++) {
+    using buffer = heap.buffer('u8', 32 * MIB)
+    buffer.write((view) => view.fill(1))
+    peak = Math.max(peak, resident())
+  }
+  expect(peak - before).toBeLessThan(100 * MIB)
+})
+
+test('a scope that holds more than there is room for gets an error, and gives it all back', () => {
+  using heap = smallHeap({ limit: MIB })
+  const list = heap.list()
+  const hoard = () => {
+    for (;;) heap.own(list)
+  }
+  expect(() => heap.scope(hoard)).toThrow(FULL)
+  heap.release(list)
+  expectEmpty(heap)
+})

@@ -1,0 +1,95 @@
+// The operations that a full heap or a full stack can interrupt, each on the path where it has most to undo.
+
+const range = (length) => Array.from({ length }, (_, index) => index)
+const LONG_TEXT = 'long '.repeat(900)
+
+function tableCases(kind) {
+  const table = (heap, size, item) => heap[kind](range(size).map((index) => [`key${index}`, index % 8 ? index : item]))
+  const withHoles = (heap, item) => {
+    const holed = table(heap, 200, item)
+    for (const index of range(66)) holed.delete(`key${index}`)
+    return holed
+  }
+  const adding = (size) => [({ heap, item }) => table(heap, size, item), (it) => it.set('new key', 'new value')]
+  const cases = {
+    making: [() => null, (_, { heap, item }) => table(heap, 10, item)],
+    'adding the first key': adding(0),
+    'growing a leaf': adding(4),
+    'building the index': adding(8),
+    'adding a branch': adding(128),
+    'splitting the index': adding(384),
+    overwriting: [({ heap, item }) => table(heap, 20, item), (it) => it.set('key8', 2n ** 70n)],
+    deleting: [({ heap, item }) => table(heap, 20, item), (it) => it.delete('key8')],
+    'closing holes': [({ heap, item }) => withHoles(heap, item), (it) => it.delete('key72')],
+    clearing: [({ heap, item }) => table(heap, 20, item), (it) => it.clear()],
+    copying: [({ heap, item }) => table(heap, 2, item), (it) => it.copy()],
+  }
+  return Object.entries(cases).map(([name, parts]) => [`${kind}: ${name}`, ...parts])
+}
+
+function list(length) {
+  return ({ heap, item }) => heap.list(range(length).map((index) => (index % 64 === 0 || index === 511 ? item : index)))
+}
+
+const node = ({ Node, item }) => Node.create({ text: 'old', next: item, ref: item, any: item })
+const bytes = ({ heap }) => heap.buffer('u8', range(40))
+const nothing = () => null
+
+function cyclicData(item) {
+  const data = { item, text: 'text', map: new Map([[[1n], new Uint8Array(9)]]) }
+  return (data.self = data)
+}
+
+/** `[name, prepare, act]`. `prepare(tools)` returns the subject, and `act(subject, tools)` is the operation. */
+export const CASES = [
+  ['struct: making', nothing, (_, { Node, item }) => Node.create({ text: 'a', next: item, ref: item, any: 5n })],
+  ['struct: making without strings', nothing, (_, { Plain, item }) => Plain.create({ node: item })],
+  ['struct: copying', node, (it, { Node }) => Node.create(it)],
+  ['struct: a long string', node, (it) => void (it.text = LONG_TEXT)],
+  ['struct: a typed field', node, (it) => void (it.next = it)],
+  ["struct: a 'ref' field", node, (it) => void (it.ref = it)],
+  ["struct: an 'any' field", node, (it) => void (it.any = it)],
+  ["struct: a string in an 'any' field", node, (it) => void (it.any = 'text')],
+  ['list: making', nothing, (_, { heap, item }) => heap.list(new Set([item, 'a', 'b', 'c', 'd']))],
+  ['list: growing a leaf', list(4), (it, { item }) => it.push(item)],
+  ['list: adding a branch', list(512), (it) => it.push('text')],
+  ['list: overwriting', list(4), (it) => it.set(0, 'text')],
+  ['list: inserting', list(600), (it, { item }) => it.insert(1, item)],
+  ['list: removing', list(600), (it) => it.remove(0)],
+  ['list: popping', list(1), (it) => it.pop()],
+  ['list: clearing', list(4), (it) => it.clear()],
+  ...tableCases('record'),
+  ...tableCases('map'),
+  ['buffer: making', nothing, (_, { heap }) => heap.buffer('f64', [1, 2, 3])],
+  ['buffer: slicing', bytes, (it) => it.slice(1)],
+  ['buffer: setting', bytes, (it) => it.set(0, 9)],
+  ['buffer: writing', bytes, (it) => it.write((view) => void (view[0] = 9))],
+  ['buffer: appending', bytes, (it) => it.append(it)],
+  ['buffer: resizing', bytes, (it) => it.resize(100)],
+  ['host', nothing, (_, { heap }) => heap.host(1, Boolean)],
+  ['closure', nothing, (_, { heap, item }) => heap.closure({ item, text: 'text' }, Boolean)],
+  ['calling a closure', ({ heap, item }) => heap.closure({ item }, ({ item }) => [item]), (it) => it()[0]],
+  ['from', nothing, (_, { heap, item }) => heap.from(cyclicData(item))],
+  ['own', node, (it, { heap }) => heap.own(it)],
+  ['deref', node, (it, { heap }) => heap.weak(it).deref()],
+]
+
+export function toolsFor(heap) {
+  const Node = heap.struct('Node', { text: 'string', next: 'self', ref: 'ref', any: 'any' })
+  return { heap, Node, Plain: heap.struct('Plain', { node: Node }) }
+}
+
+/** Returns the subject, an item that it holds and, if asked, a copy that shares its storage, in one list. */
+export function prepared(tools, prepare, shared) {
+  const { heap, Node } = tools
+  return heap.scope(() => {
+    const item = Node.create({ text: 'item' })
+    const subject = prepare({ ...tools, item })
+    return heap.list([subject, item, shared && subject?.copy?.()])
+  })
+}
+
+/** What the list holds, in a form that can be compared. */
+export function contentsOf(heap, fixture) {
+  return heap.toJS(fixture).map((value) => (typeof value === 'function' ? 'a closure' : value))
+}
