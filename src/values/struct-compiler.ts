@@ -52,7 +52,7 @@ function increment(address: string): string {
 
 /** The constants that the code for field `i` uses. */
 function bindings(struct: Subject, field: Field, i: number): string {
-  const common = `const field${i} = struct.fields[${i}], { name: name${i}, codec: codec${i} } = field${i}`
+  const common = `var field${i} = struct.fields[${i}], { name: name${i}, codec: codec${i} } = field${i}`
   if (isScalar(field))
     return `${common}, { fits: fits${i}, read: read${i}, assign: write${i}, initial: initial${i} } = codec${i}`
   if (field.target === struct) return `${common}, Handle${i} = Handle, find${i} = find`
@@ -190,27 +190,30 @@ function creator({ fields }: Subject, values: string): string {
   }`
 }
 
-/** The serial keeps V8 from sharing one compilation, and its feedback, between types of the same shape. */
+/**
+ * The serial keeps V8 from sharing one compilation, and its feedback, between types of the same shape. Outer names are
+ * `var`, because each use of a `const` carries a check that counts against what V8 will inline.
+ */
 function source(struct: Subject): string {
   const { fields } = struct
   const values = fields.map((_, i) => `value${i}`).join(', ')
   return `'use strict' // ${nextSerial()}
-    const { struct, isAlive, touch, ADDRESS, BIRTH, OWNER, ENTRY, KIND } = imports
-    const { store } = struct, { mem, arena, scopes, roots, pacer } = store, { async } = scopes
-    const Handle = function (address, birth, owner, entry) {
+    var { struct, isAlive, touch, ADDRESS, BIRTH, OWNER, ENTRY, KIND } = imports
+    var { store } = struct, { mem, arena, scopes, roots, pacer } = store, { async } = scopes
+    var Handle = function (address, birth, owner, entry) {
       this[ADDRESS] = address
       this[BIRTH] = birth
       this[OWNER] = owner
       this[ENTRY] = entry
     }
-    const find = (handle) => {
+    var find = (handle) => {
       if (handle[KIND] !== struct) return 0
       const address = handle[ADDRESS], birth = handle[BIRTH]
       const floor = mem[${L.PAGE_TABLE + L.PAGE_FLOOR} + ((address >> ${L.PAGE_SHIFT}) << ${L.DESCRIPTOR_SHIFT})]
       return (mem[address + ${L.STAMP}] === birth && birth >= floor) || isAlive(mem, address, birth) ? address : 0
     }
-    ${fields.map((field, i) => `${bindings(struct, field, i)}; let stored${i} = false`).join('\n')}
-    const build = ${builder(struct, values)}
+    ${fields.map((field, i) => `${bindings(struct, field, i)}; var stored${i} = false`).join('\n')}
+    var build = ${builder(struct, values)}
     ${creator(struct, values)}
     return {
       Handle, find, create,
