@@ -7,8 +7,9 @@ import { ROLE_OBJECT, WORDS } from '../memory/layout'
 import { builtinType } from '../memory/shapes'
 import type { BufferType } from '../types'
 import { allocateElements, Contents, type Elements, Storage, VIEWS } from './buffer-storage'
-import { addressOf, badIndex, BuiltinHandle, builtinKind, isIndex, isIterable } from './builtin'
+import { badIndex, builtinKind, isIndex, isIterable } from './builtin'
 import { misfit, NUMBER_TYPES, type NumberType } from './numbers'
+import { addressOf, locate, PayloadHandle } from './payload-handle'
 import type { Store } from './store'
 
 const BUFFER = builtinType(ROLE_OBJECT, ACYCLIC, {})
@@ -213,7 +214,7 @@ function pushChecked(buffer: ManagedBuffer, value: Element): number {
 
 let contentsOf: (buffer: ManagedBuffer) => Contents
 
-export class ManagedBuffer extends BuiltinHandle {
+export class ManagedBuffer extends PayloadHandle {
   readonly #contents: Contents
 
   static {
@@ -297,12 +298,10 @@ export class ManagedBuffer extends BuiltinHandle {
   }
 }
 
-builtinKind(
-  BUFFER,
-  'buffer',
-  ManagedBuffer.prototype,
-  (store, address, birth, owner, entry) => new ManagedBuffer(store, address, birth, owner, entry),
-)
+builtinKind(BUFFER, 'buffer', ManagedBuffer.prototype, {
+  locate,
+  wrap: (store, address, birth, owner, entry) => new ManagedBuffer(store, address, birth, owner, entry),
+})
 
 export function makeBuffer(store: Store, typeName: unknown, lengthOrData: unknown): Ref {
   if (typeof typeName !== 'string' || !Object.hasOwn(VIEWS, typeName)) {

@@ -1,62 +1,29 @@
-// What the handles of lists, records, maps, buffers and hosts have in common.
+// What lists, records, maps, buffers and hosts have in common.
 
-import { ADDRESS, BIRTH, defineHandleMembers, describe, ENTRY, HOME, KIND, OWNER, type Ref } from '../lifetime/handle'
+import { defineHandleMembers, describe, KIND } from '../lifetime/handle'
 import type { SlotType } from '../memory/shapes'
 import { joinFamily } from '../types'
-import { builtinKinds, type Family, type Kind, type Store } from './store'
+import { builtinKinds, type Family, type Kind } from './store'
 
-// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- `builtinKind` adds these members
-export interface BuiltinHandle extends Ref {
-  readonly [KIND]: Kind
-}
-
-// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- as above
-export abstract class BuiltinHandle {
-  declare readonly [ADDRESS]: number
-  declare readonly [BIRTH]: number;
-  declare [OWNER]: unknown;
-  declare [ENTRY]: number
-  /** Private, so that comparing or printing a handle does not walk the heap. */
-  readonly #store: Store
-
-  constructor(store: Store, address: number, birth: number, owner: unknown, entry: number) {
-    this.#store = store
-    this[ADDRESS] = address
-    this[BIRTH] = birth
-    this[OWNER] = owner
-    this[ENTRY] = entry
+export function builtinKind(
+  type: SlotType,
+  family: Family,
+  prototype: object,
+  members: Pick<Kind, 'wrap' | 'locate'>,
+): Kind {
+  const kind = {
+    name: `Heap${family[0].toUpperCase()}${family.slice(1)}`,
+    family,
+    wrap: members.wrap,
+    locate: members.locate,
   }
-
-  get [HOME](): Store {
-    return this.#store
-  }
-}
-
-/** Test frameworks compare iterables by their elements and string keys alone. These two keep different objects unequal. */
-export abstract class IterableHandle extends BuiltinHandle {
-  protected readonly _heap: number
-  protected readonly _id: number
-
-  constructor(store: Store, address: number, birth: number, owner: unknown, entry: number) {
-    super(store, address, birth, owner, entry)
-    this._heap = store.serial
-    this._id = address
-  }
-}
-
-export function builtinKind(type: SlotType, family: Family, prototype: object, wrap: Kind['wrap']): Kind {
-  const kind = { name: `Heap${family[0].toUpperCase()}${family.slice(1)}`, family, wrap }
   defineHandleMembers(prototype, kind)
   joinFamily(prototype, family)
   return (builtinKinds[type.id] = kind)
 }
 
-export function addressOf(handle: BuiltinHandle): number {
-  return handle[HOME].checked(handle[ADDRESS], handle[BIRTH], handle)
-}
-
 export function familyOf(value: unknown): Family | undefined {
-  return (value as Partial<BuiltinHandle> | null | undefined)?.[KIND]?.family
+  return (value as { [KIND]?: Kind } | null | undefined)?.[KIND]?.family
 }
 
 export function isIndex(index: unknown, end: number): index is number {

@@ -152,7 +152,7 @@ function wrap(store: Store, address: number, birth: number, owner: unknown, entr
   return closure
 }
 
-const CLOSURE: Kind = { name: 'Closure', family: 'closure', wrap }
+const CLOSURE: Kind = { name: 'Closure', family: 'closure', wrap, locate: () => 0 }
 
 const typeFor = sizeClasses(1, MAX_CAPTURES, (values) => {
   const type = builtinType(ROLE_OBJECT, CLOSURE_GROUP, { values })

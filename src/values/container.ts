@@ -1,12 +1,57 @@
-// Making, copying and emptying a list, a record or a map.
+// What lists, records and maps have in common.
 
 import { share } from '../lifetime/counts'
-import { HOME, type Ref } from '../lifetime/handle'
+import { ADDRESS, BIRTH, BORROWED, ENTRY, HOME, KIND, OWNER, type Ref } from '../lifetime/handle'
 import { HEADER_WORDS } from '../memory/layout'
 import type { SlotType } from '../memory/shapes'
-import { addressOf, type BuiltinHandle } from './builtin'
-import type { Store } from './store'
+import type { Kind, Store } from './store'
 import type { Vector } from './vector'
+
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- `builtinKind` adds these members
+export interface Container extends Ref {
+  readonly [KIND]: Kind
+}
+
+/**
+ * This class and the three functions after it repeat what other handles have, on purpose: code that V8 has seen with more
+ * than four kinds of handle runs four times as slowly.
+ */
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- as above
+export abstract class Container {
+  declare readonly [ADDRESS]: number
+  declare readonly [BIRTH]: number;
+  declare [OWNER]: unknown;
+  declare [ENTRY]: number
+  /** Test frameworks compare iterables by their elements and string keys alone. These two keep different objects unequal. */
+  protected readonly _heap: number
+  protected readonly _id: number
+  readonly #store: Store
+
+  constructor(store: Store, address: number, birth: number, owner: unknown, entry: number) {
+    this.#store = store
+    this._heap = store.serial
+    this[ADDRESS] = this._id = address
+    this[BIRTH] = birth
+    this[OWNER] = owner
+    this[ENTRY] = entry
+  }
+
+  get [HOME](): Store {
+    return this.#store
+  }
+}
+
+export function addressOf(handle: Container): number {
+  return handle[HOME].checked(handle[ADDRESS], handle[BIRTH], handle)
+}
+
+export function keeperOf(handle: Container): unknown {
+  return handle[ENTRY] === BORROWED ? handle[OWNER] : handle
+}
+
+export function locate(handle: Ref, store: Store): number {
+  return handle[HOME] === store ? addressOf(handle as Container) : 0
+}
 
 function make(store: Store, type: SlotType, vector: Vector, items: number): Ref {
   vector.reserve(store, store.begin(type), items)
@@ -19,7 +64,7 @@ export function makeContainer(store: Store, type: SlotType, vector: Vector, item
 }
 
 /** The copy refers to the very objects that the original does, so the type graph has nothing to learn. */
-function copy(original: BuiltinHandle, type: SlotType): Ref {
+function copy(original: Container, type: SlotType): Ref {
   const store = original[HOME]
   const { mem } = store
   const from = addressOf(original)
@@ -31,12 +76,12 @@ function copy(original: BuiltinHandle, type: SlotType): Ref {
   return store.adopt()
 }
 
-export function copyContainer(original: BuiltinHandle, type: SlotType): Ref {
+export function copyContainer(original: Container, type: SlotType): Ref {
   return original[HOME].pacer.attempt(copy, original, type)
 }
 
 /** Hands a new container to `fill`, which may run user code, and releases it if that throws. */
-export function filled<T extends BuiltinHandle>(container: T, fill: (container: T) => void): T {
+export function filled<T extends Container>(container: T, fill: (container: T) => void): T {
   try {
     fill(container)
     return container

@@ -3,8 +3,8 @@
 import { describe, HOME, isPlainObject, KIND } from '../lifetime/handle'
 import { INITIAL, type Link, MAP_GROUP, RECORD_GROUP, STORED } from '../lifetime/type-graph'
 import type { HeapMap, Value } from '../types'
-import { addressOf, builtinKind, HeapIterator, isIterable, IterableHandle } from './builtin'
-import { copyContainer, filled, makeContainer } from './container'
+import { builtinKind, HeapIterator, isIterable } from './builtin'
+import { addressOf, Container, copyContainer, filled, keeperOf, locate, makeContainer } from './container'
 import { arrayIndexOr, seek } from './keys'
 import type { Store } from './store'
 import { ABSENT, SIZE, Tables, VALUE } from './table'
@@ -44,12 +44,12 @@ export function put(handle: Dictionary, key: Value, value: Value, link: Link): v
 type Pick<T> = (handle: Dictionary, entry: number) => T
 
 function keyAt(handle: Dictionary, entry: number): Value {
-  const key = handle[HOME].read(entry, handle)
+  const key = handle[HOME].read(entry, keeperOf(handle))
   return typeof key === 'number' && handle[KIND] === RECORD ? String(key) : key
 }
 
 function valueAt(handle: Dictionary, entry: number): Value {
-  return handle[HOME].read(entry + VALUE, handle)
+  return handle[HOME].read(entry + VALUE, keeperOf(handle))
 }
 
 function pairAt(handle: Dictionary, entry: number): [Value, Value] {
@@ -79,7 +79,7 @@ class DictionaryIterator<T> extends HeapIterator<T> {
   }
 }
 
-export abstract class Dictionary extends IterableHandle implements HeapMap {
+export abstract class Dictionary extends Container implements HeapMap {
   get size(): number {
     return this[HOME].mem[addressOf(this) + SIZE]
   }
@@ -131,18 +131,14 @@ export abstract class Dictionary extends IterableHandle implements HeapMap {
 class RecordHandle extends Dictionary {}
 class MapHandle extends Dictionary {}
 
-const RECORD = builtinKind(
-  records.type,
-  'record',
-  RecordHandle.prototype,
-  (store, address, birth, owner, entry) => new RecordHandle(store, address, birth, owner, entry),
-)
-builtinKind(
-  maps.type,
-  'map',
-  MapHandle.prototype,
-  (store, address, birth, owner, entry) => new MapHandle(store, address, birth, owner, entry),
-)
+const RECORD = builtinKind(records.type, 'record', RecordHandle.prototype, {
+  locate,
+  wrap: (store, address, birth, owner, entry) => new RecordHandle(store, address, birth, owner, entry),
+})
+builtinKind(maps.type, 'map', MapHandle.prototype, {
+  locate,
+  wrap: (store, address, birth, owner, entry) => new MapHandle(store, address, birth, owner, entry),
+})
 
 export function emptyDictionary(store: Store, tables: Tables, room: number): Dictionary {
   return makeContainer(store, tables.type, tables.entries, room) as Dictionary

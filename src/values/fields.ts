@@ -1,7 +1,7 @@
 // The kinds of struct field: how much room each takes, and how it is checked, read and written.
 
 import { birthOf, drop } from '../lifetime/counts'
-import { BORROWED, describe, homeOf, isHandle, KIND, type Ref } from '../lifetime/handle'
+import { BORROWED, describe, homeOf, isHandle, KIND } from '../lifetime/handle'
 import { type Link, STORED } from '../lifetime/type-graph'
 import { VALUE_REGISTER } from '../memory/layout'
 import type { BufferType, Value } from '../types'
@@ -29,7 +29,7 @@ export interface Codec {
   readonly initial: Value
   /** Throws unless the field may hold the value. Whether a handle is alive is left to the write. */
   check(store: Store, field: Field, value: unknown): void
-  read(store: Store, slot: number, holder: Ref): Value
+  read(store: Store, slot: number, keeper: unknown): Value
   /** Writes to a zeroed slot. */
   initialise(store: Store, slot: number, value: unknown, field: Field, link: Link): void
   /** Writes over what a slot holds. All or nothing. */
@@ -81,7 +81,7 @@ export const REFERENCE: Codec = {
   region: 'reference',
   initial: null,
   check: checkHandle,
-  read: (store, slot, holder) => (store.mem[slot] === 0 ? null : store.borrow(store.mem[slot], holder)),
+  read: (store, slot, keeper) => (store.mem[slot] === 0 ? null : store.borrow(store.mem[slot], keeper)),
   initialise(store, slot, value, field, link) {
     if (value !== null) store.putReference(slot, value, field.group, link)
   },
@@ -94,7 +94,7 @@ export const REFERENCE: Codec = {
   },
 }
 
-const STRING: Codec = {
+export const STRING: Codec = {
   region: 'reference',
   initial: '',
   check(_, field, value) {
@@ -117,7 +117,7 @@ export const ANY: Codec = {
   check(_, field, value) {
     if (!isValue(value)) throw wrongType(field.label, 'a primitive or a handle', value)
   },
-  read: (store, slot, holder) => store.read(slot, holder),
+  read: (store, slot, keeper) => store.read(slot, keeper),
   initialise: (store, slot, value, field, link) => store.put(slot, value, field.group, link),
   assign(store, slot, value, field) {
     store.stage(VALUE_REGISTER, value, field.group, STORED)

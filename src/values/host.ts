@@ -6,7 +6,8 @@ import type { Payload } from '../lifetime/watches'
 import { ROLE_OBJECT } from '../memory/layout'
 import { builtinType } from '../memory/shapes'
 import type { HeapHost } from '../types'
-import { addressOf, BuiltinHandle, builtinKind } from './builtin'
+import { builtinKind } from './builtin'
+import { addressOf, locate, PayloadHandle } from './payload-handle'
 import type { Store } from './store'
 
 const HOST = builtinType(ROLE_OBJECT, ACYCLIC, {})
@@ -15,18 +16,16 @@ interface Box extends Payload {
   readonly value: unknown
 }
 
-export class Host extends BuiltinHandle implements HeapHost {
+export class Host extends PayloadHandle implements HeapHost {
   get value(): unknown {
     return (this[HOME].watches.payloads.get(addressOf(this)) as Box).value
   }
 }
 
-builtinKind(
-  HOST,
-  'host',
-  Host.prototype,
-  (store, address, birth, owner, entry) => new Host(store, address, birth, owner, entry),
-)
+builtinKind(HOST, 'host', Host.prototype, {
+  locate,
+  wrap: (store, address, birth, owner, entry) => new Host(store, address, birth, owner, entry),
+})
 
 /** Apart from `make`, so that the finalizer does not hold the heap. */
 function finalizerFor(value: unknown, onFree: (value: unknown) => void): () => void {

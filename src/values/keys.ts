@@ -1,7 +1,7 @@
 // Comparing a JavaScript key with the keys in the heap, without storing it.
 
 import { INITIAL, ACYCLIC } from '../lifetime/type-graph'
-import { KEY_REGISTER, TAG, TAG_BIGINT, TAG_OBJECT, TAG_STRING } from '../memory/layout'
+import { KEY_REGISTER, TAG, TAG_BIGINT, TAG_INT, TAG_OBJECT, TAG_STRING } from '../memory/layout'
 import { mix, startHash } from './hash'
 import { needsStorage, type Store, textOf } from './store'
 import { hashOfString, hashOfText } from './strings'
@@ -24,12 +24,19 @@ export function normalKey<K>(key: K): K | 0 {
 
 /** Makes `key` the one that `isSought` compares with, and returns its hash. */
 export function seek(store: Store, key: unknown): number {
-  if (needsStorage(key)) {
-    sought.tag = typeof key === 'string' ? TAG_STRING : TAG_BIGINT
-    return hashOfText((sought.text = textOf(key)))
-  }
+  if (typeof key !== 'number' || (key | 0) !== key) return needsStorage(key) ? seekText(key) : seekWords(store, key)
+  sought.tag = TAG_INT
+  return hashOfWords((sought.payload = key | 0), TAG_INT)
+}
+
+function seekText(key: string | bigint): number {
+  sought.tag = typeof key === 'string' ? TAG_STRING : TAG_BIGINT
+  return hashOfText((sought.text = textOf(key)))
+}
+
+function seekWords(store: Store, key: unknown): number {
   if (typeof key === 'number' || typeof key === 'boolean' || key === undefined || key === null) {
-    store.stage(KEY_REGISTER, normalKey(key), ACYCLIC, INITIAL)
+    store.stage(KEY_REGISTER, key, ACYCLIC, INITIAL)
     sought.payload = store.mem[KEY_REGISTER]
     sought.tag = store.mem[KEY_REGISTER + TAG]
   } else {

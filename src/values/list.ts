@@ -6,8 +6,8 @@ import { INITIAL, type Link, LIST_GROUP, STORED } from '../lifetime/type-graph'
 import { ROLE_OBJECT, TAG, TAG_OBJECT, VALUE_REGISTER } from '../memory/layout'
 import { builtinType } from '../memory/shapes'
 import type { HeapList, Value } from '../types'
-import { addressOf, badIndex, builtinKind, HeapIterator, isIndex, isIterable, IterableHandle } from './builtin'
-import { copyContainer, filled, makeContainer } from './container'
+import { badIndex, builtinKind, HeapIterator, isIndex, isIterable } from './builtin'
+import { addressOf, Container, copyContainer, filled, keeperOf, locate, makeContainer } from './container'
 import { needsStorage, type Store } from './store'
 import { LENGTH, ROOT, SHIFT, Vector } from './vector'
 
@@ -130,7 +130,7 @@ function remove(handle: List, index: number): void {
   trimBehind(mem, list)
 }
 
-export class List extends IterableHandle implements HeapList {
+export class List extends Container implements HeapList {
   get length(): number {
     return this[HOME].mem[addressOf(this) + LENGTH]
   }
@@ -139,7 +139,7 @@ export class List extends IterableHandle implements HeapList {
     const store = this[HOME]
     const { mem } = store
     const list = addressOf(this)
-    return store.read(listItems.slot(mem, list, checkedIndex(mem, list, index)), this)
+    return store.read(listItems.slot(mem, list, checkedIndex(mem, list, index)), keeperOf(this))
   }
 
   set(index: number, value: Value): void {
@@ -204,12 +204,10 @@ class ListIterator extends HeapIterator<Value> {
   }
 }
 
-builtinKind(
-  LIST,
-  'list',
-  List.prototype,
-  (store, address, birth, owner, entry) => new List(store, address, birth, owner, entry),
-)
+builtinKind(LIST, 'list', List.prototype, {
+  locate,
+  wrap: (store, address, birth, owner, entry) => new List(store, address, birth, owner, entry),
+})
 
 export function emptyList(store: Store, room: number): List {
   return makeContainer(store, LIST, listItems, room) as List

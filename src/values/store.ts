@@ -1,7 +1,7 @@
 // How a Value is read from a slot and written to one, and which handle an object gets.
 
 import { birthOf, drop, share, vacate } from '../lifetime/counts'
-import { ADDRESS, BIRTH, BORROWED, describe, homeOf, isHandle, keeperOf, type Ref } from '../lifetime/handle'
+import { BORROWED, describe, homeOf, isHandle, KIND, settleShape, type Ref } from '../lifetime/handle'
 import { Runtime, type Settings } from '../lifetime/runtime'
 import { ACYCLIC, type Link, STORED } from '../lifetime/type-graph'
 import { pageOf } from '../memory/arena'
@@ -25,11 +25,15 @@ import { Strings } from './strings'
 
 export type Family = 'struct' | 'list' | 'record' | 'map' | 'buffer' | 'host' | 'closure'
 
+const CONTAINERS: Family[] = ['list', 'record', 'map']
+
 /** A type whose objects have handles. */
 export interface Kind {
   readonly name: string
   readonly family: Family
   wrap(store: Store, address: number, birth: number, owner: unknown, entry: number): Ref
+  /** The address of a living object of `store`, in code that has seen only this kind. 0 leaves it to the general code. */
+  locate(handle: Ref, store: Store): number
 }
 
 /** By type id: the kinds that every heap has. */
@@ -72,6 +76,9 @@ export class Store extends Runtime {
   ) {
     super(settings)
     this.debug = settings.debug === true
+    for (const kind of Object.values(builtinKinds)) {
+      if (CONTAINERS.includes(kind.family)) settleShape(kind.wrap(this, 0, 0, 0, BORROWED))
+    }
   }
 
   kindAt(address: number): Kind {
@@ -90,17 +97,17 @@ export class Store extends Runtime {
     return this.presenter.print(this, handle, depth, options)
   }
 
-  /** Rule 3: a handle to what `holder` refers to. */
-  borrow(address: number, holder: Ref): Ref {
+  /** Rule 3: a handle to what is read through `keeper`. */
+  borrow(address: number, keeper: unknown): Ref {
     if (this.mem[ASYNC_SCOPES] !== 0) this.scopes.shelter(address)
-    return this.wrap(address, keeperOf(holder), BORROWED)
+    return this.wrap(address, keeper, BORROWED)
   }
 
-  read(slot: number, holder: Ref): Value {
+  read(slot: number, keeper: unknown): Value {
     const { mem } = this
     const tag = mem[slot + TAG]
     if (tag === TAG_INT) return mem[slot]
-    return tag === TAG_OBJECT ? this.borrow(mem[slot], holder) : this.readPrimitive(slot)
+    return tag === TAG_OBJECT ? this.borrow(mem[slot], keeper) : this.readPrimitive(slot)
   }
 
   readPrimitive(slot: number): Value {
@@ -125,9 +132,12 @@ export class Store extends Runtime {
 
   /** The address of a handle that is to be a value. */
   admit(value: unknown): number {
-    if (homeOf(value) !== this) throw this.unstorable(value)
-    const handle = value as Ref
-    return this.checked(handle[ADDRESS], handle[BIRTH], handle)
+    return this.locate(value) || this.admitSlowly(value)
+  }
+
+  /** The address of a handle that is an argument. */
+  addressOfArgument(value: unknown, what: string): number {
+    return this.locate(value) || this.addressOf(this.ours(value, what))
   }
 
   /** Stores a reference in the empty `slot`, which is or will be part of an object in `group`. */
@@ -206,9 +216,15 @@ export class Store extends Runtime {
     this.pacer.settle()
   }
 
-  private unstorable(value: unknown): Error {
-    if (isHandle(value)) return this.refusal(value, '')
-    return new TypeError(
+  /** Asks a value of unknown shape for one property, where checking it here would take three. */
+  private locate(value: unknown): number {
+    return (value as { [KIND]?: Kind } | null | undefined)?.[KIND]?.locate(value as Ref, this) ?? 0
+  }
+
+  private admitSlowly(value: unknown): number {
+    if (homeOf(value) === this) return this.addressOf(value as Ref)
+    if (isHandle(value)) throw this.refusal(value, '')
+    throw new TypeError(
       `The heap cannot store ${describe(value)}. Copy data in with heap.from(), or box anything else with heap.host().`,
     )
   }

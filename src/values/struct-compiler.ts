@@ -5,19 +5,20 @@
 // is left to the general code in struct.ts. Each function makes its calls first and its changes last.
 
 import { isAlive, touch } from '../lifetime/counts'
-import { ADDRESS, BIRTH, BORROWED, ENTRY, KIND, nextSerial, OWNER, type Ref } from '../lifetime/handle'
+import { ADDRESS, BIRTH, BORROWED, ENTRY, HOME, KIND, nextSerial, OWNER, type Ref } from '../lifetime/handle'
 import { NONE } from '../lifetime/scopes'
 import { INITIAL } from '../lifetime/type-graph'
 import { binOf } from '../memory/arena'
 import * as L from '../memory/layout'
 import type { SlotType } from '../memory/shapes'
-import { ANY, type Field, REFERENCE } from './fields'
+import { ANY, type Field, REFERENCE, STRING } from './fields'
 import type { Kind, Store } from './store'
 
 /** How a type's handles are made and used. */
 export interface Access {
   readonly Handle: { new (address: number, birth: number, owner: unknown, entry: number): Ref; prototype: object }
   readonly wrap: Kind['wrap']
+  readonly locate: Kind['locate']
   readonly create: (init?: unknown) => Ref
   readonly is: (value: unknown) => boolean
   /** The address of a living object of this type. 0 leaves the question to the general code. */
@@ -68,7 +69,7 @@ function getter(field: Field, i: number): string {
     const birth = mem[child + ${L.STAMP}] & ${~L.TRIAL}
     return ${isTyped(field) ? `new Handle${i}(` : 'store.kindAt(child).wrap(store, '}child, birth, ${keeper}, ${BORROWED})`
   if (field.codec === REFERENCE) return `const child = mem[${slot}]; if (child === 0) return null; ${borrow}`
-  if (field.codec !== ANY) return `return codec${i}.read(store, ${slot}, this)`
+  if (field.codec !== ANY) return `return codec${i}.read(store, ${slot}, ${keeper})`
   return `
     const tag = mem[${slot} + ${L.TAG}], child = mem[${slot}]
     if (tag === ${L.TAG_INT}) return child
@@ -98,6 +99,11 @@ function setter(field: Field, i: number): string {
   const slot = `address + ${field.offset}`
   if (isScalar(field)) return `if (fits${i}(value)) write${i}(store, ${slot}, value); else ${general}`
   if (isTyped(field)) return typedSetter(field, i, general)
+  if (field.codec === REFERENCE) {
+    return `if (value !== null && value?.[HOME] !== store) return ${general}
+      codec${i}.assign(store, ${slot}, value, field${i})
+      pacer.settle()`
+  }
   if (field.codec !== ANY) return general
   return `
     if (typeof value === 'number' && mem[${slot} + ${L.TAG}] < ${L.TAG_STRING}) store.putNumber(${slot}, value)
@@ -136,7 +142,7 @@ function builder({ fields, type }: Subject, values: string): string {
     isLate,
     (field, i) => `
       const given${i} = value${i} === undefined ? codec${i}.initial : value${i}
-      codec${i}.check(store, field${i}, given${i})
+      ${field.codec === STRING ? `codec${i}.check(store, field${i}, given${i})` : ''}
       codec${i}.initialise(store, address + ${field.offset}, given${i}, field${i}, ${INITIAL})`,
   )
   return `function build(${values}) {
@@ -198,7 +204,7 @@ function source(struct: Subject): string {
   const { fields } = struct
   const values = fields.map((_, i) => `value${i}`).join(', ')
   return `'use strict' // ${nextSerial()}
-    var { struct, isAlive, touch, ADDRESS, BIRTH, OWNER, ENTRY, KIND } = imports
+    var { struct, isAlive, touch, ADDRESS, BIRTH, OWNER, ENTRY, HOME, KIND } = imports
     var { store } = struct, { mem, arena, scopes, roots, pacer } = store, { async } = scopes
     var Handle = function (address, birth, owner, entry) {
       this[ADDRESS] = address
@@ -218,6 +224,7 @@ function source(struct: Subject): string {
     return {
       Handle, find, create,
       wrap: (store, address, birth, owner, entry) => new Handle(address, birth, owner, entry),
+      locate: (handle, home) => (home === store ? find(handle) : 0),
       is: (value) => value !== null && value !== undefined && value[KIND] === struct,
       accessors: [${fields.map(accessor).join(',\n')}],
     }`
@@ -229,7 +236,7 @@ export function compileAccess(struct: Subject): Access | undefined {
   try {
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the source holds no user's text
     const instantiate = new Function('imports', source(struct)) as (imports: object) => Access
-    return instantiate({ struct, isAlive, touch, ADDRESS, BIRTH, OWNER, ENTRY, KIND })
+    return instantiate({ struct, isAlive, touch, ADDRESS, BIRTH, OWNER, ENTRY, HOME, KIND })
   } catch (error) {
     if ((error as Error).name === 'EvalError') return undefined
     throw error

@@ -13,6 +13,7 @@ import {
   HOME,
   isHandle,
   isPlainObject,
+  keeperOf,
   KIND,
   OWNER,
   type Ref,
@@ -57,7 +58,7 @@ function build(struct: Struct, values: unknown[]): Ref {
 }
 
 function assign(struct: Struct, handle: Ref, field: Field, value: unknown): void {
-  const address = struct.addressOf(handle)
+  const address = struct.access.find(handle) || struct.addressOf(handle)
   field.codec.check(struct.store, field, value)
   field.codec.assign(struct.store, address + field.offset, value, field)
 }
@@ -70,6 +71,7 @@ export class Struct implements Kind {
   readonly prototype = Object.create(null) as object
   readonly access: Access
   readonly wrap: Kind['wrap']
+  readonly locate: Kind['locate']
 
   constructor(
     readonly store: Store,
@@ -85,6 +87,7 @@ export class Struct implements Kind {
     this.access = compileAccess(this) ?? this.plainAccess()
     this.access.Handle.prototype = this.prototype
     this.wrap = this.access.wrap
+    this.locate = this.access.locate
     defineHandleMembers(this.prototype, this)
     defineMembers(this.prototype, { [HOME]: store })
     this.fields.forEach((field, index) => {
@@ -104,7 +107,7 @@ export class Struct implements Kind {
   }
 
   get(handle: Ref, field: Field): Value {
-    return field.codec.read(this.store, this.addressOf(handle) + field.offset, handle)
+    return field.codec.read(this.store, this.addressOf(handle) + field.offset, keeperOf(handle))
   }
 
   set(handle: Ref, field: Field, value: unknown): void {
@@ -189,6 +192,7 @@ export class Struct implements Kind {
       create: (init) => this.create(init),
       is: (value) => this.is(value),
       find: () => 0,
+      locate: () => 0,
       accessors: this.fields.map((field) => plainAccessor(this, field)),
     }
   }
