@@ -4,7 +4,11 @@ import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
 
 const project = (name, test) => ({ extends: true, test: { name, ...test } })
-const core = { include: ['test/**/*.test.ts'], exclude: ['test/{large,package,sanitizer}/**'] }
+const everything = ['test/**/*.test.ts']
+
+// These two run once: not under the sanitizers, and not on each version of Node.
+const large = ['test/large/**/*.test.ts']
+const packaging = ['test/package/*.test.ts', 'test/docs.test.ts']
 
 /** Node itself has no sanitizer, so the runtime is loaded ahead of it, with the C++ library whose `throw` it wraps. */
 function sanitizerEnvironment() {
@@ -12,8 +16,14 @@ function sanitizerEnvironment() {
   return {
     REFHEAP_PREBUILD: fileURLToPath(new URL('.cache/cmake/sanitized', import.meta.url)),
     LD_PRELOAD: `${library('libasan.so')} ${library('libstdc++.so')}`,
-    // Node frees little at exit; the C++ tests are the ones checked for leaks.
-    ASAN_OPTIONS: 'detect_leaks=0:allocator_may_return_null=1',
+    ASAN_OPTIONS: [
+      'detect_leaks=0', // Node frees little at exit; the C++ tests are the ones checked for leaks
+      'allocator_may_return_null=1',
+      'malloc_context_size=5',
+      // ASan shadows all that a heap reserves, touched or not. These two make that several times faster.
+      'no_huge_pages_for_shadow=0',
+      `clear_shadow_mmap_threshold=${2 ** 26}`,
+    ].join(':'),
     UBSAN_OPTIONS: 'print_stacktrace=1',
   }
 }
@@ -26,11 +36,17 @@ export default defineConfig(({ mode }) => ({
     server: { deps: { external: [/[\\/]dist[\\/]/] } },
     projects:
       mode === 'sanitized'
-        ? [project('sanitized', { ...core, exclude: ['test/{large,package}/**'], env: sanitizerEnvironment() })]
+        ? [
+            project('sanitized', {
+              include: everything,
+              exclude: [...large, ...packaging],
+              env: sanitizerEnvironment(),
+            }),
+          ]
         : [
-            project('core', core),
-            project('large', { include: ['test/large/**/*.test.ts'] }),
-            project('package', { include: ['test/package/*.test.ts'], testTimeout: 600_000, hookTimeout: 600_000 }),
+            project('core', { include: everything, exclude: [...large, ...packaging, 'test/sanitizer/**'] }),
+            project('large', { include: large }),
+            project('package', { include: packaging, testTimeout: 600_000, hookTimeout: 600_000 }),
           ],
   },
 }))

@@ -81,5 +81,5 @@ refresh({
   script: 'build:js',
   tools: ['typescript', 'rollup'],
   inputs: ['src', 'tsconfig.json', 'rollup.config.mjs'],
-  outputs: ['dist', '.cache/js'],
+  outputs: ['dist', '.cache/js', '.cache/read-text.mjs'],
 })
