@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process'
+import { execFileSync, spawnSync } from 'node:child_process'
 import { fileURLToPath } from 'node:url'
 
 import { defineConfig } from 'vitest/config'
@@ -6,9 +6,14 @@ import { defineConfig } from 'vitest/config'
 const project = (name, test) => ({ extends: true, test: { name, ...test } })
 const everything = ['test/**/*.test.ts']
 
-// These two run once: not under the sanitizers, and not on each version of Node.
+// These run once: not under the sanitizers, and not on each version of Node.
 const large = ['test/large/**/*.test.ts']
 const packaging = ['test/package/*.test.ts', 'test/docs.test.ts']
+const graphviz = ['test/graphviz/*.test.ts']
+const once = [...large, ...packaging, ...graphviz]
+
+// npm cannot install Graphviz. .ci/run does, and insists on its tests.
+const hasGraphviz = spawnSync('dot', ['-V']).status === 0
 
 /** Node itself has no sanitizer, so the runtime is loaded ahead of it, with the C++ library whose `throw` it wraps. */
 function sanitizerEnvironment() {
@@ -39,14 +44,15 @@ export default defineConfig(({ mode }) => ({
         ? [
             project('sanitized', {
               include: everything,
-              exclude: [...large, ...packaging],
+              exclude: once,
               env: sanitizerEnvironment(),
             }),
           ]
         : [
-            project('core', { include: everything, exclude: [...large, ...packaging, 'test/sanitizer/**'] }),
+            project('core', { include: everything, exclude: [...once, 'test/sanitizer/**'] }),
             project('large', { include: large }),
             project('package', { include: packaging, testTimeout: 600_000, hookTimeout: 600_000 }),
+            ...(hasGraphviz ? [project('graphviz', { include: graphviz })] : []),
           ],
   },
 }))
