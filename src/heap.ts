@@ -1,6 +1,13 @@
 // The face of the library: it checks arguments and wires the parts.
 
+import { fileURLToPath } from 'node:url'
+
+import { maxNodesFrom, toDot } from './inspect/dot'
+import { leaks } from './inspect/leaks'
 import { print } from './inspect/print'
+import { Recorder } from './inspect/recorder'
+import { retainers } from './inspect/retainers'
+import { writeSnapshot } from './inspect/snapshot'
 import { stats } from './inspect/stats'
 import { verify } from './inspect/verify'
 import { countOf, isAlive } from './lifetime/counts'
@@ -22,6 +29,8 @@ import type {
   HeapStats,
   HeapWeak,
   Inferred,
+  Leak,
+  Retainer,
   Stored,
   StructType,
   Value,
@@ -43,6 +52,7 @@ export class Heap {
 
   constructor(options: HeapOptions = {}) {
     this.#store = new Store(settingsFrom(options), { toJSON, print })
+    if (this.#store.debug) this.#store.watches.tracer = new Recorder(this.#store)
   }
 
   /** Defines a type of object with fixed fields. Its TypeScript type is inferred, or given as an interface. */
@@ -197,6 +207,31 @@ export class Heap {
   /** Recounts every reference in the heap, and throws on any mismatch. */
   verify(): void {
     verify(this.#open())
+  }
+
+  /** The roots that have not been released, by type and, under `debug`, by the line that made them. */
+  leaks(): Leak[] {
+    return leaks(this.#open())
+  }
+
+  /** A shortest path from a root or an open scope to the object. It is empty if only garbage holds the object. */
+  retainers(handle: Handle): Retainer[] {
+    return retainers(this.#store, this.#addressOf(handle, "retainers' argument"))
+  }
+
+  /** Writes all that roots and open scopes can reach to a `.heapsnapshot` file, for Chrome DevTools. */
+  writeSnapshot(path: string | { readonly href: string }): void {
+    const name: unknown = path instanceof URL ? fileURLToPath(path) : path
+    if (typeof name !== 'string' || name === '') {
+      throw new TypeError(`writeSnapshot takes a path or a file URL, not ${describe(path)}.`)
+    }
+    writeSnapshot(this.#open(), name)
+  }
+
+  /** Graphviz source for the object and the nearest that it refers to: `maxNodes` in all, by default 200. */
+  toDot(handle: Handle, options: { maxNodes?: number } = {}): string {
+    const maxNodes = maxNodesFrom(options)
+    return toDot(this.#store, this.#addressOf(handle, "toDot's first argument"), maxNodes)
   }
 
   /** Runs the outstanding finalizers and gives all memory back. */

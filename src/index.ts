@@ -1,4 +1,15 @@
 export { ForeignHandleError, HeapDisposedError, HeapLimitError, RefheapError, UseAfterFreeError } from './errors'
 export { HeapBuffer, HeapHost, HeapList, HeapMap, HeapRecord, HeapWeak } from './types'
 export { Heap } from './heap'
-export type { Closure, Handle, HeapOptions, HeapStats, Inferred, Instance, StructType, Value } from './types'
+export type {
+  Closure,
+  Handle,
+  HeapOptions,
+  HeapStats,
+  Inferred,
+  Instance,
+  Leak,
+  Retainer,
+  StructType,
+  Value,
+} from './types'

@@ -46,6 +46,27 @@ export interface HeapStats {
   limit: number
 }
 
+/** The unreleased roots that have one type and were made at one place. */
+export interface Leak {
+  type: string
+  count: number
+  /** Under `debug`: the `file:line:column` that made these handles. */
+  site?: string
+}
+
+/** One step of a path to an object: a reference, and the object that it leads to. */
+export interface Retainer {
+  /** A path starts with one of the first three. A `'value'` is in a record or a map, and a `'key'` is a map's key. */
+  via: 'root' | 'scope' | 'async scope' | 'field' | 'index' | 'value' | 'key' | 'capture'
+  /** The name of the field or capture, the index, or the key of the value. */
+  name?: string | number
+  type: string
+  /** What `heap.id` gives for the object. */
+  id: number
+  /** Under `debug`: the `file:line:column` that made the object, or for a root its handle. */
+  site?: string
+}
+
 // Structs -------------------------------------------------------------------------------------------------------------
 
 interface FieldValues {

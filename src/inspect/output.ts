@@ -1,0 +1,100 @@
+// Writing a large file synchronously, through a small buffer, and all or nothing.
+
+import { Buffer } from 'node:buffer'
+import { randomUUID } from 'node:crypto'
+import { closeSync, openSync, readSync, renameSync, rmSync, writeSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+
+const BUFFER_BYTES = 256 * 1024
+const MOST_DIGITS = 10
+const ZERO = 0x30
+
+export class Output {
+  private readonly buffer = Buffer.allocUnsafeSlow(BUFFER_BYTES)
+  private used = 0
+  private flushed = 0
+
+  constructor(private readonly fd: number) {}
+
+  text(text: string): void {
+    if (this.used + 3 * text.length > BUFFER_BYTES) this.flush()
+    if (3 * text.length > BUFFER_BYTES) this.append(Buffer.from(text))
+    else this.used += this.buffer.write(text, this.used)
+  }
+
+  /** One character, given by its code, and a 32-bit unsigned integer. */
+  number(prefix: number, value: number): void {
+    if (this.used + 1 + MOST_DIGITS > BUFFER_BYTES) this.flush()
+    const { buffer, used } = this
+    let end = used + 1
+    for (let power = 10; power <= value; power *= 10) end++
+    buffer[used] = prefix
+    for (let at = end, rest = value >>> 0; at > used; at--) {
+      const tens = (rest / 10) >>> 0
+      buffer[at] = ZERO + rest - tens * 10
+      rest = tens
+    }
+    this.used = end + 1
+  }
+
+  /** Adds all that has been written to `source`. */
+  copy(source: Output): void {
+    this.flush()
+    source.flush()
+    for (let position = 0; ; position += this.used, this.flush()) {
+      this.used = readSync(source.fd, this.buffer, 0, BUFFER_BYTES, position)
+      if (this.used === 0) return
+    }
+  }
+
+  /** Replaces the file's first bytes. */
+  overwriteStart(text: string): void {
+    this.flush()
+    this.writeAt(Buffer.from(text), 0)
+  }
+
+  flush(): void {
+    this.append(this.buffer.subarray(0, this.used))
+    this.used = 0
+  }
+
+  private append(bytes: Uint8Array): void {
+    this.writeAt(bytes, this.flushed)
+    this.flushed += bytes.length
+  }
+
+  private writeAt(bytes: Uint8Array, position: number): void {
+    for (let done = 0; done < bytes.length;)
+      done += writeSync(this.fd, bytes, done, bytes.length - done, position + done)
+  }
+}
+
+/** Lends a new file beside `path`. It is renamed to `path` if `keep` is set and nothing throws, and otherwise removed. */
+function withFileBeside(path: string, keep: boolean, write: (output: Output) => void): void {
+  const temporary = join(dirname(path), `.refheap-${randomUUID()}.tmp`)
+  const fd = openSync(temporary, 'wx+')
+  try {
+    try {
+      const output = new Output(fd)
+      write(output)
+      output.flush()
+    } finally {
+      closeSync(fd)
+    }
+    if (keep) renameSync(temporary, path)
+  } finally {
+    rmSync(temporary, { force: true })
+  }
+}
+
+/** `write` also gets a scratch file. The system's errors keep their `code`, and name `path`, not a temporary file. */
+export function writeWhole(path: string, write: (output: Output, scratch: Output) => void): void {
+  try {
+    withFileBeside(path, true, (output) => withFileBeside(path, false, (scratch) => write(output, scratch)))
+  } catch (cause) {
+    const { code, errno, syscall, message } = cause as NodeJS.ErrnoException
+    if (syscall === undefined) throw cause
+    const error = new Error(`Cannot write ${path}: ${message.split(`, ${syscall}`)[0]}.`, { cause })
+    throw Object.assign(error, { code, errno, syscall, path })
+  }
+}
