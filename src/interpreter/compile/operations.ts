@@ -1,0 +1,107 @@
+// Unary, binary and logical operators.
+
+import type { BinaryExpression, Expression, LogicalExpression, UnaryExpression } from 'acorn'
+
+import { toKey, toNumber, toObject, typeOf } from '../runtime/convert'
+import { OPERATORS, strictEquals } from '../runtime/operators'
+import { realm } from '../runtime/realm'
+import { isNullish, type Val } from '../runtime/values'
+import { deleteProperty } from '../runtime/write'
+import type { Context, Evaluate } from './context'
+import { isInert } from './members'
+import { lookup } from './resolve'
+import { findHolder, readVariable } from './variables'
+
+function compileDelete(context: Context, operand: Expression): Evaluate {
+  const node = operand.type === 'ChainExpression' ? operand.expression : operand
+  const { strict } = context
+  if (node.type === 'Identifier') {
+    const holder = findHolder(context, node)
+    const isGlobal = lookup(context.scope, node.name).binding === undefined
+    const name = realm.name(node.name)
+    return (activation) => {
+      const object = holder?.(activation) ?? (isGlobal && name.cell === undefined ? realm.global : undefined)
+      return object !== undefined && deleteProperty(object, name.key, false)
+    }
+  }
+  if (node.type !== 'MemberExpression') {
+    const evaluate = context.peek(operand)
+    return (activation) => (evaluate(activation), true)
+  }
+  const { property, computed, optional } = node
+  const object = context.value(node.object as Expression)
+  const evaluateKey = computed ? context.peek(property as Expression) : () => (property as { name: string }).name
+  const position = context.positionOf(node)
+  return (activation) => {
+    const base = object(activation)
+    if (typeof base === 'symbol' || (optional && isNullish(base))) return true
+    const key = evaluateKey(activation)
+    realm.position = position
+    return deleteProperty(toObject(base), toKey(key), strict)
+  }
+}
+
+export function compileUnary(context: Context, node: UnaryExpression): Evaluate {
+  const { operator, argument } = node
+  if (operator === 'delete') return compileDelete(context, argument)
+  const mayBeMissing = operator === 'typeof' && argument.type === 'Identifier'
+  const operand = mayBeMissing ? readVariable(context, argument, false, true) : context.peek(argument)
+  const position = context.positionOf(node)
+  const numeric = (value: Val): number => {
+    if (typeof value === 'number') return value
+    realm.position = position
+    return toNumber(value)
+  }
+  switch (operator) {
+    case '!':
+      return (activation) => !operand(activation)
+    case '-':
+      return (activation) => -numeric(operand(activation))
+    case '+':
+      return (activation) => numeric(operand(activation))
+    case '~':
+      return (activation) => ~numeric(operand(activation))
+    case 'typeof':
+      return (activation) => typeOf(operand(activation))
+    case 'void':
+      return (activation) => void operand(activation)
+  }
+}
+
+/** Each common operator has a closure of its own, so that V8 compiles its arithmetic in line. */
+// prettier-ignore
+function specialise(operator: string, left: Evaluate, right: Evaluate, general: (x: Val, y: Val) => Val): Evaluate {
+  switch (operator) {
+    case '+': return (a) => { const x = left(a), y = right(a); return typeof x === 'number' && typeof y === 'number' ? x + y : general(x, y) }
+    case '-': return (a) => { const x = left(a), y = right(a); return typeof x === 'number' && typeof y === 'number' ? x - y : general(x, y) }
+    case '*': return (a) => { const x = left(a), y = right(a); return typeof x === 'number' && typeof y === 'number' ? x * y : general(x, y) }
+    case '%': return (a) => { const x = left(a), y = right(a); return typeof x === 'number' && typeof y === 'number' ? x % y : general(x, y) }
+    case '&': return (a) => { const x = left(a), y = right(a); return typeof x === 'number' && typeof y === 'number' ? x & y : general(x, y) }
+    case '|': return (a) => { const x = left(a), y = right(a); return typeof x === 'number' && typeof y === 'number' ? x | y : general(x, y) }
+    case '<': return (a) => { const x = left(a), y = right(a); return typeof x === 'number' && typeof y === 'number' ? x < y : general(x, y) }
+    case '>': return (a) => { const x = left(a), y = right(a); return typeof x === 'number' && typeof y === 'number' ? x > y : general(x, y) }
+    case '<=': return (a) => { const x = left(a), y = right(a); return typeof x === 'number' && typeof y === 'number' ? x <= y : general(x, y) }
+    case '>=': return (a) => { const x = left(a), y = right(a); return typeof x === 'number' && typeof y === 'number' ? x >= y : general(x, y) }
+    case '===': return (a) => strictEquals(left(a), right(a))
+    case '!==': return (a) => !strictEquals(left(a), right(a))
+    default: return (a) => general(left(a), right(a))
+  }
+}
+
+export function compileBinary(context: Context, node: BinaryExpression): Evaluate {
+  const first = node.left as Expression
+  const left = isInert(context, node.right) ? context.peek(first) : context.value(first)
+  const operate = OPERATORS[node.operator]
+  const position = context.positionOf(node)
+  return specialise(node.operator, left, context.peek(node.right), (x, y) => {
+    realm.position = position
+    return operate(x, y)
+  })
+}
+
+export function compileLogical(context: Context, node: LogicalExpression, keep: boolean): Evaluate {
+  const [left, right] = [node.left, node.right].map((side) => (keep ? context.value(side) : context.peek(side)))
+  if (node.operator === '&&') return (activation) => left(activation) && right(activation)
+  if (node.operator === '||') return (activation) => left(activation) || right(activation)
+  return (activation) => left(activation) ?? right(activation)
+}

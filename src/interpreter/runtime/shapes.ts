@@ -1,0 +1,162 @@
+// Shapes say which slot holds which property. They are immutable, so what a cache knows of one stays true.
+//
+// They live outside the heap, so there is a budget for them: once it is spent, objects become dictionaries instead.
+
+import type { Cell } from 'refheap/env'
+
+import { ACCESSOR, WRITABLE } from './values'
+
+/** By kind of object: how many of its first slots are internal, such as an array's length or a wrapper's primitive. */
+const INTERNAL_SLOTS = {
+  Object: 0,
+  Function: 0,
+  Error: 0,
+  Arguments: 0,
+  Math: 0,
+  JSON: 0,
+  Array: 1,
+  Boolean: 1,
+  Number: 1,
+  String: 1,
+  'Array Iterator': 3,
+}
+
+export type Kind = keyof typeof INTERNAL_SLOTS
+
+/** A dictionary's restrictions. */
+export const NOT_EXTENSIBLE = 1
+export const FIXED_LENGTH = 2
+
+const MOST_SLOTS = 256
+const LONGEST_KEY = 100
+const BUDGET = 1 << 16
+
+export interface Entry {
+  readonly slot: number
+  readonly flags: number
+}
+
+export class Shape {
+  /** By key, and then by attributes. */
+  transitions: Map<string, Shape[]> | undefined = undefined
+  /** Whether every indexed property of its objects is among their elements. */
+  readonly plainIndices: boolean
+
+  constructor(
+    readonly id: number,
+    readonly kind: Kind,
+    /** Slots in use. */
+    readonly size: number,
+    /** Shared with the shapes that extend this one, whose entries have slots from `size` on. A dictionary has none. */
+    readonly table: Map<string, Entry> | undefined,
+    readonly restrictions = 0,
+  ) {
+    this.plainIndices = table !== undefined && kind !== 'String'
+  }
+
+  find(key: string): Entry | undefined {
+    const entry = this.table?.get(key)
+    return entry !== undefined && entry.slot < this.size ? entry : undefined
+  }
+
+  entries(): [string, Entry][] {
+    return [...(this.table ?? [])].filter(([, { slot }]) => slot < this.size)
+  }
+}
+
+export class Shapes {
+  readonly all: Shape[] = []
+  readonly empty = {} as Record<Kind, Shape>
+  /** Of a function whose own properties nobody has asked for yet. */
+  readonly unborn = this.make('Function', 0, new Map())
+  private readonly dictionaries = new Map<string, Shape>()
+  private budget = BUDGET
+
+  constructor() {
+    for (const [kind, size] of Object.entries(INTERNAL_SLOTS) as [Kind, number][]) {
+      this.empty[kind] = this.make(kind, size, new Map())
+    }
+  }
+
+  dictionary(kind: Kind, restrictions: number): Shape {
+    const id = `${kind}${restrictions}`
+    let shape = this.dictionaries.get(id)
+    if (shape === undefined) {
+      this.dictionaries.set(id, (shape = this.make(kind, INTERNAL_SLOTS[kind], undefined, restrictions)))
+    }
+    return shape
+  }
+
+  /** The shape with one more property, unless the object had better become a dictionary. */
+  extend(shape: Shape, key: string, flags: number): Shape | undefined {
+    const known = shape.transitions?.get(key)?.[flags]
+    if (known !== undefined) return known
+    let { table } = shape
+    if (table === undefined || shape.size >= MOST_SLOTS || key.length > LONGEST_KEY || this.budget <= 0) return
+    if (INTERNAL_SLOTS[shape.kind] + table.size > shape.size) {
+      table = new Map(shape.entries())
+      this.budget -= table.size
+    }
+    this.budget -= 4
+    const next = this.make(shape.kind, shape.size + 1, table.set(key, { slot: shape.size, flags }))
+    const byFlags = (shape.transitions ??= new Map<string, Shape[]>()).get(key) ?? []
+    byFlags[flags] = next
+    shape.transitions.set(key, byFlags)
+    return next
+  }
+
+  private make(kind: Kind, size: number, table: Shape['table'], restrictions?: number): Shape {
+    const shape = new Shape(this.all.length, kind, size, table, restrictions)
+    this.all.push(shape)
+    return shape
+  }
+}
+
+/** What `Name.locate` answers when it has no slot to give. */
+export const ABSENT = -1
+export const ASK = -2
+
+const CACHE_MASK = 7
+
+/** A property name that stands in the source, with a cache of where it is in the last few shapes. */
+export class Name {
+  /** The global `let` or `const` of this name. */
+  cell: Cell | undefined = undefined
+  /** The last transition that added this property. */
+  from = -1
+  to: Shape | undefined = undefined
+  /** Pairs of a shape and its answer. */
+  private readonly cache = new Array<number>(2 * (CACHE_MASK + 1)).fill(-1)
+
+  constructor(
+    readonly key: string,
+    private readonly shapes: Shapes,
+  ) {}
+
+  /** For a data property, its slot times two, plus one if a store needs no more than a write. */
+  locate(shape: number): number {
+    const line = (shape & CACHE_MASK) << 1
+    return this.cache[line] === shape ? this.cache[line + 1] : this.learn(shape, line)
+  }
+
+  private learn(id: number, line: number): number {
+    const answer = this.search(this.shapes.all[id])
+    this.cache[line] = id
+    return (this.cache[line + 1] = answer)
+  }
+
+  private search(shape: Shape): number {
+    if (this.key === 'length' && shape.kind === 'Array') return 0
+    if (this.key === 'length' && shape.kind === 'String') return ASK
+    if (shape === this.shapes.unborn) return isBornWith(this.key) ? ASK : ABSENT
+    if (shape.table === undefined) return ASK
+    const entry = shape.find(this.key)
+    if (entry === undefined) return ABSENT
+    return entry.flags & ACCESSOR ? ASK : (entry.slot << 1) | (entry.flags & WRITABLE)
+  }
+}
+
+/** Whether a new function may have this property. */
+export function isBornWith(key: string | number): boolean {
+  return key === 'length' || key === 'name' || key === 'prototype'
+}

@@ -1,0 +1,229 @@
+// Where an object's own properties are kept. Nothing here checks attributes or runs script code.
+//
+// An index is among the elements or in the dictionary, never both. The host's stack can overflow at any call, so a
+// change of shape always comes after the writes that it describes.
+
+import type { HeapList, HeapRecord } from 'refheap'
+import type { Cell } from 'refheap/env'
+
+import { codeOf, hold, realm } from './realm'
+import type { Shape } from './shapes'
+import { isLong, pack, packLong, peekCell, unpack } from './text'
+import {
+  ACCESSOR,
+  CONFIGURABLE,
+  DEFAULT,
+  HIDDEN,
+  HOLE,
+  type Key,
+  keyOf,
+  type Obj,
+  type Packed,
+  type Property,
+  type Special,
+  type Val,
+  WRITABLE,
+} from './values'
+
+type Content = Packed | Special
+
+const INLINE_SLOTS = 4
+/** How many holes a store may add to the elements: in general, and within the length that an array already has. */
+const WIDEST_GAP = 128
+const WIDEST_PLANNED_GAP = 1 << 16
+
+export function readSlot(object: Obj, slot: number): Content {
+  if (slot === 0) return object.slot0
+  if (slot === 1) return object.slot1
+  if (slot === 2) return object.slot2
+  if (slot === 3) return object.slot3
+  return (object.rest as HeapList<Content>).get(slot - INLINE_SLOTS)
+}
+
+/** The slot may be the first unused one. */
+export function writeSlot(object: Obj, slot: number, content: Content): void {
+  if (slot === 0) object.slot0 = content
+  else if (slot === 1) object.slot1 = content
+  else if (slot === 2) object.slot2 = content
+  else if (slot === 3) object.slot3 = content
+  else writeLaterSlot(object, slot - INLINE_SLOTS, content)
+}
+
+function writeLaterSlot(object: Obj, index: number, content: Content): void {
+  const rest = (object.rest ??= realm.heap.list<Content>()) as HeapList<Content>
+  if (index < rest.length) rest.set(index, content)
+  else rest.push(content)
+}
+
+export function overwriteSlot(object: Obj, slot: number, value: Val): void {
+  writeSlot(object, slot, isLong(value) ? packLong(value, readSlot(object, slot)) : value)
+}
+
+export function lengthOfArray(array: Obj): number {
+  return array.slot0 as number
+}
+
+function dictionaryOf(object: Obj): HeapRecord<Content> {
+  return object.rest as HeapRecord<Content>
+}
+
+/** Most functions are only ever called. Waiting also spares them the cycle through `prototype.constructor`. */
+function giveBirth(callable: Obj): Shape {
+  const { length, name, hasPrototype } = codeOf(callable)
+  const { shapes, prototypes } = realm
+  // The built-ins took these transitions first, so they are there whatever the budget.
+  let shape = shapes.extend(shapes.empty.Function, 'length', CONFIGURABLE) as Shape
+  shape = shapes.extend(shape, 'name', CONFIGURABLE) as Shape
+  callable.slot0 = length
+  callable.slot1 = pack(name)
+  if (hasPrototype) {
+    const prototype = realm.object('Object', prototypes.Object)
+    store(prototype, 'constructor', { flags: HIDDEN, value: callable })
+    shape = shapes.extend(shape, 'prototype', WRITABLE) as Shape
+    callable.slot2 = prototype
+  }
+  callable.shape = shape.id
+  return shape
+}
+
+export function shapeOf(object: Obj): Shape {
+  const { all, unborn } = realm.shapes
+  const shape = all[object.shape]
+  return shape === unborn ? giveBirth(object) : shape
+}
+
+function encode({ flags, value, setter, cell }: Property, inDictionary: boolean): Content {
+  const isBare = inDictionary ? flags === DEFAULT && cell === undefined : (flags & ACCESSOR) === 0
+  return isBare ? pack(value) : realm.types.special.create({ flags, value: cell ?? pack(value), setter })
+}
+
+function decode(content: Content, flags: number): Property {
+  if (!realm.types.special.is(content)) return { flags, value: hold(unpack(content)) }
+  const { value } = content
+  if (realm.cells.is(value)) {
+    return { flags: content.flags, value: hold(peekCell(value)), cell: realm.heap.own<Cell>(value) }
+  }
+  return { flags: content.flags, value: hold(unpack(value)), setter: hold(content.setter) ?? undefined }
+}
+
+/** Makes the object a dictionary if it is not one, and adds the restrictions. */
+export function toDictionary(object: Obj, restrictions = 0): HeapRecord<Content> {
+  const shape = shapeOf(object)
+  const next = realm.shapes.dictionary(shape.kind, shape.restrictions | restrictions)
+  if (shape.table !== undefined) {
+    const dictionary = realm.heap.record<Content>()
+    for (const [key, { slot, flags }] of shape.entries()) {
+      dictionary.set(key, encode(decode(readSlot(object, slot), flags), true))
+    }
+    object.rest = dictionary
+  }
+  object.shape = next.id
+  for (let slot = next.size; slot < Math.min(shape.size, INLINE_SLOTS); slot++) writeSlot(object, slot, undefined)
+  return dictionaryOf(object)
+}
+
+/** Borrowed. */
+export function peekElement(object: Obj, index: number): Val | typeof HOLE {
+  const { elements } = object
+  return elements !== null && index < elements.length ? unpack(elements.get(index)) : HOLE
+}
+
+export function load(object: Obj, key: Key): Property | undefined {
+  if (typeof key === 'number') {
+    const element = peekElement(object, key)
+    if (typeof element !== 'bigint') return { flags: DEFAULT, value: hold(element) }
+  }
+  const shape = shapeOf(object)
+  if (shape.table !== undefined) {
+    const entry = typeof key === 'string' ? shape.find(key) : undefined
+    return entry && decode(readSlot(object, entry.slot), entry.flags)
+  }
+  const dictionary = dictionaryOf(object)
+  const content = dictionary.get(String(key))
+  return content !== undefined || dictionary.has(String(key)) ? decode(content, DEFAULT) : undefined
+}
+
+function storeElement(object: Obj, shape: Shape, index: number, value: Val): boolean {
+  if (shape.table === undefined && dictionaryOf(object).has(String(index))) return false
+  const isPlanned = shape.kind === 'Array' && index < lengthOfArray(object) - 1
+  const gap = index - (object.elements?.length ?? 0)
+  if (gap > (isPlanned ? WIDEST_PLANNED_GAP : WIDEST_GAP)) return false
+  const elements = (object.elements ??= realm.heap.list<Packed | typeof HOLE>())
+  while (elements.length < index) elements.push(HOLE)
+  if (gap < 0) elements.set(index, pack(value))
+  else elements.push(pack(value))
+  return true
+}
+
+function storeInSlot(object: Obj, shape: Shape, key: string, property: Property): boolean {
+  const entry = shape.find(key)
+  if (entry !== undefined) {
+    if (entry.flags === property.flags) writeSlot(object, entry.slot, encode(property, false))
+    return entry.flags === property.flags
+  }
+  const next = realm.shapes.extend(shape, key, property.flags)
+  if (next === undefined) return false
+  writeSlot(object, shape.size, encode(property, false))
+  object.shape = next.id
+  return true
+}
+
+function removeElement(object: Obj, index: number): void {
+  const { elements } = object
+  if (elements !== null && index < elements.length) elements.set(index, HOLE)
+}
+
+/** Adds a property or replaces it. */
+export function store(object: Obj, key: Key, property: Property): void {
+  const shape = shapeOf(object)
+  if (typeof key === 'string') {
+    if (storeInSlot(object, shape, key, property)) return
+  } else if (property.flags === DEFAULT && property.cell === undefined) {
+    if (storeElement(object, shape, key, property.value)) return
+  }
+  const dictionary = shape.table === undefined ? dictionaryOf(object) : toDictionary(object)
+  dictionary.set(String(key), encode(property, true))
+  if (typeof key === 'number') removeElement(object, key)
+}
+
+/** The property must exist. */
+export function remove(object: Obj, key: Key): void {
+  if (typeof key === 'number' && typeof peekElement(object, key) !== 'bigint') removeElement(object, key)
+  else toDictionary(object).delete(String(key))
+}
+
+export function truncateElements(object: Obj, length: number): void {
+  const { elements } = object
+  if (elements === null) return
+  if (length === 0) elements.clear()
+  while (elements.length > length) elements.pop()
+}
+
+/** The keys that are not among the elements: indices first, rising, and then names in the order they were added. */
+export function namedKeys(object: Obj): Key[] {
+  const shape = shapeOf(object)
+  return shape.table === undefined
+    ? Array.from(dictionaryOf(object).keys(), keyOf)
+    : shape.entries().map(([key]) => key)
+}
+
+export function elementKeys(object: Obj): number[] {
+  const keys: number[] = []
+  const { elements } = object
+  for (let index = 0; elements !== null && index < elements.length; index++) {
+    if (typeof elements.get(index) !== 'bigint') keys.push(index)
+  }
+  return keys
+}
+
+/** An array's elements, if they are all that it has or inherits by index: then it can be handled as a list. */
+export function denseElements(array: Obj): NonNullable<Obj['elements']> | undefined {
+  const { all } = realm.shapes
+  const { kind, plainIndices } = all[array.shape]
+  if (kind !== 'Array' || !plainIndices) return undefined
+  for (let at = array.proto; at !== null; at = at.proto) {
+    if (at.elements !== null || !all[at.shape].plainIndices) return undefined
+  }
+  const elements = (array.elements ??= realm.heap.list<Packed | typeof HOLE>())
+  return elements.length === lengthOfArray(array) ? elements : undefined
+}
