@@ -1,7 +1,10 @@
 // What is measured, at what size, against what, and to what target.
 //
 // A row is `{ name, title, ours, lines }`. A line names a `metric`, and may have a `peer` and a target: `atMost` or
-// `atLeast` for the ratio to the peer, `under` or `exactly` for our own figure (in ms or bytes).
+// `atLeast` for the ratio to the peer, `under`, `within` or `exactly` for our own figure (in ms or bytes).
+
+import { readdirSync } from 'node:fs'
+import { basename } from 'node:path'
 
 import { cpython, nim, php, sharedPtr, workload } from './harness/programs.mjs'
 import { bytes, count } from './harness/table.mjs'
@@ -172,13 +175,13 @@ function* copies({ size }) {
   }
 
   const entries = size(1e6)
-  const snapshots = (side, label, ...flags) =>
+  const keptBy = (side, label, ...flags) =>
     workload('map-snapshots', side, { entries }, { label, flags: ['--expose-gc', ...flags] })
-  const [copying, immutable] = [snapshots('v8', 'new Map(old)', BIG_HEAP), snapshots('immutable', 'Immutable.js')]
+  const [copying, immutable] = [keptBy('v8', 'new Map(old)', BIG_HEAP), keptBy('immutable', 'Immutable.js')]
   yield row(
     'map-snapshots',
     `100 snapshots of a map of ${count(entries)}, with 10 writes between each`,
-    snapshots('refheap'),
+    keptBy('refheap'),
     ...['time', 'added'].flatMap((metric) => [
       { metric, peer: copying, atMost: 0.1 },
       { metric, peer: immutable },
@@ -233,6 +236,54 @@ function* closures({ size }) {
   )
 }
 
+function* interpreter({ size }) {
+  for (const file of readdirSync(new URL('interpreter', import.meta.url))) {
+    const script = basename(file, '.js')
+    const under = (side, label) => workload('interpreter', side, { script }, { label })
+    yield row(
+      `script-${script}`,
+      `Interpret \`${file}\``,
+      under('refheap'),
+      { metric: 'time', peer: under('sval'), atMost: 0.5 },
+      { metric: 'time', peer: under('quickjs', 'QuickJS') },
+    )
+  }
+
+  const passes = size(1e6)
+  for (const [script, what] of [
+    ['cycles', 'makes a cyclic object'],
+    ['siblings', 'replaces a closure whose sibling captured the last'],
+  ]) {
+    yield row(
+      `garbage-${script}`,
+      `A script that ${what}, ${count(passes)} times`,
+      workload('interpreter-garbage', 'refheap', { script, passes }),
+      { metric: 'heapPeak', within: 16 * MiB },
+      { metric: 'time' },
+    )
+  }
+
+  yield row(
+    'interpreter-start',
+    `Start and end \`run('')\`, ${count(size(10_000))} times on one heap`,
+    workload('interpreter-start', 'refheap', { starts: size(10_000) }),
+    { metric: 'each', under: 5 },
+    { metric: 'growth', under: 16 * MiB },
+    { metric: 'left', exactly: 0 },
+  )
+}
+
+function* snapshots({ size }) {
+  const snapshot = (objects) => workload('snapshot', 'refheap', { objects }, { label: `refheap, ${count(objects)}` })
+  yield row(
+    'snapshot',
+    `Write a snapshot of ${count(size(10e6))} objects`,
+    snapshot(size(10e6)),
+    { metric: 'each', label: 'time an object', peer: snapshot(size(1e6)), atMost: 1.5 },
+    { metric: 'growth', under: 200 * MiB },
+  )
+}
+
 function* operations() {
   for (const [operation, title, label] of [
     ['create', 'Create a struct of three fields, and free it', 'object literal'],
@@ -257,6 +308,6 @@ export function allRows(scale) {
     size: (full) => Math.max(1, Math.round(full * scale)),
     depth: (full) => Math.max(4, full + Math.round(Math.log2(scale))),
   }
-  const groups = [freeing, trees, containers, cycles, copies, buffers, closures, operations]
+  const groups = [freeing, trees, containers, cycles, copies, buffers, closures, interpreter, snapshots, operations]
   return groups.flatMap((group) => [...group(scaled)])
 }

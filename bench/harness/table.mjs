@@ -20,6 +20,7 @@ const METRICS = {
   memory: ['peak memory', bytes],
   growth: ['memory growth', bytes],
   added: ['added memory', bytes],
+  heapPeak: ['peak bytes in the heap', bytes],
   throughput: ['requests a second', digits],
   left: ['objects left', digits],
   from: ['from', duration],
@@ -46,11 +47,12 @@ function figureCell(figures, metric) {
 }
 
 /** The target in words, and whether it is met: undefined where there is nothing to compare. */
-function judge({ metric, atMost, atLeast, under, exactly, our }, ratio) {
+function judge({ metric, atMost, atLeast, under, within, exactly, our }, ratio) {
   const format = METRICS[metric][1]
   if (atMost !== undefined) return [`≤ ${atMost}×`, ratio === undefined ? undefined : ratio <= atMost]
   if (atLeast !== undefined) return [`≥ ${atLeast}×`, ratio === undefined ? undefined : ratio >= atLeast]
   if (under !== undefined) return [`< ${format(under)}`, our[metric] < under]
+  if (within !== undefined) return [`≤ ${format(within)}`, our[metric] <= within]
   if (exactly !== undefined) return [format(exactly), our[metric] === exactly]
   return []
 }
