@@ -46,6 +46,12 @@ import { defineStruct } from './values/struct'
 import { toJS, toJSON } from './values/to-js'
 import { Weak } from './values/weak'
 
+/** A Value, for checking beside an inferred type. `boolean` itself would make the compiler infer `true` or `false`. */
+type Storable = Exclude<Value, boolean> | { valueOf(): boolean }
+
+/** An object whose properties are all Values. Unlike a `Record`, it accepts an interface. */
+type Properties<O> = object & { [K in keyof O]: Value } & { [Symbol.iterator]?: never }
+
 /** A block of reference-counted memory. */
 export class Heap {
   readonly #store: Store
@@ -62,20 +68,31 @@ export class Heap {
     return defineStruct(this.#store, name, fields)
   }
 
-  list<T = Value>(items?: Iterable<T> & Iterable<Value>): HeapList<T> {
-    return makeList(this.#store, items) as unknown as HeapList<T>
+  list<T = Value>(items?: readonly never[]): HeapList<T>
+  list<T = Value>(items?: Iterable<T> & Iterable<Storable>): HeapList<T>
+  list(items?: unknown): Handle {
+    return makeList(this.#store, items)
   }
 
+  record<V = Value>(entries?: readonly never[]): HeapRecord<V>
   record<V = Value>(
     entries?:
-      | (Iterable<readonly [string, V]> & Iterable<readonly [string, Value]>)
-      | (Record<string, V> & Record<string, Value>),
-  ): HeapRecord<V> {
-    return makeDictionary(this.#store, records, entries) as unknown as HeapRecord<V>
+      | (Iterable<readonly [string, V]> & Iterable<readonly [string, Storable]>)
+      | (Record<string, V> & Record<string, Storable>),
+  ): HeapRecord<V>
+  record<O extends Properties<O>>(entries: O): HeapRecord<O[keyof O]>
+  record(entries: Iterable<readonly [string, Value]>): HeapRecord
+  record(entries?: unknown): Handle {
+    return makeDictionary(this.#store, records, entries)
   }
 
-  map<K = Value, V = Value>(entries?: Iterable<readonly [K, V]> & Iterable<readonly [Value, Value]>): HeapMap<K, V>
-  map<V = Value>(entries: Record<string, V> & Record<string, Value>): HeapMap<string, V>
+  map<K = Value, V = Value>(entries?: readonly never[]): HeapMap<K, V>
+  map<K = Value, V = Value>(
+    entries?: Iterable<readonly [K, V]> & Iterable<readonly [Storable, Storable]>,
+  ): HeapMap<K, V>
+  map<V = Value>(entries: Record<string, V> & Record<string, Storable>): HeapMap<string, V>
+  map<O extends Properties<O>>(entries: O): HeapMap<string, O[keyof O]>
+  map(entries: Iterable<readonly [Value, Value]>): HeapMap
   map(entries?: unknown): Handle {
     return makeDictionary(this.#store, maps, entries)
   }

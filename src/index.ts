@@ -2,6 +2,9 @@ export { ForeignHandleError, HeapDisposedError, HeapLimitError, RefheapError, Us
 export { HeapBuffer, HeapHost, HeapList, HeapMap, HeapRecord, HeapWeak } from './types'
 export { Heap } from './heap'
 export type {
+  BufferElement,
+  BufferType,
+  BufferViews,
   Closure,
   Handle,
   HeapOptions,
@@ -10,6 +13,7 @@ export type {
   Instance,
   Leak,
   Retainer,
+  Stored,
   StructType,
   Value,
 } from './types'

@@ -3,6 +3,8 @@
 // The public types, and the guards that narrow to them.
 
 declare const brand: unique symbol
+/** Tells apart two interfaces with the same members. */
+declare const variety: unique symbol
 
 /** A checked pointer to an object in a heap. `using` releases it. */
 export interface Handle {
@@ -15,13 +17,13 @@ export type Value = undefined | null | boolean | number | bigint | string | Hand
 
 export interface HeapOptions {
   /** Bytes, buffers included, up to 8 GiB. By default half of the machine's memory, and at most 4 GiB. */
-  limit?: number
+  limit?: number | undefined
   /** References visited in one slice of freeing or collecting. By default 1,024. */
-  budget?: number
+  budget?: number | undefined
   /** Record where each object was made and freed. */
-  debug?: boolean
+  debug?: boolean | undefined
   /** Gets what a finalizer throws. By default it becomes a process warning. */
-  onError?: (error: unknown) => void
+  onError?: ((error: unknown) => void) | undefined
 }
 
 export interface HeapStats {
@@ -128,7 +130,7 @@ type KindFor<V, Self> = [V] extends [boolean]
 export type FieldsFor<T> = { [K in FieldName<T>]: KindFor<T[K], T> }
 
 type RequiredName<T> = { [K in FieldName<T>]: [T[K]] extends [Handle] ? K : never }[FieldName<T>]
-type Init<T> = { [K in RequiredName<T>]: T[K] } & { [K in Exclude<FieldName<T>, RequiredName<T>>]?: T[K] }
+type Init<T> = { [K in RequiredName<T>]: T[K] } & { [K in Exclude<FieldName<T>, RequiredName<T>>]?: T[K] | undefined }
 
 export interface StructType<T extends Handle = Handle> {
   readonly name: string
@@ -172,11 +174,13 @@ interface Table<K, V> extends Handle, Iterable<[K, V]> {
 }
 
 export interface HeapRecord<V = Value> extends Table<string, V> {
+  readonly [variety]?: 'record'
   /** A shallow copy, in constant time. */
   copy(): HeapRecord<V>
 }
 
 export interface HeapMap<K = Value, V = Value> extends Table<K, V> {
+  readonly [variety]?: 'map'
   /** A shallow copy, in constant time. */
   copy(): HeapMap<K, V>
 }
@@ -196,7 +200,8 @@ export interface BufferViews {
 
 export type BufferType = keyof BufferViews
 export type BufferElement<T extends BufferType> = T extends 'i64' | 'u64' ? bigint : number
-export type BufferData<T extends BufferType> = Iterable<BufferElement<T>> | HeapBuffer<T>
+export type BufferData<T extends BufferType> =
+  Iterable<BufferElement<T>> | HeapBuffer<T> | (HeapBuffer & { get(index: number): BufferElement<T> })
 
 export interface HeapBuffer<T extends BufferType = BufferType> extends Handle {
   readonly type: T
@@ -240,17 +245,22 @@ export interface Closure<Args extends unknown[] = never[], Result = unknown> ext
   (...args: Args): Result
 }
 
+/** An empty array or object says nothing of what it may come to hold. */
+type StoredItem<T> = [T] extends [never] ? Value : Stored<T>
+
 /** What `from` makes of a JavaScript value. */
 export type Stored<T> = T extends Value
   ? T
   : T extends readonly (infer E)[]
-    ? HeapList<Stored<E>>
+    ? HeapList<StoredItem<E>>
     : T extends ReadonlyMap<infer K, infer V>
       ? HeapMap<Stored<K>, Stored<V>>
       : T extends ArrayBufferView
-        ? HeapBuffer<{ [B in BufferType]: T extends BufferViews[B] ? B : never }[BufferType]>
+        ? HeapBuffer<
+            T extends Uint8ClampedArray ? 'u8' : { [B in BufferType]: T extends BufferViews[B] ? B : never }[BufferType]
+          >
         : T extends object
-          ? HeapRecord<Stored<T[keyof T]>>
+          ? HeapRecord<StoredItem<T[keyof T]>>
           : Value
 
 // Guards --------------------------------------------------------------------------------------------------------------
@@ -264,7 +274,7 @@ export function joinFamily(prototype: object, family: string): void {
   Object.defineProperty(prototype, FAMILY, { value: family })
 }
 
-interface Guard<T> {
+type Guard<T> = {
   is(this: void, value: unknown): value is T
 }
 
