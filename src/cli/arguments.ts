@@ -1,0 +1,71 @@
+import { parseArgs } from 'node:util'
+
+export const USAGE = `Usage: refheap run [--limit SIZE] [--stats] FILE...
+       refheap scopes [--json] FILE...
+
+Commands:
+  run           Run scripts on a reference-counted heap, in one global scope
+  scopes        Print each script's scopes, captures and globals
+
+Options:
+  --limit SIZE  Cap the heap: bytes, or with K, M or G, as in 64M
+  --stats       Print the heap's peak and what was freed, on standard error
+  --json        Print the scopes as data
+  -h, --help    Print this text
+  -v, --version Print the version
+
+A FILE of - is standard input.`
+
+export class UsageError extends Error {}
+
+export interface RunOptions {
+  limit: number | undefined
+  stats: boolean
+}
+
+export type FileCommand = { files: string[] } & (({ name: 'run' } & RunOptions) | { name: 'scopes'; json: boolean })
+
+const OPTIONS = {
+  limit: { type: 'string' },
+  stats: { type: 'boolean' },
+  json: { type: 'boolean' },
+  help: { type: 'boolean', short: 'h' },
+  version: { type: 'boolean', short: 'v' },
+} as const
+
+const OPTIONS_OF = { run: ['limit', 'stats'], scopes: ['json'] }
+const LARGEST_LIMIT = 8 * 1024 ** 3
+
+/** `64M`, `64MB` and `64MiB` are all 64 × 2^20 bytes. */
+function parseSize(text: string): number {
+  const match = /^(\d+(?:\.\d+)?) ?(?:([KMG])i?)?B?$/i.exec(text)
+  const bytes = match ? Math.floor(Number(match[1]) * 1024 ** ' KMG'.indexOf(match[2]?.toUpperCase() ?? ' ')) : 0
+  if (bytes >= 1 && bytes <= LARGEST_LIMIT) return bytes
+  throw new UsageError(`--limit takes a size from 1 byte to 8G, such as 512K or 64M, not ${JSON.stringify(text)}.`)
+}
+
+export function parseCommandLine(args: string[]): FileCommand | 'help' | 'version' {
+  // Not strict, so that the refusals below can name the command.
+  const { values, positionals, tokens } = parseArgs({ args, options: OPTIONS, strict: false, tokens: true })
+  const [name, ...files] = positionals
+  if (values.help || name === 'help') return 'help'
+  if (values.version) return 'version'
+  if (name !== 'run' && name !== 'scopes') {
+    const fault = name === undefined ? 'No command was given' : `There is no command ${JSON.stringify(name)}`
+    throw new UsageError(`${fault}. The commands are run and scopes.`)
+  }
+
+  for (const token of tokens) {
+    if (token.kind !== 'option') continue
+    if (!OPTIONS_OF[name].includes(token.name)) throw new UsageError(`${name} has no option ${token.rawName}.`)
+    if (token.name === 'limit' && token.value === undefined) throw new UsageError('--limit takes a size, such as 64M.')
+    if (token.name !== 'limit' && token.value !== undefined) throw new UsageError(`${token.rawName} takes no value.`)
+  }
+  const limit = typeof values.limit === 'string' ? parseSize(values.limit) : undefined
+  if (files.length === 0) throw new UsageError(`${name} needs a file, or - for standard input.`)
+  if (files.indexOf('-') !== files.lastIndexOf('-')) throw new UsageError('Standard input can be read only once.')
+
+  return name === 'run'
+    ? { name, files, limit, stats: values.stats === true }
+    : { name, files, json: values.json === true }
+}

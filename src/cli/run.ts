@@ -1,0 +1,44 @@
+import { Heap, HeapLimitError, type HeapStats } from 'refheap'
+import { run, ScriptError, UnsupportedSyntaxError } from 'refheap/interpreter'
+import type { RunOptions } from './arguments'
+import { print, printError } from './output'
+import { InputError, pointAt } from './read-text'
+import { moduleLoader, type Script } from './scripts'
+
+function formatStats({ peakObjects, peakBytes, freed, cycleFreed }: HeapStats): string {
+  const rows = [
+    ['peak objects', peakObjects],
+    ['peak bytes', peakBytes],
+    ['freed by counts', freed - cycleFreed],
+    ['freed by the collector', cycleFreed],
+  ] as const
+  return rows.map(([label, count]) => label.padEnd(22) + count.toLocaleString('en-US').padStart(15)).join('\n')
+}
+
+/** What the script did wrong becomes an `InputError`. Anything else stays as it is. */
+function explain(error: unknown, scripts: Map<string, Script>, heap: Heap): unknown {
+  if (error instanceof HeapLimitError) {
+    const limit = heap.stats().limit.toLocaleString('en-US')
+    return new InputError(`HeapLimitError: The script needs more than the heap's ${limit} bytes. Raise --limit.`)
+  }
+  if (!(error instanceof ScriptError || error instanceof UnsupportedSyntaxError)) return error
+  const { filename, line, column, message } = error
+  const place = pointAt(filename, scripts.get(filename)?.source ?? '', line, column)
+  return new InputError(`${place}\n${error instanceof ScriptError ? message : `${error.name}: ${message}`}`)
+}
+
+export function runScripts(scripts: Script[], { limit, stats }: RunOptions): void {
+  const heap = new Heap({ limit })
+  const known = new Map(scripts.map((script) => [script.filename, script]))
+  try {
+    run(scripts, { heap, print, load: moduleLoader(known) })
+  } catch (error) {
+    throw explain(error, known, heap)
+  } finally {
+    if (stats) {
+      heap.collect()
+      printError(formatStats(heap.stats()))
+    }
+    heap.dispose()
+  }
+}
