@@ -1,6 +1,6 @@
 import type { Handle, Heap, StructType, Value } from 'refheap'
 
-import { BindingError } from './errors'
+import { BindingError, expect } from './errors'
 
 declare const cellBrand: unique symbol
 
@@ -40,7 +40,8 @@ export function defineCells(heap: Heap): Cells {
 
   /** The slow path of every check, so that the fast ones are a single comparison. */
   function refusal(cell: unknown, code: BindingError['code'], name: string | undefined): Error {
-    return type.is(cell) ? new BindingError(code, name) : new TypeError('Expected a cell of this heap.')
+    expect(type, cell, 'cell')
+    return new BindingError(code, name)
   }
 
   return {
@@ -57,7 +58,7 @@ export function defineCells(heap: Heap): Cells {
       cell.value = value
       cell.state = state | READY
     },
-    isInitialised: (cell: CellFields) => (cell.state & READY) !== 0,
+    isInitialised: (cell) => (expect(type, cell, 'cell').state & READY) !== 0,
     get(cell: CellFields, name) {
       if ((cell.state & READY) === 0) throw refusal(cell, 'ERR_UNINITIALISED', name)
       return cell.value
@@ -67,6 +68,6 @@ export function defineCells(heap: Heap): Cells {
       if (state !== READY) throw refusal(cell, state & READY ? 'ERR_CONSTANT' : 'ERR_UNINITIALISED', name)
       cell.value = value
     },
-    copy: (cell: CellFields) => type.create({ state: cell.state, value: cell.value }),
+    copy: (cell: CellFields) => type.create({ state: expect(type, cell, 'cell').state, value: cell.value }),
   }
 }

@@ -1,7 +1,7 @@
 import type { Handle, Heap, HeapList, StructType, Value } from 'refheap'
 
 import type { Cell, Cells } from './cells'
-import { badPosition } from './errors'
+import { badPosition, expect } from './errors'
 
 declare const closureBrand: unique symbol
 
@@ -45,6 +45,10 @@ export function defineClosures(heap: Heap, { type: cellType }: Cells): Closures 
     rest: 'ref',
   })
 
+  function checked(closure: unknown): ClosureFields {
+    return expect(type, closure, 'closure')
+  }
+
   function build(code: Value, cells: readonly Cell[], rest: HeapList<Cell> | null): FlatClosure {
     const size = cells.length
     return type.create({
@@ -68,8 +72,8 @@ export function defineClosures(heap: Heap, { type: cellType }: Cells): Closures 
       if (cells.length <= INLINE_CELLS) return build(code, cells, null)
       return heap.scope(() => build(code, cells, heap.list(cells.slice(INLINE_CELLS))))
     },
-    code: (closure: ClosureFields) => closure.code,
-    size: (closure: ClosureFields) => closure.size,
+    code: (closure) => checked(closure).code,
+    size: (closure) => checked(closure).size,
     cell(closure: ClosureFields, position) {
       let cell: Cell | null | undefined
       if (position === 0) cell = closure.cell0
@@ -77,7 +81,7 @@ export function defineClosures(heap: Heap, { type: cellType }: Cells): Closures 
       else if (position === 2) cell = closure.cell2
       else if (position === 3) cell = closure.cell3
       else if (position >= INLINE_CELLS && position < closure.size) cell = closure.rest?.get(position - INLINE_CELLS)
-      if (cell === null || cell === undefined) throw badPosition(position, closure.size, 'captured cell')
+      if (cell === null || cell === undefined) throw badPosition(position, checked(closure).size, 'captured cell')
       return cell
     },
   }

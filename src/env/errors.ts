@@ -1,4 +1,4 @@
-import { RefheapError } from 'refheap'
+import { type Handle, RefheapError, type StructType } from 'refheap'
 
 const COMPLAINTS = {
   ERR_UNINITIALISED: 'is used before it has been initialised.',
@@ -36,6 +36,11 @@ export class ThunkLoopError extends RefheapError {
   override get name(): string {
     return 'ThunkLoopError'
   }
+}
+
+export function expect<T extends Handle>(type: StructType<T>, value: unknown, what: string): T {
+  if (!type.is(value)) throw new TypeError(`Expected a ${what} of this heap.`)
+  return value
 }
 
 export function badPosition(index: unknown, size: number, what: string): RangeError {

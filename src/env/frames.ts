@@ -1,7 +1,7 @@
 import type { Handle, Heap, HeapList, HeapRecord, Value } from 'refheap'
 
 import type { Cell, Cells } from './cells'
-import { badPosition } from './errors'
+import { badPosition, expect } from './errors'
 
 declare const frameBrand: unique symbol
 
@@ -71,13 +71,12 @@ export function defineFrames(heap: Heap, cells: Cells): Frames {
   }
 
   function laterSlots(frame: FrameFields, slot: number): HeapList {
-    if (!Number.isInteger(slot) || slot < 0 || !(slot < frame.size)) throw badPosition(slot, frame.size, 'slot')
+    if (!Number.isInteger(slot) || slot < 0 || slot >= checked(frame).size) throw badPosition(slot, frame.size, 'slot')
     return frame.rest?.slots as HeapList
   }
 
   function checked(frame: unknown): FrameFields {
-    if (!type.is(frame)) throw new TypeError('Expected a frame of this heap.')
-    return frame
+    return expect(type, frame, 'frame')
   }
 
   return {

@@ -1,7 +1,7 @@
 import type { Handle, Heap, HeapHost, Value } from 'refheap'
 
 import type { Cells } from './cells'
-import { ThunkLoopError } from './errors'
+import { expect, ThunkLoopError } from './errors'
 import type { Frame, Frames } from './frames'
 
 declare const thunkBrand: unique symbol
@@ -75,7 +75,7 @@ export function defineThunks(heap: Heap, cells: Cells, frames: Frames): Thunks {
     create,
     force,
     is: (value) => type.is(value),
-    isForced: (thunk: ThunkFields) => thunk.recipe === null,
+    isForced: (thunk) => expect(type, thunk, 'thunk').recipe === null,
     recursive(bindings, parent) {
       return heap.scope(() => {
         const frame = frames.create(0, parent)

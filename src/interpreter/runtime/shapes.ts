@@ -4,7 +4,7 @@
 
 import type { Cell } from 'refheap/env'
 
-import { ACCESSOR, WRITABLE } from './values'
+import { ACCESSOR, CONFIGURABLE, WRITABLE } from './values'
 
 /** By kind of object: how many of its first slots are internal, such as an array's length or a wrapper's primitive. */
 const INTERNAL_SLOTS = {
@@ -69,6 +69,9 @@ export class Shapes {
   readonly empty = {} as Record<Kind, Shape>
   /** Of a function whose own properties nobody has asked for yet. */
   readonly unborn = this.make('Function', 0, new Map())
+  /** What it becomes when somebody does. */
+  readonly newFunction: Shape
+  readonly newConstructor: Shape
   private readonly dictionaries = new Map<string, Shape>()
   private budget = BUDGET
 
@@ -76,6 +79,9 @@ export class Shapes {
     for (const [kind, size] of Object.entries(INTERNAL_SLOTS) as [Kind, number][]) {
       this.empty[kind] = this.make(kind, size, new Map())
     }
+    const withLength = this.extend(this.empty.Function, 'length', CONFIGURABLE) as Shape
+    this.newFunction = this.extend(withLength, 'name', CONFIGURABLE) as Shape
+    this.newConstructor = this.extend(this.newFunction, 'prototype', WRITABLE) as Shape
   }
 
   dictionary(kind: Kind, restrictions: number): Shape {

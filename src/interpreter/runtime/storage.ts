@@ -11,7 +11,6 @@ import type { Shape } from './shapes'
 import { isLong, pack, packLong, peekCell, unpack } from './text'
 import {
   ACCESSOR,
-  CONFIGURABLE,
   DEFAULT,
   HIDDEN,
   HOLE,
@@ -22,7 +21,6 @@ import {
   type Property,
   type Special,
   type Val,
-  WRITABLE,
 } from './values'
 
 type Content = Packed | Special
@@ -71,15 +69,12 @@ function dictionaryOf(object: Obj): HeapRecord<Content> {
 function giveBirth(callable: Obj): Shape {
   const { length, name, hasPrototype } = codeOf(callable)
   const { shapes, prototypes } = realm
-  // The built-ins took these transitions first, so they are there whatever the budget.
-  let shape = shapes.extend(shapes.empty.Function, 'length', CONFIGURABLE) as Shape
-  shape = shapes.extend(shape, 'name', CONFIGURABLE) as Shape
+  const shape = hasPrototype ? shapes.newConstructor : shapes.newFunction
   callable.slot0 = length
   callable.slot1 = pack(name)
   if (hasPrototype) {
     const prototype = realm.object('Object', prototypes.Object)
     store(prototype, 'constructor', { flags: HIDDEN, value: callable })
-    shape = shapes.extend(shape, 'prototype', WRITABLE) as Shape
     callable.slot2 = prototype
   }
   callable.shape = shape.id
