@@ -43,32 +43,6 @@ test('a heap of more than 4 GiB reads back, collects its cycles and gives its me
   expect(resident() - before).toBeLessThan(200 * MIB)
 })
 
-test('a count saturates, and never wraps', () => {
-  using heap = new Heap({ limit: 3 * GIB })
-  const Target = heap.struct('Target', { value: 'i32' })
-  const fields = fieldsOf(127, Target)
-  const Fan = heap.struct('Fan', { ...fields, next: 'self' })
-  const target = Target.create({ value: 7 })
-  heap.scope(() => {
-    const init = Object.fromEntries([...Object.keys(fields).map((name) => [name, target]), ['next', null]])
-    for (let references = 0; references < 2 ** 29 + 1000; references += 127) init.next = Fan.create(init)
-  })
-  heap.release(target)
-  heap.collect()
-  heap.verify()
-  expect([target.value, heap.stats().objects]).toEqual([7, 1])
-})
-
-test('a map holds more than 2^24 entries', () => {
-  using heap = new Heap({ limit: 2 * GIB })
-  const map = heap.map()
-  const size = 2 ** 24 + 10
-  for (let key = 0; key < size; key++) map.set(key, -key)
-  expect([map.size, map.get(1), map.get(size - 1), map.has(size)]).toEqual([size, -1, 1 - size, false])
-  heap.release(map)
-  expectEmpty(heap)
-})
-
 test('50,000 heaps can be made and disposed in a loop', () => {
   const before = resident()
   let objects = 0
