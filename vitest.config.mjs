@@ -3,7 +3,17 @@ import { fileURLToPath } from 'node:url'
 
 import { defineConfig } from 'vitest/config'
 
-const project = (name, test) => ({ extends: true, test: { name, ...test } })
+const project = (name, test) => ({
+  test: {
+    name,
+    maxWorkers: '100%',
+    testTimeout: 120_000,
+    // The tests load the built package as users do, untouched by Vite.
+    server: { deps: { external: [/[\\/]dist[\\/]/] } },
+    ...test,
+  },
+})
+
 const everything = ['test/**/*.test.ts']
 
 // These run once: not under the sanitizers, and not on each version of Node.
@@ -35,10 +45,7 @@ function sanitizerEnvironment() {
 
 export default defineConfig(({ mode }) => ({
   test: {
-    maxWorkers: '100%',
-    testTimeout: 120_000,
-    // The tests load the built package as users do, untouched by Vite.
-    server: { deps: { external: [/[\\/]dist[\\/]/] } },
+    globalSetup: '.ci/before-tests.mjs',
     projects:
       mode === 'sanitized'
         ? [

@@ -42,7 +42,7 @@ function fingerprint(recipe, paths) {
 }
 
 /** Runs the script unless its tools, inputs and outputs are all as it last left them. A failure leaves no old output. */
-function refresh({ what, script, tools, inputs, outputs, env }) {
+function refresh({ what, script, flags = '', tools, inputs, outputs, env }) {
   const stamp = `.cache/stamps/${script.replace(':', '-')}`
   const recipe = [scripts[script], ...tools.map((name) => packages[`node_modules/${name}`].version)]
   const current = () => fingerprint(recipe, inputs) + fingerprint([], outputs)
@@ -50,7 +50,7 @@ function refresh({ what, script, tools, inputs, outputs, env }) {
 
   for (const path of [stamp, ...outputs]) remove(path)
   const sources = fingerprint(recipe, inputs) // first, so that an edit made during the build counts as a change
-  run(`building ${what}`, `npm run ${script}`, env)
+  run(`building ${what}`, `npm run ${script} -- ${flags}`, env)
   mkdirSync(dirname(stamp), { recursive: true })
   writeFileSync(stamp, sources + fingerprint([], outputs))
 }
@@ -69,6 +69,7 @@ const prefix = dirname(dirname(process.execPath))
 refresh({
   what: 'the addon',
   script: 'build:addon',
+  flags: `--target ${process.versions.node}`, // whose headers to use: any Node can load the result
   tools: ['node-addon-api'],
   inputs: ['binding.gyp', 'native/addon.cc', 'native/system.cc', 'native/system.h', 'native/core'],
   outputs: [`prebuilds/${process.platform}-${process.arch}`],

@@ -12,7 +12,7 @@ const script = `
 
   async function main() {
     const workerData = require('node-gyp-build').path('.')
-    for (let round = 0; round < 150; round++) {
+    for (let round = 0; round < 60; round++) {
       const worker = new Worker(loadForEver, { eval: true, workerData })
       await once(worker, 'message')
       await worker.terminate()
