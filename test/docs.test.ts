@@ -1,7 +1,9 @@
 import { spawnSync } from 'node:child_process'
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { Heap } from 'refheap'
 import ts from 'typescript'
 import { afterAll, describe, expect, test } from 'vitest'
 
@@ -44,5 +46,27 @@ describe('the README', () => {
     }
     const result = spawnSync(process.execPath, [script], { cwd: folder, encoding: 'utf8', timeout: 60_000 })
     expect(result).toMatchObject({ status: 0, stderr: '' })
+  })
+})
+
+describe('docs/', () => {
+  const pages = readdirSync(join(checkout, 'docs')).filter((name) => name.endsWith('.md'))
+  const code = pages.flatMap((name) => read(`docs/${name}`).match(/```[^]*?```|`[^`]+`/g) ?? []).join('\n')
+  const unnamed = (names, after = '\\b') => names.filter((name) => !new RegExp(`\\b${name}${after}`).test(code))
+  const entryPoints = Object.entries(JSON.parse(read('package.json')).exports).filter(([, { types }]) => types)
+
+  test.each(entryPoints)('names every value and type that %s exports', (subpath, { types }) => {
+    const values = Object.keys(createRequire(import.meta.url)(subpath.replace('.', 'refheap')))
+    const program = ts.createProgram([join(checkout, types)], { noLib: true, types: [] })
+    const checker = program.getTypeChecker()
+    const entry = checker.getSymbolAtLocation(program.getSourceFile(join(checkout, types)))
+    const declared = checker.getExportsOfModule(entry).map(({ name }) => name)
+    expect(declared).toEqual(expect.arrayContaining(values))
+    expect(unnamed(declared)).toEqual([])
+  })
+
+  test('names every method of Heap', () => {
+    const methods = Object.getOwnPropertyNames(Heap.prototype).filter((name) => name !== 'constructor')
+    expect(unnamed(methods, '[(<]')).toEqual([])
   })
 })

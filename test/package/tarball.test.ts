@@ -1,4 +1,4 @@
-import { cpSync, readdirSync } from 'node:fs'
+import { cpSync, readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import ts from 'typescript'
 import { beforeAll, describe, expect, test } from 'vitest'
@@ -14,6 +14,20 @@ test('it holds the library, its manual and the sources of its addon, and nothing
   const expected = ['LICENSE', 'README.md', 'binding.gyp', 'dist', 'docs', 'native', 'package.json', 'prebuilds']
   expect(readdirSync(project.installed).sort()).toEqual(expected)
   expect(readdirSync(join(project.installed, 'native'))).not.toContain('test')
+})
+
+describe('the command', () => {
+  const refheap = (...args) => project.run('npm', 'exec', '--no', '--', 'refheap', ...args)
+  const counter = 'function counter() { let count = 0; return () => ++count }\nconsole.log(counter()() + 41)\n'
+  beforeAll(() => writeFileSync(join(project.path, 'counter.js'), counter))
+
+  test('runs a script', () => {
+    expect(refheap('run', 'counter.js')).toBe('42\n')
+  })
+
+  test('reports its scopes', () => {
+    expect(refheap('scopes', 'counter.js')).toMatch(/\bcounter\b[^]*\bcount\b/)
+  })
 })
 
 describe.each([
@@ -46,7 +60,7 @@ describe.each([
     const host = ts.createCompilerHost({})
     expect(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), host)).toBe('')
     expect(program.emit().emitSkipped).toBe(false)
-    project.node(`accepted.${output}`)
+    project.node('--disallow-code-generation-from-strings', `accepted.${output}`)
   })
 
   test('meets no `any` in the declarations', () => {

@@ -18,6 +18,8 @@ import {
   type StructType,
   type Value,
 } from 'refheap'
+import { BindingError, environment, type Cell, type Frame } from 'refheap/env'
+import { run, ScriptError, UnsupportedSyntaxError } from 'refheap/interpreter'
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
 
@@ -159,18 +161,55 @@ function errors(error: unknown): void {
   if (error instanceof HeapLimitError) typeOf(error.code).is<'ERR_HEAP_LIMIT'>()
   if (error instanceof ForeignHandleError) typeOf(error.code).is<'ERR_FOREIGN_HANDLE'>()
   if (error instanceof HeapDisposedError) typeOf(error.code).is<'ERR_HEAP_DISPOSED'>()
+  if (error instanceof ScriptError) typeOf([error.line, error.column]).is<number[]>()
+  if (error instanceof UnsupportedSyntaxError) typeOf([error.line, error.column]).is<number[]>()
+  if (error instanceof BindingError) typeOf(error.message).is<string>()
   if (error instanceof RefheapError) typeOf([error.code, error.message]).is<string[]>()
+}
+
+function diagnostics(heap: Heap): void {
+  const list = heap.list()
+  for (const { type, count, site } of heap.leaks()) {
+    typeOf({ type, count, site }).is<{ type: string; count: number; site: string | undefined }>()
+  }
+  typeOf(heap.retainers(list).map(({ type }) => type)).is<string[]>()
+  typeOf(heap.toDot(list)).is<string>()
+  typeOf(heap.writeSnapshot('accepted.heapsnapshot')).is<void>()
+}
+
+function environments(heap: Heap): void {
+  const { cells, frames, closures, thunks } = environment(heap)
+  const cell = cells.create(1)
+  const frame = frames.create()
+  typeOf([cell, frame] as const).is<readonly [Cell, Frame]>()
+  frames.bind(frame, 'x', cell)
+  typeOf(frames.lookup(frame, 'x')).is<Cell | undefined>()
+  typeOf(closures.cell(closures.create(0, [cell]), 0)).is<Cell>()
+  typeOf(thunks.force(thunks.create(cell, (held) => cells.get(held)))).is<Value>()
+}
+
+function interpreter(heap: Heap): void {
+  run('1')
+  run([{ source: 'console.log(require("./two"))', filename: 'one.js' }], {
+    heap,
+    print: (line) => typeOf(line).is<string>(),
+    load: (specifier, from) => ({ source: 'module.exports = 2', filename: `${from}/${specifier}` }),
+  })
 }
 
 /** A library that exports these must be able to write their types in its own declarations. */
 export function exported(heap: Heap) {
   const Point = heap.struct('Point', { x: 'f64', next: 'self' })
-  return { Point, point: Point.create(), stats: heap.stats(), data: heap.from({ a: [1] }), view: heap.buffer('u8', 1) }
+  const point = Point.create()
+  const containers = [heap.from({ a: [1] }), heap.buffer('u8', 1), heap.map(), heap.weak(point)] as const
+  const reports = [heap.stats(), heap.leaks(), heap.retainers(point)] as const
+  return { Point, point, containers, reports, cells: environment(heap).cells, tick: heap.closure({}, () => 1) }
 }
 
 async function main(): Promise<void> {
   using heap = new Heap({ limit: 2 ** 24, budget: 16, debug: true, onError: errors })
-  for (const check of [inferredStructs, structsByInterface, containers, buffers, exported]) check(heap)
+  for (const check of [inferredStructs, structsByInterface, containers, buffers]) check(heap)
+  for (const check of [diagnostics, environments, interpreter, exported]) check(heap)
   narrowing(heap.list(), heap.weak(heap.list()), 'text')
   await lifetimes(heap)
 }

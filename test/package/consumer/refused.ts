@@ -1,5 +1,7 @@
 // What must not compile.
 import { Heap, type Handle, type HeapList, type HeapMap } from 'refheap'
+import { environment } from 'refheap/env'
+import { run } from 'refheap/interpreter'
 
 declare function take<T>(value: T): void
 
@@ -85,3 +87,9 @@ heap.closure({}, (_, dt: number) => dt)('1')
 heap.release(() => {})
 // @ts-expect-error a host's value is read-only
 heap.host(1).value = 2
+
+const { cells, frames } = environment(heap)
+// @ts-expect-error a frame is no cell
+cells.get(frames.create())
+// @ts-expect-error a script in an array is an object
+run(['1'])
