@@ -1,0 +1,12 @@
+const types = [Error, EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError]
+table(types, (E) => [E.name, E.length, E.prototype.name, E.prototype.message, Object.getPrototypeOf(E) === Error, E.prototype instanceof Error])
+table(types, (E) => [String(new E('m')), String(E()), E('m') instanceof E, new E() instanceof Error, new E() instanceof TypeError, new E().constructor === E])
+table(types, (E) => [attributes(new E('m'), 'message'), attributes(new E(), 'message'), attributes(new E(), 'name'), attributes(E.prototype, 'name'), Object.keys(new E('m'))])
+table(ODD_VALUES, (a) => new Error(a).message)
+table([undefined, 1, {}, { cause: undefined }, { cause: [1] }], (options) => { const e = new Error('m', options); return [attributes(e, 'cause'), e.cause] })
+table([{}, { name: '' }, { name: '', message: 'm' }, { name: 'N', message: '' }, { name: null, message: 1 }, 1, undefined], (e) => Error.prototype.toString.call(e))
+check(() => new Error(spy('message', 'm')).message)
+check(() => { const e = new AggregateError([1, 2], 'm'); return [String(e), e.errors, attributes(e, 'errors'), e instanceof Error, AggregateError.length] })
+check(() => { const o = {}; return [Error.call(o, 'm') === o, o] })
+check(() => { function Mine(m) { this.message = m } Mine.prototype = Object.create(Error.prototype); Mine.prototype.name = 'Mine'; try { throw new Mine('m') } catch (e) { return [String(e), e instanceof Error] } })
+table([() => nowhere, () => null.p, () => (1)(), () => Array(-1), () => (1).toFixed(101), () => JSON.parse(''), () => 'a'.repeat(-1)], (f) => { try { f() } catch (e) { return [types.filter((E) => Object.getPrototypeOf(e) === E.prototype), e.message !== '', Object.keys(e), Object.prototype.toString.call(e)] } })

@@ -1,0 +1,28 @@
+const S = String.prototype
+const positions = [undefined, null, NaN, -Infinity, -9, -2, -0, 1, 1.9, '2', 5, 9, Infinity]
+for (const m of ['slice', 'substring', 'substr']) for (const from of positions) table(positions, (to) => 'abcde'[m](from, to))
+for (const m of ['charAt', 'charCodeAt', 'codePointAt', 'at', 'repeat']) table(positions, (p) => 'a\u{1F600}b'[m](p))
+for (const m of ['indexOf', 'lastIndexOf', 'includes', 'startsWith', 'endsWith']) for (const s of ['ab', '', 'x']) table(positions, (p) => 'ababa'[m](s, p))
+for (const m of ['padStart', 'padEnd']) for (const s of [undefined, '', 'xy', 0]) table(positions.slice(0, -1), (n) => 'ab'[m](n, s))
+for (const s of [undefined, null, '', ',', ',,', 'a,b,,c', 1]) table(positions, (n) => 'a,b,,c'.split(s, n))
+for (const m of ['slice', 'substring', 'charAt', 'charCodeAt', 'indexOf', 'lastIndexOf', 'includes', 'startsWith', 'endsWith', 'split', 'concat', 'trim', 'trimStart', 'trimEnd', 'toUpperCase', 'toLowerCase', 'repeat', 'padStart', 'replace', 'replaceAll', 'toString', 'valueOf']) {
+  console.log(m, S[m].name, S[m].length)
+  table([undefined, null, 12, true, [1, 2], new String(' Ab '), 'undefined'], (r) => S[m].call(r))
+  check(() => S[m].call(spy('this', 'a1'), spy('first', 1), spy('second', 2)))
+}
+check(() => [''.split(''), ''.split(','), '\u{1F600}'.split(''), 'a'.concat(1, null, [2, 3], {})])
+check(() => [' \t\n\v\f\r\u00a0\ufeff\u2028\u3000a b\u200b '.trim(), 'Straße İ ǆ'.toUpperCase(), 'ΑΣ İ'.toLowerCase()])
+table(['$$', '$&', '$`', "$'", '$1', '$', '$<a>', undefined, 1], (to) => ['abcb'.replace('b', to), 'abcb'.replaceAll('b', to)])
+check(() => ['abc'.replace('', '-'), 'abc'.replaceAll('', '-'), 'a.c'.replace('.', '-'), 'aaa'.replaceAll('aa', 'b'), 'abc'.replace('x', () => note('called'))])
+check(() => 'abcb'.replaceAll('b', (...args) => args))
+check(() => 'abc'.replace('b', () => spy('result', '$&')))
+check(() => ['a'.localeCompare('b'), 'b'.localeCompare('a'), 'a'.localeCompare('a')])
+check(() => [String.fromCharCode(), String.fromCharCode(65, '66', 65603, -1, NaN), String.fromCodePoint(0x1f600)])
+table([-1, 1.5, 0x110000, NaN], (n) => String.fromCodePoint(n))
+check(() => 'ab'.repeat(2 ** 40))
+check(() => ['abc'[1], 'abc'[3], 'abc'[-1], 'abc'['1'], 'abc'[1.5], 'abc'['01'], '\u{1F600}'.length, String(), new String().length, S.length])
+check(() => { const s = new String('ab'); s[2] = 'c'; s.p = 1; return [s, s.length, attributes(s, 0), attributes(s, 'length'), s + '', typeof s] })
+check(() => { const s = new String('ab'); s[0] = 'x'; return s[0] })
+table([{ value: 'a' }, { value: 'x' }, { writable: true }], (d) => Object.defineProperty(new String('a'), 0, d))
+check(() => { const o = { lone: '\ud800', '\udc00': '\0', wide: 'é漢' }; return [o, o.lone.length, o.lone + '\udc00' === '\u{10000}'] })
+check(() => { const o = { s: '' }; for (let i = 0; i < 1000; i++) o.s += i; return [o.s.length, o.s.slice(-7)] })

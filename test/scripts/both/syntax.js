@@ -1,0 +1,48 @@
+// Literals
+check(() => [[,], [, ,], [1, ,], [, 1], [1, 2,]])
+check(() => { const a = 1, get = 2, set = 3; return { a, get, set, if: 4, 0x10: 5, 1.50: 6, 1e21: 7, '': 8 } })
+check(() => ({ a: 1, b: 2, a: 3 }))
+check(() => Object.getOwnPropertyDescriptor({ a: 1, get a() { return 2 } }, 'a'))
+check(() => Object.getOwnPropertyDescriptor({ get a() { return 2 }, a: 1 }, 'a'))
+check(() => Object.getOwnPropertyDescriptor({ get a() {}, a: 1, set a(v) {} }, 'a'))
+check(() => ({ nowhere }))
+table([null, Array.prototype, 1, undefined], (p) => { const o = { __proto__: p }; return [Object.keys(o), Object.getPrototypeOf(o) === p] })
+check(() => { const __proto__ = []; return [{ __proto__ }, { ['__proto__']: [] }, { __proto__() {} }, { '__proto__': [] }].map((o) => Object.keys(o)) })
+check(() => { Object.defineProperty(Object.prototype, 'trap', { set(v) { note('set') }, configurable: true }); try { return { trap: 1 } } finally { delete Object.prototype.trap } })
+check(() => { const make = () => ({ a: [] }); return make().a === make().a })
+
+// Templates
+check(() => [``, `a${1}b${'c'}${[1, 2]}`, `${`${`x`}`}`, `\${}\`\n\u0041`, `two
+lines`, `${null}${undefined}${{}}`, `${1}${2}`])
+check(() => `${Object.create(null)}`)
+
+// Spread
+table(ODD_VALUES.concat(['a\u{1F600}', [1, , 3]]), (a) => [0, ...a, 4])
+table(ODD_VALUES.concat(['ab']), (a) => ({ x: 1, ...a }))
+check(() => ((...r) => r)(...[], 1, ...[2, 3], ...'ab', 4))
+check(() => [new Array(...[1, 2]), { n: 1, m(a) { return this.n + a } }.m(...[2]), [, ...[1], ,]])
+check(() => { const a = [1]; return [...a, a.push(2), ...a] })
+check(() => { const a = [1]; return ((...r) => r)(...a, a.push(2)) })
+check(() => Math.max(...1))
+check(() => Object.getOwnPropertyDescriptor({ ...{ get a() { return note('get', 1) } } }, 'a'))
+check(() => ({ a: 1, set b(v) { note('set') }, ...{ a: 2, b: 3 }, ...Object.create({ c: 1 }, { d: { value: 1 } }) }))
+
+// Destructuring
+table(ODD_VALUES, (a) => { const {} = a; const { length } = a; return length })
+table(ODD_VALUES, (a) => { const [] = a; const [x, y = 'default'] = a; return [x, y] })
+check(() => { const { a, b: c, d = 4, e: f = 5, g = 6, ['h' + 1]: i, 0: j } = { a: 1, b: 2, g: null, h1: 7, 0: 8 }; return [a, c, d, f, g, i, j] })
+check(() => { var [a, , b, [c, { d }], ...r] = [1, 2, 3, [4, { d: 5 }], 6, , 7]; return [a, b, c, d, r] })
+check(() => { const [a, ...r] = '\u{1F600}bc'; return [a, r] })
+check(() => { const { a, [spy('k', 'b')]: b, ...r } = { a: 1, b: 2, c: 3, 0: 4 }; return r })
+check(() => { const { a: { b } } = {} })
+check(() => { const { a: { b } = { b: 1 }, c = b } = {}; return c })
+check(() => { let a = 1, b = 2; [a, b] = [b, a]; return [a, b] })
+check(() => { const o = {}, v = [1, 2, 3]; return [([o.a, o['b'], ...o.c] = v) === v, ({ 0: o.d } = v) === v, o] })
+check(() => { const a = [{ n: 1 }, { n: 2 }]; [a[0], a[1]] = [a[1], a[0]]; return a })
+check(() => { const a = [1, 2]; let b; [a[1], b] = a; return b })
+check(() => { const { a = note('da'), b = note('db') } = { get b() { return note('b') }, get a() { return note('a') } } })
+check(() => { ({ [note('key', 'a')]: note('target', {}).p = note('default') } = note('source', { get a() { return note('get') } })) })
+check(() => { [note('target', {}).p = note('default')] = note('source', []) })
+check(() => (({ a, b = 2 }, [c] = [3]) => [a, b, c])({ a: 1 }))
+check(() => (({ a }) => a)())
+check(() => { const { toString, length } = 'abc'; return [toString === String.prototype.toString, length] })
