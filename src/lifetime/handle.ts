@@ -72,6 +72,26 @@ const sharedMembers = {
   },
 }
 
+/**
+ * The end of a handle's prototype chain. An assignment that gets this far names no field, and would otherwise add a
+ * property to one handle and never reach the heap. A handle's own keys stop short of the proxy, which is slow.
+ */
+function handleBase(inherited: object | null, ownKeys: (string | symbol)[]): object {
+  const guard = new Proxy(Object.create(inherited) as object, {
+    set(target, key, value, handle: Ref): boolean {
+      if (typeof key === 'symbol' || !isHandle(handle)) return Reflect.set(target, key, value, handle)
+      const advice = inherited === null ? 'Check the spelling against its field list.' : 'Use its set method.'
+      throw new TypeError(`${handle[KIND].name} has no field ${JSON.stringify(key)} to assign to. ${advice}`)
+    },
+  })
+  const base = Object.create(guard) as object
+  for (const key of [ADDRESS, BIRTH, OWNER, ENTRY, ...ownKeys]) Object.defineProperty(base, key, { writable: true })
+  return base
+}
+
+export const BARE_HANDLE_BASE = handleBase(null, [])
+export const HANDLE_BASE = handleBase(Object.prototype, ['_heap', '_id'])
+
 /** Adds members that are not enumerable, as a class would. */
 export function defineMembers(prototype: object, members: object): void {
   for (const key of Reflect.ownKeys(members)) {

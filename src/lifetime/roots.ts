@@ -4,7 +4,7 @@ import { clearImmediate, setImmediate } from 'node:timers'
 
 import { OBJECT_REGISTER } from '../memory/layout'
 import { drop, vacate } from './counts'
-import { ADDRESS, BORROWED, ENTRY, nextSerial, OWNER, type Ref } from './handle'
+import { ADDRESS, ENTRY, nextSerial, OWNER, type Ref } from './handle'
 import type { Pacer } from './pacer'
 import type { Payload, Watches } from './watches'
 
@@ -56,7 +56,7 @@ export class Roots {
     const { young } = this
     const place = ~handle[ENTRY]
     if (young.length > 0 && young[young.length - 1] === handle) young.pop()
-    this.remove(place, handle[OWNER] as number, handle)
+    this.remove(place, handle[OWNER] as number)
   }
 
   close(): void {
@@ -67,7 +67,8 @@ export class Roots {
     this.serials = new Float64Array(0)
   }
 
-  private remove(place: number, serial: number, handle: Ref | undefined): void {
+  /** The serial, not the handle, records that a root has been released. */
+  private remove(place: number, serial: number): void {
     const { mem } = this
     if (this.serials[place] !== serial) return
     vacate(mem, OBJECT_REGISTER)
@@ -76,7 +77,6 @@ export class Roots {
       this.guardedPayloads.delete(place)
     }
 
-    if (handle !== undefined) handle[ENTRY] = BORROWED
     mem[OBJECT_REGISTER] = this.addresses[place]
     this.addresses[place] = ~this.firstFree
     this.serials[place] = 0
@@ -106,7 +106,7 @@ export class Roots {
     const { young } = this
     for (; young.length > 0; young.length--) {
       const handle = young[young.length - 1]
-      if (handle[ENTRY] < 0) this.guard(handle)
+      if (this.serials[~handle[ENTRY]] === handle[OWNER]) this.guard(handle)
     }
   }
 
@@ -122,6 +122,6 @@ export class Roots {
 
   /** In a method of its own: a callback made in `guard` could share a context with the handle, and keep it alive. */
   private makeRegistry(): FinalizationRegistry<Guard> {
-    return new FinalizationRegistry(({ place, serial }) => this.remove(place, serial, undefined))
+    return new FinalizationRegistry(({ place, serial }) => this.remove(place, serial))
   }
 }

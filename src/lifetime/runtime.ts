@@ -2,7 +2,7 @@
 
 import { ForeignHandleError, HeapDisposedError, UseAfterFreeError } from '../errors'
 import { Arena, pageOf } from '../memory/arena'
-import { OBJECT_REGISTER, PAGE_FLOOR, STAMP } from '../memory/layout'
+import { OBJECT_REGISTER, PAGE_FLOOR, PAGE_TYPE, STAMP } from '../memory/layout'
 import type { SlotType } from '../memory/shapes'
 import type { HeapOptions } from '../types'
 import { isAlive, share, vacate } from './counts'
@@ -41,6 +41,15 @@ export abstract class Runtime implements Lender {
   abstract wrap(address: number, owner: unknown, entry: number): Ref
   abstract toJSON(handle: Ref): unknown
   abstract print(handle: Ref, depth: number | null, options: object): unknown
+
+  /**
+   * For code that is about to read the object as that type. A method can be called on a handle of another kind, and
+   * Object.assign can point a handle at another's object.
+   */
+  checkedAs(type: number, address: number, birth: number, handle: Ref): number {
+    if (this.mem[pageOf(this.checked(address, birth, handle)) + PAGE_TYPE] !== type) throw wrongKindError(handle)
+    return address
+  }
 
   /** Rule 1. The caller reads the handle's fields, because there V8 sees only one kind of handle. */
   checked(address: number, birth: number, handle: Ref): number {
@@ -150,12 +159,16 @@ export abstract class Runtime implements Lender {
     const { name } = handle[KIND]
     if (this.arena.closed) throw disposedError(name)
     const history =
-      this.watches.tracer?.history(handle) ??
-      'Turn on new Heap({ debug: true }) to see where it was made and freed.'
+      this.watches.tracer?.history(handle) ?? 'Turn on new Heap({ debug: true }) to see where it was made and freed.'
     throw new UseAfterFreeError(
       `This ${name} has been freed. To keep an object, return it from its scope, store it or retain it. ${history}`,
     )
   }
+}
+
+function wrongKindError(handle: Ref): TypeError {
+  const advice = 'Call only its own methods on it, and do not Object.assign one handle to another.'
+  return new TypeError(`This ${handle[KIND].name} is being used as another kind of object. ${advice}`)
 }
 
 function disposedError(name: string): HeapDisposedError {

@@ -35,6 +35,10 @@ export function badIndex(index: unknown, length: number, what = 'index'): Error 
   return new RangeError(`The ${what} ${index} is out of range: the length is ${length}.`)
 }
 
+export function extraValuesError(): TypeError {
+  return new TypeError('push takes one value. Call it once for each.')
+}
+
 export function isIterable(value: unknown): value is Iterable<unknown> {
   return typeof (value as Partial<Iterable<unknown>> | null | undefined)?.[Symbol.iterator] === 'function'
 }

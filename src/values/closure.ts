@@ -113,10 +113,10 @@ export class Body implements Payload {
 }
 
 /** Captures never change, so each handle makes this object once. */
-function readCaptures(store: Store, closure: Ref, { names }: Code): object {
+function readCaptures(store: Store, closure: Ref, address: number, { names }: Code): object {
   const { mem } = store
   const captures = {}
-  let slot = closure[ADDRESS] + HEADER_WORDS
+  let slot = address + HEADER_WORDS
   for (const name of names) {
     const isObject = mem[slot + TAG] === TAG_OBJECT
     defineData(
@@ -135,7 +135,7 @@ function wrap(store: Store, address: number, birth: number, owner: unknown, entr
   let captures: object | undefined
   const enter = (args: unknown[]): unknown => {
     store.scopes.keep(store.checked(address, birth, closure))
-    captures ??= readCaptures(store, closure, code)
+    captures ??= readCaptures(store, closure, address, code)
     const { body } = code
     return args.length === 0 ? body(captures) : args.length === 1 ? body(captures, args[0]) : body(captures, ...args)
   }

@@ -1,7 +1,7 @@
 // What lists, records and maps have in common.
 
 import { share } from '../lifetime/counts'
-import { ADDRESS, BIRTH, BORROWED, ENTRY, HOME, KIND, OWNER, type Ref } from '../lifetime/handle'
+import { ADDRESS, BIRTH, BORROWED, ENTRY, HANDLE_BASE, HOME, KIND, OWNER, type Ref } from '../lifetime/handle'
 import { HEADER_WORDS } from '../memory/layout'
 import type { SlotType } from '../memory/shapes'
 import type { Kind, Store } from './store'
@@ -41,8 +41,10 @@ export abstract class Container {
   }
 }
 
-export function addressOf(handle: Container): number {
-  return handle[HOME].checked(handle[ADDRESS], handle[BIRTH], handle)
+Object.setPrototypeOf(Container.prototype, HANDLE_BASE)
+
+export function addressOf(handle: Container, type: SlotType): number {
+  return handle[HOME].checkedAs(type.id, handle[ADDRESS], handle[BIRTH], handle)
 }
 
 export function keeperOf(handle: Container): unknown {
@@ -50,7 +52,7 @@ export function keeperOf(handle: Container): unknown {
 }
 
 export function locate(handle: Ref, store: Store): number {
-  return handle[HOME] === store ? addressOf(handle as Container) : 0
+  return handle[HOME] === store ? store.checked(handle[ADDRESS], handle[BIRTH], handle) : 0
 }
 
 function make(store: Store, type: SlotType, vector: Vector, items: number): Ref {
@@ -67,7 +69,7 @@ export function makeContainer(store: Store, type: SlotType, vector: Vector, item
 function copy(original: Container, type: SlotType): Ref {
   const store = original[HOME]
   const { mem } = store
-  const from = addressOf(original)
+  const from = addressOf(original, type)
   const to = store.begin(type)
   for (let word = HEADER_WORDS; word < type.words; word++) {
     if (word >= HEADER_WORDS + type.refs) mem[to + word] = mem[from + word]

@@ -17,6 +17,10 @@ function tablesOf(handle: Dictionary): Tables {
   return handle[KIND] === RECORD ? records : maps
 }
 
+function tableOf(handle: Dictionary): number {
+  return addressOf(handle, tablesOf(handle).type)
+}
+
 function storedKey(handle: Dictionary, key: Value): Value {
   if (handle[KIND] !== RECORD) return key
   if (typeof key !== 'string') throw new TypeError(`A record's key must be a string, not ${describe(key)}.`)
@@ -29,11 +33,11 @@ function positionOf(handle: Dictionary, table: number, key: Value): number {
 }
 
 function set(handle: Dictionary, key: Value, value: Value, link: Link): void {
-  tablesOf(handle).set(handle[HOME], addressOf(handle), storedKey(handle, key), value, link)
+  tablesOf(handle).set(handle[HOME], tableOf(handle), storedKey(handle, key), value, link)
 }
 
 function remove(handle: Dictionary, key: Value): boolean {
-  return tablesOf(handle).delete(handle[HOME], addressOf(handle), storedKey(handle, key))
+  return tablesOf(handle).delete(handle[HOME], tableOf(handle), storedKey(handle, key))
 }
 
 /** `link` is INITIAL only while nothing else can refer to the dictionary. */
@@ -64,7 +68,7 @@ class DictionaryIterator<T> extends HeapIterator<T> {
 
   constructor(handle: Dictionary, pick: Pick<T>) {
     super()
-    const table = addressOf(handle)
+    const table = tableOf(handle)
     this.#handle = handle
     this.#pick = pick
     this.#cursor = handle[KIND] === RECORD ? objectOrderCursor(records, handle[HOME], table) : new Cursor(maps)
@@ -72,7 +76,7 @@ class DictionaryIterator<T> extends HeapIterator<T> {
 
   next(): IteratorResult<T, undefined> {
     const handle = this.#handle
-    const entry = this.#cursor?.next(handle[HOME], addressOf(handle)) ?? 0
+    const entry = this.#cursor?.next(handle[HOME], tableOf(handle)) ?? 0
     const done = entry === 0
     if (done) this.#cursor = undefined
     return { done, value: done ? undefined : this.#pick(handle, entry) } as IteratorResult<T, undefined>
@@ -81,11 +85,11 @@ class DictionaryIterator<T> extends HeapIterator<T> {
 
 export abstract class Dictionary extends Container implements HeapMap {
   get size(): number {
-    return this[HOME].mem[addressOf(this) + SIZE]
+    return this[HOME].mem[tableOf(this) + SIZE]
   }
 
   get(key: Value): Value {
-    const table = addressOf(this)
+    const table = tableOf(this)
     const position = positionOf(this, table, key)
     return position === ABSENT ? undefined : valueAt(this, tablesOf(this).entries.slot(this[HOME].mem, table, position))
   }
@@ -95,7 +99,7 @@ export abstract class Dictionary extends Container implements HeapMap {
   }
 
   has(key: Value): boolean {
-    return positionOf(this, addressOf(this), key) !== ABSENT
+    return positionOf(this, tableOf(this), key) !== ABSENT
   }
 
   delete(key: Value): boolean {
@@ -103,7 +107,7 @@ export abstract class Dictionary extends Container implements HeapMap {
   }
 
   clear(): void {
-    tablesOf(this).clear(this[HOME], addressOf(this))
+    tablesOf(this).clear(this[HOME], tableOf(this))
     this[HOME].pacer.settle()
   }
 

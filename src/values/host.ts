@@ -18,7 +18,7 @@ interface Box extends Payload {
 
 export class Host extends PayloadHandle implements HeapHost {
   get value(): unknown {
-    return (this[HOME].watches.payloads.get(addressOf(this)) as Box).value
+    return (this[HOME].watches.payloads.get(addressOf(this, HOST)) as Box).value
   }
 }
 

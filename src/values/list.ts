@@ -6,7 +6,7 @@ import { INITIAL, type Link, LIST_GROUP, STORED } from '../lifetime/type-graph'
 import { ROLE_OBJECT, TAG, TAG_OBJECT, VALUE_REGISTER } from '../memory/layout'
 import { builtinType } from '../memory/shapes'
 import type { HeapList, Value } from '../types'
-import { badIndex, builtinKind, HeapIterator, isIndex, isIterable } from './builtin'
+import { badIndex, builtinKind, extraValuesError, HeapIterator, isIndex, isIterable } from './builtin'
 import { addressOf, Container, copyContainer, filled, keeperOf, locate, makeContainer } from './container'
 import { needsStorage, type Store } from './store'
 import { LENGTH, ROOT, SHIFT, Vector } from './vector'
@@ -25,7 +25,7 @@ function checkedIndex(mem: Int32Array, list: number, index: number, spare = 0): 
 
 function replace(handle: List, index: number, value: Value): void {
   const store = handle[HOME]
-  const list = addressOf(handle)
+  const list = addressOf(handle, LIST)
   checkedIndex(store.mem, list, index)
   store.stage(VALUE_REGISTER, value, LIST_GROUP, STORED)
   store.commit(listItems.writableSlot(store, list, index))
@@ -33,7 +33,7 @@ function replace(handle: List, index: number, value: Value): void {
 
 function append(handle: List, value: Value, link: Link): number {
   const store = handle[HOME]
-  const list = addressOf(handle)
+  const list = addressOf(handle, LIST)
   store.stage(VALUE_REGISTER, value, LIST_GROUP, link)
   store.commit(listItems.writableSlot(store, list, store.mem[list + LENGTH]))
   return ++store.mem[list + LENGTH]
@@ -43,7 +43,7 @@ function append(handle: List, value: Value, link: Link): number {
 export function push(handle: List, value: Value, link: Link): number {
   const store = handle[HOME]
   const { mem } = store
-  const list = addressOf(handle)
+  const list = addressOf(handle, LIST)
   const slot = listItems.ownedSlot(mem, list, mem[list + LENGTH])
   if (slot === 0 || needsStorage(value)) return store.pacer.attempt(append, handle, value, link)
   store.put(slot, value, LIST_GROUP, link)
@@ -59,7 +59,7 @@ function trimBehind(mem: Int32Array, list: number): void {
 function pop(handle: List): Value {
   const store = handle[HOME]
   const { mem } = store
-  const list = addressOf(handle)
+  const list = addressOf(handle, LIST)
   if (mem[list + LENGTH] === 0) return undefined
   const slot = listItems.writableSlot(store, list, mem[list + LENGTH] - 1)
   const value = mem[slot + TAG] === TAG_OBJECT ? store.ownAt(mem[slot]) : store.readPrimitive(slot)
@@ -92,7 +92,7 @@ function leavesToShift(store: Store, list: number, from: number, to: number, up:
 function insert(handle: List, index: number, value: Value): void {
   const store = handle[HOME]
   const { mem } = store
-  const list = addressOf(handle)
+  const list = addressOf(handle, LIST)
   const length = mem[list + LENGTH]
   checkedIndex(mem, list, index, 1)
   store.stage(VALUE_REGISTER, value, LIST_GROUP, STORED)
@@ -113,7 +113,7 @@ function insert(handle: List, index: number, value: Value): void {
 function remove(handle: List, index: number): void {
   const store = handle[HOME]
   const { mem } = store
-  const list = addressOf(handle)
+  const list = addressOf(handle, LIST)
   const lastIndex = mem[list + LENGTH] - 1
   const leaves = leavesToShift(store, list, checkedIndex(mem, list, index), lastIndex, false)
   store.retire(leaves[0] + 2 * (index & LEAF_MASK))
@@ -132,26 +132,27 @@ function remove(handle: List, index: number): void {
 
 export class List extends Container implements HeapList {
   get length(): number {
-    return this[HOME].mem[addressOf(this) + LENGTH]
+    return this[HOME].mem[addressOf(this, LIST) + LENGTH]
   }
 
   get(index: number): Value {
     const store = this[HOME]
     const { mem } = store
-    const list = addressOf(this)
+    const list = addressOf(this, LIST)
     return store.read(listItems.slot(mem, list, checkedIndex(mem, list, index)), keeperOf(this))
   }
 
   set(index: number, value: Value): void {
     const store = this[HOME]
     const { mem } = store
-    const list = addressOf(this)
+    const list = addressOf(this, LIST)
     const slot = listItems.ownedSlot(mem, list, checkedIndex(mem, list, index))
     if (slot === 0 || needsStorage(value)) store.pacer.attempt(replace, this, index, value)
     else store.overwrite(slot, value, LIST_GROUP)
   }
 
   push(value: Value): number {
+    if (arguments.length > 1) throw extraValuesError()
     return push(this, value, STORED)
   }
 
@@ -169,7 +170,7 @@ export class List extends Container implements HeapList {
 
   clear(): void {
     const store = this[HOME]
-    const list = addressOf(this)
+    const list = addressOf(this, LIST)
     store.scopes.retire(list + ROOT)
     store.mem[list + SHIFT] = store.mem[list + LENGTH] = 0
     store.pacer.settle()
@@ -180,7 +181,7 @@ export class List extends Container implements HeapList {
   }
 
   [Symbol.iterator](): IterableIterator<Value> {
-    addressOf(this)
+    addressOf(this, LIST)
     return new ListIterator(this)
   }
 }

@@ -1,6 +1,7 @@
 // The handles of objects whose contents are in JavaScript: buffers and hosts.
 
-import { ADDRESS, BIRTH, ENTRY, HOME, OWNER, type Ref } from '../lifetime/handle'
+import { ADDRESS, BIRTH, ENTRY, HANDLE_BASE, HOME, OWNER, type Ref } from '../lifetime/handle'
+import type { SlotType } from '../memory/shapes'
 import type { Store } from './store'
 
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- `builtinKind` adds the rest
@@ -28,10 +29,12 @@ export abstract class PayloadHandle {
   }
 }
 
-export function addressOf(handle: PayloadHandle): number {
-  return handle[HOME].checked(handle[ADDRESS], handle[BIRTH], handle)
+Object.setPrototypeOf(PayloadHandle.prototype, HANDLE_BASE)
+
+export function addressOf(handle: PayloadHandle, type: SlotType): number {
+  return handle[HOME].checkedAs(type.id, handle[ADDRESS], handle[BIRTH], handle)
 }
 
 export function locate(handle: Ref, store: Store): number {
-  return handle[HOME] === store ? addressOf(handle as PayloadHandle) : 0
+  return handle[HOME] === store ? store.checked(handle[ADDRESS], handle[BIRTH], handle) : 0
 }

@@ -215,8 +215,10 @@ function source(struct: Subject): string {
     var find = (handle) => {
       if (handle[KIND] !== struct) return 0
       const address = handle[ADDRESS], birth = handle[BIRTH]
-      const floor = mem[${L.PAGE_TABLE + L.PAGE_FLOOR} + ((address >> ${L.PAGE_SHIFT}) << ${L.DESCRIPTOR_SHIFT})]
-      return (mem[address + ${L.STAMP}] === birth && birth >= floor) || isAlive(mem, address, birth) ? address : 0
+      const page = (address >> ${L.PAGE_SHIFT}) << ${L.DESCRIPTOR_SHIFT}
+      if (mem[page + ${L.PAGE_TABLE + L.PAGE_TYPE}] !== ${struct.type.id}) return 0
+      const current = mem[address + ${L.STAMP}] === birth && birth >= mem[page + ${L.PAGE_TABLE + L.PAGE_FLOOR}]
+      return current || isAlive(mem, address, birth) ? address : 0
     }
     ${fields.map((field, i) => `${bindings(struct, field, i)}; var stored${i} = false`).join('\n')}
     var build = ${builder(struct, values)}

@@ -4,6 +4,7 @@
 import { ForeignHandleError } from '../errors'
 import {
   ADDRESS,
+  BARE_HANDLE_BASE,
   BIRTH,
   BORROWED,
   defineHandleMembers,
@@ -67,8 +68,8 @@ export class Struct implements Kind {
   readonly family = 'struct'
   readonly fields: Field[]
   readonly type: SlotType
-  /** It inherits nothing, not even from Object, so that every string is free to name a field. */
-  readonly prototype = Object.create(null) as object
+  /** It inherits no name, not even from Object, so that every string is free to name a field. */
+  readonly prototype = Object.create(BARE_HANDLE_BASE) as object
   readonly access: Access
   readonly wrap: Kind['wrap']
   readonly locate: Kind['locate']
@@ -103,7 +104,7 @@ export class Struct implements Kind {
 
   addressOf(handle: unknown): number {
     if (!this.is(handle)) throw this.store.refusal(handle, `The receiver must be a handle to ${this.name}`)
-    return this.store.addressOf(handle)
+    return this.store.checkedAs(this.type.id, handle[ADDRESS], handle[BIRTH], handle)
   }
 
   get(handle: Ref, field: Field): Value {
