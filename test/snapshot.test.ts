@@ -173,6 +173,13 @@ describe('toDot', () => {
     ])
   })
 
+  test('draws what copies share from each of them, by its index', () => {
+    using heap = smallHeap()
+    const list = heap.list(new Array(2000).fill(0))
+    list.set(1500, heap.host(0))
+    expect(heap.toDot(heap.list([list, list.copy()])).match(/label="\[1500]"/g)).toHaveLength(2)
+  })
+
   test('is cut off at a size that it states', () => {
     using heap = smallHeap()
     const wide = heap.from(Array.from({ length: 1000 }, () => []))

@@ -4,7 +4,8 @@ import { countOf } from '../lifetime/counts'
 import { describe } from '../lifetime/handle'
 import { TAG_OBJECT } from '../memory/layout'
 import type { Store } from '../values/store'
-import { type Label, nameOf, typeNameOf, type Via, walk } from './edges'
+import { AddressSet } from './address-set'
+import { type Label, nameOf, typeNameOf, type Via, type Visitor, walk } from './edges'
 
 const DEFAULT_NODES = 200
 const MOST_NODES = 100_000
@@ -43,10 +44,12 @@ export function toDot(store: Store, start: number, maxNodes: number): string {
   const drawn = new Set([start])
   const nodes: string[] = []
   const edges: string[] = []
+  /** Segments with no object in them. Many copies may share a long list of numbers. */
+  const barren = new AddressSet()
   let isCut = false
   for (const address of drawn) {
     let hasMore = false
-    walk(store, address, {
+    const visitor: Visitor = {
       edge(target, tag, via, label) {
         if (tag !== TAG_OBJECT) return
         if (edges.length === maxEdges || (drawn.size === maxNodes && !drawn.has(target))) {
@@ -56,8 +59,15 @@ export function toDot(store: Store, start: number, maxNodes: number): string {
         drawn.add(target)
         edges.push(`  n${address} -> n${target} [${edgeAttributes(store, via, label)}];`)
       },
-      enter: () => !hasMore,
-    })
+      enter(segment, firstIndex) {
+        if (hasMore || barren.has(segment)) return false
+        const before = edges.length
+        walk(store, segment, visitor, firstIndex)
+        if (!hasMore && edges.length === before) barren.add(segment)
+        return false
+      },
+    }
+    walk(store, address, visitor)
     const lines = [`${escape(typeNameOf(store, address))} @${address}`, `count ${countOf(store.mem, address)}`]
     if (hasMore) lines.push('… more')
     nodes.push(`  n${address} [label="${lines.join('\\n')}"${address === start ? ', penwidth=2' : ''}];`)
