@@ -147,7 +147,7 @@ export class Heap {
 
   /** A new handle, which the innermost scope owns. */
   own<T extends Handle>(handle: T): T {
-    return this.#store.own(this.#store.ours(handle, "own's argument")) as Handle as T
+    return this.#store.ownAt(this.#store.addressOfArgument(handle, "own's argument")) as Handle as T
   }
 
   /** A new handle, which is a root whatever scope is open. */
@@ -171,7 +171,7 @@ export class Heap {
 
   /** A number that is equal for handles to one object, and distinct among living objects. */
   id(handle: Handle): number {
-    return this.#addressOf(handle, "id's argument")
+    return this.#store.addressOfArgument(handle, "id's argument")
   }
 
   isAlive(handle: Handle): boolean {
@@ -180,7 +180,7 @@ export class Heap {
   }
 
   refCount(handle: Handle): number {
-    return countOf(this.#store.mem, this.#addressOf(handle, "refCount's argument"))
+    return countOf(this.#store.mem, this.#store.addressOfArgument(handle, "refCount's argument"))
   }
 
   /** A reference that does not keep its object alive. */
@@ -190,7 +190,7 @@ export class Heap {
 
   /** Calls `callback` once, after the object has died. Returns a function that cancels it. */
   onFree(handle: Handle, callback: () => void): () => void {
-    const address = this.#addressOf(handle, "onFree's first argument")
+    const address = this.#store.addressOfArgument(handle, "onFree's first argument")
     assertFunction(callback, "onFree's callback")
     return this.#store.watches.onFree(address, callback)
   }
@@ -233,7 +233,7 @@ export class Heap {
 
   /** A shortest path from a root or an open scope to the object. It is empty if only garbage holds the object. */
   retainers(handle: Handle): Retainer[] {
-    return retainers(this.#store, this.#addressOf(handle, "retainers' argument"))
+    return retainers(this.#store, this.#store.addressOfArgument(handle, "retainers' argument"))
   }
 
   /** Writes all that roots and open scopes can reach to a `.heapsnapshot` file, for Chrome DevTools. */
@@ -248,7 +248,7 @@ export class Heap {
   /** Graphviz source for the object and the nearest that it refers to: `maxNodes` in all, by default 200. */
   toDot(handle: Handle, options: { maxNodes?: number } = {}): string {
     const maxNodes = maxNodesFrom(options)
-    return toDot(this.#store, this.#addressOf(handle, "toDot's first argument"), maxNodes)
+    return toDot(this.#store, this.#store.addressOfArgument(handle, "toDot's first argument"), maxNodes)
   }
 
   /** Runs the outstanding finalizers and gives all memory back. */
@@ -268,9 +268,5 @@ export class Heap {
   #tidy(): Store {
     this.#open().scopes.tidy()
     return this.#open()
-  }
-
-  #addressOf(handle: Handle, what: string): number {
-    return this.#store.addressOf(this.#store.ours(handle, what))
   }
 }

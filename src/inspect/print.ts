@@ -182,7 +182,10 @@ function abridged(part: object, shown: number, size: number): object {
 
 export function print(store: Store, handle: Ref, depth: number | null, options: object): unknown {
   const printer = new Printer(store, options as Options)
-  return printer.show(handle[KIND], handle[ADDRESS], handle[BIRTH], depth, options as Options)
+  const { [ADDRESS]: address, [BIRTH]: birth } = handle
+  // Object.assign can point a handle at an object of another kind.
+  const kind = isAlive(store.mem, address, birth) ? store.kindAt(address) : handle[KIND]
+  return printer.show(kind, address, birth, depth, options as Options)
 }
 
 /** It gets its name below, because the bundler renames a class whose name is taken. */
