@@ -26,7 +26,7 @@ describe.each(MODES)('%s', (_, options) => {
         expect(heap.refCount(heir)).toBe(1)
       })
       expectEmpty(heap)
-    }, 10_000)
+    })
 
     test('another heap refuses it', () => {
       using heap = smallHeap(options)
