@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process'
+import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { ForeignHandleError, HeapLimitError, RefheapError, UseAfterFreeError } from 'refheap'
 import { BindingError, environment, ThunkLoopError } from 'refheap/env'
@@ -43,6 +44,31 @@ scoped('each kind knows its own, and nothing else', () => {
   ]
   for (const [position, kind] of [cells, frames, closures, thunks].entries()) {
     expect(samples.map((sample) => kind.is(sample))).toEqual(samples.map((_, index) => index === position))
+  }
+})
+
+scoped('a handle of the wrong kind is a TypeError', () => {
+  const list = heap.list([1])
+  for (const misuse of [
+    () => cells.get(list),
+    () => cells.set(list, 1),
+    () => cells.initialise(list, 1),
+    () => cells.isInitialised(list),
+    () => cells.copy(list),
+    () => cells.declare('let'),
+    () => frames.create(1, list),
+    () => frames.get(list, 0),
+    () => frames.set(list, 0, 1),
+    () => frames.lookup(list, 'a'),
+    () => frames.bind(frames.create(), 'a', list),
+    () => closures.create(0, [list]),
+    () => closures.code(list),
+    () => closures.size(list),
+    () => closures.cell(list, 0),
+    () => thunks.create(list, 1),
+    () => thunks.isForced(list),
+  ]) {
+    expect(misuse, String(misuse)).toThrow(TypeError)
   }
 })
 
@@ -312,4 +338,17 @@ describe('the Nix-like example', () => {
     }
     expect(resultsOf(...Object.keys(cases))).toEqual(Object.values(cases))
   })
+})
+
+test("the manual's examples print what their comments say", () => {
+  const manual = readFileSync(new URL('../docs/writing-an-interpreter.md', import.meta.url), 'utf8')
+  const examples = [...manual.matchAll(/```js\r?\n([^]*?)```/g)].map(([, code]) => code)
+  expect(examples).toHaveLength(2)
+  for (const code of examples) {
+    const promised = [...code.matchAll(/console\.log.* \/\/ (.*)/g)].map(([, line]) => `${line}\n`).join('')
+    const cwd = fileURLToPath(new URL('..', import.meta.url))
+    expect(execFileSync(process.execPath, ['--input-type=module', '-e', code], { cwd, encoding: 'utf8' })).toBe(
+      promised,
+    )
+  }
 })
