@@ -80,7 +80,8 @@ export class Finalizers {
     const { callback } = finalizer
     finalizer.callback = undefined
     try {
-      callback?.()
+      const result: unknown = callback?.()
+      if (types.isPromise(result)) result.catch((error: unknown) => this.report(error))
     } catch (error) {
       this.report(error)
     }

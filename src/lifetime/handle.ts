@@ -72,25 +72,33 @@ const sharedMembers = {
   },
 }
 
+function refuseAssignment(target: object, key: string | symbol, value: unknown, handle: unknown): boolean {
+  if (typeof key === 'symbol' || !isHandle(handle)) return Reflect.set(target, key, value, handle)
+  const advice =
+    Object.getPrototypeOf(target) === null ? 'Check the spelling against its field list.' : 'Use its set method.'
+  throw new TypeError(`${handle[KIND].name} has no field ${JSON.stringify(key)} to assign to. ${advice}`)
+}
+
+/** Whatever has a length is taken for an array by Buffer.from and its like, which would copy zeroes. */
+function refuseIndex(target: object, key: string | symbol, handle: unknown): unknown {
+  if (typeof key === 'symbol' || !/^\d+$/.test(key) || !isHandle(handle)) return Reflect.get(target, key, handle)
+  throw new TypeError(
+    `${handle[KIND].name} cannot be indexed like an array. Use get, iterate it, or copy it with toJS.`,
+  )
+}
+
 /**
- * The end of a handle's prototype chain. An assignment that gets this far names no field, and would otherwise add a
- * property to one handle and never reach the heap. A handle's own keys stop short of the proxy, which is slow.
+ * The end of a handle's prototype chain. An access that gets this far names no member, and would otherwise go wrong in
+ * silence, without reaching the heap. A handle's own keys stop short of the proxy, which is slow.
  */
-function handleBase(inherited: object | null, ownKeys: (string | symbol)[]): object {
-  const guard = new Proxy(Object.create(inherited) as object, {
-    set(target, key, value, handle: Ref): boolean {
-      if (typeof key === 'symbol' || !isHandle(handle)) return Reflect.set(target, key, value, handle)
-      const advice = inherited === null ? 'Check the spelling against its field list.' : 'Use its set method.'
-      throw new TypeError(`${handle[KIND].name} has no field ${JSON.stringify(key)} to assign to. ${advice}`)
-    },
-  })
-  const base = Object.create(guard) as object
+function handleBase(inherited: object | null, ownKeys: string[], traps: ProxyHandler<object>): object {
+  const base = Object.create(new Proxy(Object.create(inherited) as object, traps)) as object
   for (const key of [ADDRESS, BIRTH, OWNER, ENTRY, ...ownKeys]) Object.defineProperty(base, key, { writable: true })
   return base
 }
 
-export const BARE_HANDLE_BASE = handleBase(null, [])
-export const HANDLE_BASE = handleBase(Object.prototype, ['_heap', '_id'])
+export const BARE_HANDLE_BASE = handleBase(null, [], { set: refuseAssignment })
+export const HANDLE_BASE = handleBase(Object.prototype, ['_heap', '_id'], { set: refuseAssignment, get: refuseIndex })
 
 /** Adds members that are not enumerable, as a class would. */
 export function defineMembers(prototype: object, members: object): void {
@@ -126,6 +134,7 @@ export function describe(value: unknown): string {
       return `a ${typeof value}`
     case 'object': {
       if (value === null) return 'null'
+      if (ADDRESS in value) return 'a spread handle'
       const tag = Object.prototype.toString.call(value).slice(8, -1)
       return tag === 'Object' ? 'an object' : `${/^[AEIO]/.test(tag) ? 'an' : 'a'} ${tag}`
     }

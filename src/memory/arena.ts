@@ -186,7 +186,7 @@ export class Arena {
 
   limitError(): HeapLimitError {
     return new HeapLimitError(
-      `The heap cannot grow past its limit of ${this.limit} bytes. Release what is no longer needed, or raise the limit.`,
+      `The heap cannot grow past its limit of ${this.limit} bytes. Release what is no longer needed, give each pass of a long loop its own scope, or raise the limit.`,
     )
   }
 }

@@ -7,7 +7,7 @@ import { ROLE_OBJECT, WORDS } from '../memory/layout'
 import { builtinType } from '../memory/shapes'
 import type { BufferType } from '../types'
 import { allocateElements, Contents, type Elements, Storage, VIEWS } from './buffer-storage'
-import { badIndex, builtinKind, extraValuesError, isIndex, isIterable } from './builtin'
+import { badIndex, builtinKind, pushArityError, isIndex, isIterable } from './builtin'
 import { misfit, NUMBER_TYPES, type NumberType } from './numbers'
 import { addressOf, locate, PayloadHandle } from './payload-handle'
 import type { Store } from './store'
@@ -256,7 +256,7 @@ export class ManagedBuffer extends PayloadHandle {
   }
 
   push(value: Element): number {
-    if (arguments.length > 1) throw extraValuesError()
+    if (arguments.length !== 1) throw pushArityError()
     const contents = this.#contents
     if (contents.length >= contents.pushableEnd || !contents.fits(value)) return pushChecked(this, value)
     contents.elements[contents.offset + contents.length] = value

@@ -5,6 +5,19 @@ import type { SlotType } from '../memory/shapes'
 import { joinFamily } from '../types'
 import { builtinKinds, type Family, type Kind } from './store'
 
+/** Outside strict mode, assigning to a getter would be ignored in silence. */
+function refuseWritesToGetters(prototype: object, kindName: string): void {
+  for (const owner of [prototype, Object.getPrototypeOf(prototype) as object]) {
+    for (const [name, member] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
+      if (member.get === undefined) continue
+      const set = (): never => {
+        throw new TypeError(`The ${name} of a ${kindName} is read-only. It changes only through its methods.`)
+      }
+      Object.defineProperty(prototype, name, { ...member, set })
+    }
+  }
+}
+
 export function builtinKind(
   type: SlotType,
   family: Family,
@@ -18,6 +31,7 @@ export function builtinKind(
     locate: members.locate,
   }
   defineHandleMembers(prototype, kind)
+  refuseWritesToGetters(prototype, kind.name)
   joinFamily(prototype, family)
   return (builtinKinds[type.id] = kind)
 }
@@ -35,8 +49,8 @@ export function badIndex(index: unknown, length: number, what = 'index'): Error 
   return new RangeError(`The ${what} ${index} is out of range: the length is ${length}.`)
 }
 
-export function extraValuesError(): TypeError {
-  return new TypeError('push takes one value. Call it once for each.')
+export function pushArityError(): TypeError {
+  return new TypeError('push takes exactly one value. Call it once for each.')
 }
 
 export function isIterable(value: unknown): value is Iterable<unknown> {

@@ -6,7 +6,7 @@ import { INITIAL, type Link, LIST_GROUP, STORED } from '../lifetime/type-graph'
 import { ROLE_OBJECT, TAG, TAG_OBJECT, VALUE_REGISTER } from '../memory/layout'
 import { builtinType } from '../memory/shapes'
 import type { HeapList, Value } from '../types'
-import { badIndex, builtinKind, extraValuesError, HeapIterator, isIndex, isIterable } from './builtin'
+import { badIndex, builtinKind, pushArityError, HeapIterator, isIndex, isIterable } from './builtin'
 import { addressOf, Container, copyContainer, filled, keeperOf, locate, makeContainer } from './container'
 import { needsStorage, type Store } from './store'
 import { LENGTH, ROOT, SHIFT, Vector } from './vector'
@@ -152,7 +152,7 @@ export class List extends Container implements HeapList {
   }
 
   push(value: Value): number {
-    if (arguments.length > 1) throw extraValuesError()
+    if (arguments.length !== 1) throw pushArityError()
     return push(this, value, STORED)
   }
 

@@ -133,7 +133,7 @@ export class Struct implements Kind {
 
   /** Too slow to do always. It is done under `debug`, and when `init` gave no field at all. */
   refuseUnknownKeys(init: object): void {
-    if (Array.isArray(init)) throw this.badInit(init)
+    if (Array.isArray(init) || Symbol.toStringTag in init) throw this.badInit(init)
     const unknown = Object.keys(init).find((key) => !this.fields.some((field) => field.name === key))
     if (unknown === undefined) return
     const names = this.fields.map((field) => field.name).join(', ')

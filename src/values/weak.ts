@@ -30,6 +30,10 @@ export class Weak implements HeapWeak {
     return store.wrap(weak.#address, store.serial, BORROWED)
   }
 
+  get [Symbol.toStringTag](): string {
+    return 'HeapWeak'
+  }
+
   deref(): Handle | undefined {
     const store = this.#store
     return isWeaklyAlive(store, this.#address, this.#birth) ? store.ownAt(this.#address) : undefined
