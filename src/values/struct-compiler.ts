@@ -138,13 +138,19 @@ function builder({ fields, type }: Subject, values: string): string {
   const hasLate = fields.some(isLate)
   const bin = binOf(type.id)
   const general = `return struct.build([${values}])`
-  const late = each(
-    isLate,
-    (field, i) => `
-      const given${i} = value${i} === undefined ? codec${i}.initial : value${i}
-      ${field.codec === STRING ? `codec${i}.check(store, field${i}, given${i})` : ''}
-      codec${i}.initialise(store, address + ${field.offset}, given${i}, field${i}, ${INITIAL})`,
-  )
+  const late = each(isLate, (field, i) => {
+    const slot = `address + ${field.offset}`
+    if (field.codec === ANY) {
+      return `if (value${i} === undefined) mem[${slot} + ${L.TAG}] = ${L.TAG_UNDEFINED}
+          else store.put(${slot}, value${i}, ${field.group}, ${INITIAL})`
+    }
+    return `{
+        const given = value${i} === undefined ? codec${i}.initial : value${i}
+        ${field.codec === STRING ? `codec${i}.check(store, field${i}, given)` : ''}
+        ${field.codec === REFERENCE ? 'if (given !== null)' : ''}
+        codec${i}.initialise(store, ${slot}, given, field${i}, ${INITIAL})
+      }`
+  })
   return `function build(${values}) {
     if (mem[${bin + L.BIN_FREE}] === 0) pacer.stock(${type.id})
     ${hasLate ? `else if (mem[${L.DEBT}] !== 0) ${general}` : ''}
