@@ -10,8 +10,18 @@ beforeAll(() => project.installTarball())
 
 testInstalled(project)
 
-test('it holds the library, its manual and the sources of its addon, and nothing else', () => {
-  const expected = ['LICENSE', 'README.md', 'binding.gyp', 'dist', 'docs', 'native', 'package.json', 'prebuilds']
+test('it holds the library, its manual, its examples and the sources of its addon, and nothing else', () => {
+  const expected = [
+    'LICENSE',
+    'README.md',
+    'binding.gyp',
+    'dist',
+    'docs',
+    'examples',
+    'native',
+    'package.json',
+    'prebuilds',
+  ]
   expect(readdirSync(project.installed).sort()).toEqual(expected)
   expect(readdirSync(join(project.installed, 'native'))).not.toContain('test')
 })
