@@ -13,6 +13,8 @@ export interface Frame extends Handle {
 export interface Frames {
   /** A frame of `size` slots, all `undefined`. Made in the scope of a call, it dies on return unless it is captured. */
   create(size?: number, parent?: Frame | null): Frame
+  /** A frame with a slot for each value: a call's arguments, say. */
+  of(values: readonly Value[], parent?: Frame | null): Frame
   /** A handle comes back borrowed. */
   get(frame: Frame, slot: number): Value
   set(frame: Frame, slot: number, value: Value): void
@@ -61,13 +63,32 @@ export function defineFrames(heap: Heap, cells: Cells): Frames {
     slot5: 'any',
   })
 
+  function build(values: readonly Value[], parent: FrameFields | null, rest: Rest | null): FrameFields {
+    const size = values.length
+    return type.create({
+      size,
+      parent,
+      rest,
+      slot0: size > 0 ? values[0] : undefined,
+      slot1: size > 1 ? values[1] : undefined,
+      slot2: size > 2 ? values[2] : undefined,
+      slot3: size > 3 ? values[3] : undefined,
+      slot4: size > 4 ? values[4] : undefined,
+      slot5: size > 5 ? values[5] : undefined,
+    })
+  }
+
   function createLarge(size: number, parent: FrameFields | null): Frame {
     return heap.scope(() => {
-      const frame = type.create({ size, parent, rest: restType.create() })
-      const slots = ((frame.rest as Rest).slots = heap.list())
+      const slots = heap.list()
+      const frame = type.create({ size, parent, rest: restType.create({ slots }) })
       for (let slot = INLINE_SLOTS; slot < size; slot++) slots.push(undefined)
       return frame
     })
+  }
+
+  function buildLarge(values: readonly Value[], parent: FrameFields | null): Frame {
+    return heap.scope(() => build(values, parent, restType.create({ slots: heap.list(values.slice(INLINE_SLOTS)) })))
   }
 
   function laterSlots(frame: FrameFields, slot: number): HeapList {
@@ -83,6 +104,10 @@ export function defineFrames(heap: Heap, cells: Cells): Frames {
     is: (value) => type.is(value),
     create(size = 0, parent: FrameFields | null = null) {
       return size > INLINE_SLOTS ? createLarge(size, parent) : type.create({ size, parent })
+    },
+    of(values, parent: FrameFields | null = null) {
+      if (!Array.isArray(values)) throw new TypeError("A frame's values must be an array.")
+      return values.length > INLINE_SLOTS ? buildLarge(values, parent) : build(values, parent, null)
     },
     get(frame: FrameFields, slot) {
       if (slot < frame.size) {

@@ -12,7 +12,9 @@ export type Method = readonly [length: number, call: Native]
 export type Methods = Readonly<Record<string, Method>>
 
 export function registerNative(name: string, length: number, call: Native, construct?: Code['construct']): number {
-  return register({ name, length, source: undefined, hasPrototype: false, sloppy: false, call, construct })
+  // Of the built-ins, only a bound function has cells, and that is a constructor.
+  const usesCallee = construct !== undefined
+  return register({ name, length, source: undefined, hasPrototype: false, sloppy: false, usesCallee, call, construct })
 }
 
 export function makeNative(name: string, length: number, call: Native, construct?: Code['construct']): Obj {

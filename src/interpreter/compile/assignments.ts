@@ -13,6 +13,7 @@ import type {
   UpdateExpression,
 } from 'acorn'
 
+import type { Activation } from '../runtime/activation'
 import { toKey, toNumber, toObject } from '../runtime/convert'
 import { failure, typeError } from '../runtime/failures'
 import { type Cursor, DONE, drain, iterate } from '../runtime/iterate'
@@ -22,9 +23,9 @@ import { forEachOwn, get, getFrom } from '../runtime/read'
 import { hold, realm } from '../runtime/realm'
 import { isNullish, isObject, type Key, keyOf, type Val } from '../runtime/values'
 import { defineFresh, set, trySetNamed, unwritable } from '../runtime/write'
-import type { Activation, Context, Evaluate, Store } from './context'
+import type { Context, Evaluate, Store } from './context'
 import { nameOf, peekComputed, peekMember } from './members'
-import { findHolder, initialiseVariable, readStatic, setVariableIn, writeStatic } from './variables'
+import { findHolder, initialiseVariable, plainSlot, readStatic, setVariableIn, writeStatic } from './variables'
 
 /** Something assignable. Its base and key, if it has them, are evaluated once and before the value. */
 interface Place {
@@ -163,6 +164,14 @@ export function compileUpdate(context: Context, node: UpdateExpression): Evaluat
   const { base, key, get, set } = placeOf(context, node.argument)
   const { prefix } = node
   const step = node.operator === '++' ? 1 : -1
+  const slot = plainSlot(context, node.argument)
+  if (slot !== undefined) {
+    return (activation) => {
+      const old = toNumber(activation.slots[slot] as Val)
+      activation.write(slot, old + step)
+      return prefix ? old + step : old
+    }
+  }
   return (activation) => {
     const object = base?.(activation)
     const property = key && settle(object, key(activation))

@@ -1,20 +1,11 @@
 // What source is compiled to: a tree of host closures, each of which does one node's work.
 
 import type { Expression, Function as FunctionNode, Node, Statement } from 'acorn'
-import type { FlatClosure, Frame } from 'refheap/env'
 
+import type { Activation } from '../runtime/activation'
 import type { Obj, Val } from '../runtime/values'
 import type { Source } from '../sources'
 import type { Analysis, Scope } from './resolve'
-
-/** One call, or one run of a script. */
-export class Activation {
-  constructor(
-    readonly frame: Frame,
-    readonly closure: FlatClosure,
-    readonly self: Val,
-  ) {}
-}
 
 export type Evaluate<T = Val> = (activation: Activation) => T
 export type Store = (activation: Activation, value: Val) => void

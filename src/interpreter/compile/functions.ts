@@ -3,15 +3,17 @@
 import type { Function as FunctionNode, Identifier } from 'acorn'
 import type { Cell } from 'refheap/env'
 
+import { Activation, emptySlots } from '../runtime/activation'
 import { toObject } from '../runtime/convert'
 import { makeArray, makeElements, makeFunction, register } from '../runtime/objects'
 import { peekNamed } from '../runtime/read'
 import { realm } from '../runtime/realm'
 import { store } from '../runtime/storage'
+import { isLong } from '../runtime/text'
 import { ACCESSOR, type Code, DEFAULT, HIDDEN, isNullish, isObject, type Obj, type Val } from '../runtime/values'
 import { compileElement } from './assignments'
-import { Activation, type Context, type Evaluate, inOrder } from './context'
-import { type Binding, type FunctionScopes, hasSimpleParameters, THIS } from './resolve'
+import { type Context, type Evaluate, inOrder } from './context'
+import { type Binding, type FunctionScopes, hasSimpleParameters, type Scope, THIS } from './resolve'
 import { compileSequence } from './statements'
 import { boxedBindings, cellOf, createBinding, createCells, hoistFunctions, readBinding } from './variables'
 
@@ -57,13 +59,11 @@ function bindArgumentsObject(context: Context, node: FunctionNode): Step[] {
 
 function bindParameters(context: Context, node: FunctionNode): Step[] {
   const { scope } = context
-  const argumentsObject = bindArgumentsObject(context, node)
   if (hasSimpleParameters(node)) {
-    const steps = node.params.map((parameter, index): Step => {
+    return node.params.map((parameter, index): Step => {
       const create = createBinding(scope.bindings.get((parameter as Identifier).name) as Binding)
       return (activation, args) => create(activation, index < args.length ? args[index] : undefined)
     })
-    return [...steps, ...argumentsObject]
   }
   const steps = node.params.map((parameter, index) => {
     const isRest = parameter.type === 'RestElement'
@@ -71,7 +71,7 @@ function bindParameters(context: Context, node: FunctionNode): Step[] {
       isRest ? makeArray(args.slice(index)) : args.at(index),
     )
   })
-  return [...createCells(boxedBindings(scope).filter(({ hasDeadZone }) => hasDeadZone)), ...argumentsObject, ...steps]
+  return [...createCells(boxedBindings(scope).filter(({ hasDeadZone }) => hasDeadZone)), ...steps]
 }
 
 /** The function's own name, and a `this` that arrows capture. */
@@ -101,19 +101,44 @@ function enterBody(context: Context, { parameters, body }: FunctionScopes): Eval
   return inOrder([...createCells(boxedBindings(body)), ...inherited, ...hoistFunctions(context)])
 }
 
+/** The slots of the parameters, if each argument can go straight to one. */
+function directSlots(node: FunctionNode, { bindings }: Scope): number[] | undefined {
+  if (!hasSimpleParameters(node)) return undefined
+  const parameters = node.params.map((parameter) => bindings.get((parameter as Identifier).name) as Binding)
+  const isDirect = new Set(parameters).size === parameters.length && !parameters.some(({ boxed }) => boxed)
+  return isDirect ? parameters.map(({ slot }) => slot) : undefined
+}
+
+/** Returns false if an argument must be packed first. */
+function placeArguments(slots: Val[], places: readonly number[], args: readonly Val[]): boolean {
+  for (let index = 0; index < places.length && index < args.length; index++) {
+    if (isLong(args[index])) return false
+    slots[places[index]] = args[index]
+  }
+  return true
+}
+
 function compileCall(outer: Context, node: FunctionNode, scopes: FunctionScopes): Code['call'] {
-  const { heap, frames, lexicals, global } = realm
+  const { heap, global } = realm
   const { size, strict } = scopes.body.unit
   const context = outer.within(scopes.body, [])
-  const steps = [...bindImplied(scopes), ...bindParameters(outer.within(scopes.parameters, []), node)]
+  const inParameters = outer.within(scopes.parameters, [])
+  const always = [...bindImplied(scopes), ...bindArgumentsObject(inParameters, node)]
+  const isSimple = hasSimpleParameters(node)
+  const binders = bindParameters(inParameters, node)
+  // A mapped `arguments` needs the parameters' cells, and a default value may need `arguments`.
+  const everything = isSimple ? [...binders, ...always] : [...always, ...binders]
+  const places = directSlots(node, scopes.parameters)
+  const blank = emptySlots(size)
   const enter = enterBody(context, scopes)
   const body = node.body.type === 'BlockStatement' ? compileSequence(context, node.body.body) : context.peek(node.body)
   const coercesThis = !strict && scopes.parameters.bindings.get(THIS)?.used === true
   return (self, args, callee, closure) =>
     heap.scope(() => {
       if (coercesThis && !isObject(self)) self = isNullish(self) ? global : toObject(self)
-      // A function with no variables never looks at its frame, so any will do.
-      const activation = new Activation(size === 0 ? lexicals : frames.create(size), closure, self)
+      const slots = size === 0 ? blank : blank.slice()
+      const steps = places !== undefined && placeArguments(slots, places, args) ? always : everything
+      const activation = new Activation(slots, closure, self)
       for (let index = 0; index < steps.length; index++) steps[index](activation, args, callee)
       enter?.(activation)
       const completion = body(activation)
@@ -133,6 +158,10 @@ function constructorFor(call: Code['call']): Code['construct'] {
   }
 }
 
+function mentionsItself({ outer, parameters }: FunctionScopes): boolean {
+  return [...outer.bindings.values(), parameters.bindings.get('arguments')].some((binding) => binding?.used)
+}
+
 export function compileClosure(context: Context, node: FunctionNode, name: string, isMethod: boolean): Evaluate<Obj> {
   const scopes = context.analysis.functions.get(node) as FunctionScopes
   const { unit } = scopes.body
@@ -145,6 +174,7 @@ export function compileClosure(context: Context, node: FunctionNode, name: strin
     source: (isMethod ? name : '') + context.source.text.slice(node.start, node.end),
     hasPrototype: isConstructor,
     sloppy: isConstructor && !unit.strict,
+    usesCallee: unit.captures.length > 0 || mentionsItself(scopes),
     call,
     construct: isConstructor ? constructorFor(call) : undefined,
   })

@@ -9,16 +9,18 @@ import type {
   TemplateLiteral,
 } from 'acorn'
 
+import type { Activation } from '../runtime/activation'
 import { toObject, toText } from '../runtime/convert'
-import { makeArray } from '../runtime/objects'
+import { makeArray, makeObject } from '../runtime/objects'
 import { forEachOwn } from '../runtime/read'
 import { realm } from '../runtime/realm'
-import { ABSENT } from '../runtime/shapes'
-import { lengthOfArray } from '../runtime/storage'
-import { isNullish, isObject, type Obj, type Val } from '../runtime/values'
+import { ABSENT, type Shape } from '../runtime/shapes'
+import { INLINE_SLOTS, lengthOfArray } from '../runtime/storage'
+import { pack } from '../runtime/text'
+import { DEFAULT, isNullish, isObject, type Obj, type Val } from '../runtime/values'
 import { addNamed, define, defineFresh } from '../runtime/write'
 import { compileKey, fixedKey } from './assignments'
-import { type Activation, type Context, type Evaluate, isAnonymousFunction } from './context'
+import { type Context, type Evaluate, isAnonymousFunction } from './context'
 import { compileArguments, compileSpread } from './members'
 
 /** Adds one part of a literal to the object being made. */
@@ -73,9 +75,7 @@ function compileProperty(context: Context, node: Property): Part {
     }
   }
   const prefix = kind === 'init' ? '' : `${kind} `
-  const evaluate = isMethod
-    ? context.closure(node.value as FunctionExpression, `${prefix}${fixed ?? ''}`, true)
-    : context.named(node.value, String(fixed ?? ''), false)
+  const evaluate = compileValue(context, node, `${prefix}${fixed ?? ''}`, false)
   if (typeof fixed === 'string' && kind === 'init') {
     const name = realm.name(fixed)
     return (activation, object) => {
@@ -94,16 +94,49 @@ function compileProperty(context: Context, node: Property): Part {
   }
 }
 
-export function compileObject(context: Context, { properties }: ObjectExpression): Evaluate {
-  const { types, shapes, prototypes } = realm
+/** The shape that a literal is sure to have, if it has only plain properties and they fit in the object itself. */
+function shapeOfLiteral({ properties }: ObjectExpression): Shape | undefined {
+  const { shapes } = realm
+  let shape: Shape | undefined = properties.length <= INLINE_SLOTS ? shapes.empty.Object : undefined
+  for (const property of properties) {
+    const key = property.type === 'Property' && property.kind === 'init' ? fixedKey(property) : undefined
+    if (shape === undefined || typeof key !== 'string' || key === '__proto__' || shape.find(key)) return undefined
+    shape = shapes.extend(shape, key, DEFAULT)
+  }
+  return shape
+}
+
+function compileValue(context: Context, node: Property, name: string, keep: boolean): Evaluate {
+  return node.method || node.kind !== 'init'
+    ? context.closure(node.value as FunctionExpression, name, true)
+    : context.named(node.value, name, keep)
+}
+
+/** Evaluates the values first, and then makes the object in one step. */
+function compileSmallObject(context: Context, properties: Property[], shape: number): Evaluate {
+  const { types, prototypes } = realm
+  const proto = prototypes.Object
+  const values = properties.map((node) => compileValue(context, node, fixedKey(node) as string, true))
+  const [first, second, third, fourth] = values as (Evaluate | undefined)[]
+  return (activation) => {
+    const slot0 = pack(first?.(activation))
+    const slot1 = pack(second?.(activation))
+    const slot2 = pack(third?.(activation))
+    const slot3 = pack(fourth?.(activation))
+    return types.object.create({ shape, proto, slot0, slot1, slot2, slot3 })
+  }
+}
+
+export function compileObject(context: Context, node: ObjectExpression): Evaluate {
+  const { properties } = node
+  const known = shapeOfLiteral(node)
+  if (known !== undefined) return compileSmallObject(context, properties as Property[], known.id)
   const parts = properties.map((property) =>
     property.type === 'SpreadElement'
       ? compileObjectSpread(context, property.argument)
       : compileProperty(context, property),
   )
-  const shape = shapes.empty.Object.id
-  const proto = prototypes.Object
-  return build(() => types.object.create({ shape, proto }), parts)
+  return build(makeObject, parts)
 }
 
 export function compileTemplate(context: Context, node: TemplateLiteral): Evaluate {

@@ -30,11 +30,11 @@ function repeat(pass: () => Completion, onBreak: symbol): Completion {
 
 /** Closures made in one pass keep that pass's bindings: the next gets copies. */
 function renewBindings(context: Context): Evaluate<unknown> | undefined {
-  const { frames, cells } = realm
+  const { cells } = realm
   const renewed = boxedBindings(context.scope).filter(({ kind }) => kind === 'let')
   return inOrder(
     renewed.map(({ slot }): Evaluate<void> => {
-      return ({ frame }) => frames.set(frame, slot, cells.copy(frames.get(frame, slot) as Cell))
+      return (activation) => activation.write(slot, cells.copy(activation.slots[slot] as Cell))
     }),
   )
 }

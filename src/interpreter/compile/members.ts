@@ -11,16 +11,18 @@ import type {
 } from 'acorn'
 
 import { UnsupportedSyntaxError } from '../errors'
+import type { Activation } from '../runtime/activation'
 import { toKey } from '../runtime/convert'
+import { failure } from '../runtime/failures'
 import { drain, iterate } from '../runtime/iterate'
-import { assertArgumentCount, call, construct, makeArray } from '../runtime/objects'
+import { assertArgumentCount, construct, makeArray } from '../runtime/objects'
 import { get, getFrom, ownKeys, peekNamed, prototypeOfPrimitive, unreadable } from '../runtime/read'
 import { hold, realm } from '../runtime/realm'
 import type { Name } from '../runtime/shapes'
 import { peekElement } from '../runtime/storage'
 import { isIndex, isNullish, isObject, keyOf, type Obj, type Val } from '../runtime/values'
 import { define, preventExtensions } from '../runtime/write'
-import { type Activation, type Context, describe, type Evaluate } from './context'
+import { type Context, describe, type Evaluate } from './context'
 import { lookup } from './resolve'
 import { findHolder, readStatic } from './variables'
 
@@ -63,15 +65,6 @@ export function peekComputed(base: Val, key: Val, position: number): Val {
 
 function isCutShort(base: Val, optional: boolean): boolean {
   return typeof base === 'symbol' || (optional && isNullish(base))
-}
-
-/** Peeks at the member of a base that has been evaluated. */
-function accessor(context: Context, node: MemberExpression): (activation: Activation, base: Val) => Val {
-  const position = context.positionOf(node.property)
-  const name = nameOf(node)
-  if (name !== undefined) return (_, base) => peekMember(base, name, position)
-  const key = context.peek(node.property as Expression)
-  return (activation, base) => peekComputed(base, key(activation), position)
 }
 
 export function compileMember(context: Context, node: MemberExpression, keep: boolean): Evaluate {
@@ -141,10 +134,18 @@ interface Method {
 
 function methodOf(context: Context, node: Expression | Super): Method | undefined {
   if (node.type === 'MemberExpression') {
-    const access = accessor(context, node)
+    const { optional } = node
+    const receiver = context.value(node.object as Expression)
+    const position = context.positionOf(node.property)
+    const name = nameOf(node)
+    if (name !== undefined) {
+      return { receiver, find: (_, base) => (isCutShort(base, optional) ? SKIPPED : peekMember(base, name, position)) }
+    }
+    const key = context.peek(node.property as Expression)
     return {
-      receiver: context.value(node.object as Expression),
-      find: (activation, base) => (isCutShort(base, node.optional) ? SKIPPED : access(activation, base)),
+      receiver,
+      find: (activation, base) =>
+        isCutShort(base, optional) ? SKIPPED : peekComputed(base, key(activation), position),
     }
   }
   if (node.type === 'ChainExpression' && node.expression.type === 'MemberExpression') {
@@ -162,27 +163,24 @@ export function endChain(value: Val): Val {
 }
 
 function invocation(context: Context, node: Expression | Super, args: Evaluate<Val[]>, optional: boolean): Evaluate {
+  const { codes, closures } = realm
   const position = context.positionOf(node.type === 'MemberExpression' ? node.property : node)
   const text = describe(node)
-  const method = methodOf(context, node)
-  if (method === undefined) {
-    const evaluate = context.value(node as Expression)
-    return (activation) => {
-      const callee = evaluate(activation)
-      if (isCutShort(callee, optional)) return SKIPPED
-      const values = args(activation)
-      realm.position = position
-      return call(callee, undefined, values, text)
-    }
-  }
-  const { receiver, find } = method
+  const { receiver, find } = methodOf(context, node) ?? { receiver: undefined, find: context.peek(node as Expression) }
   return (activation) => {
-    const self = receiver(activation)
-    const callee = hold(find(activation, self))
-    if (isCutShort(callee, optional)) return SKIPPED
+    const self = receiver?.(activation)
+    const callee = find(activation, self)
+    const closure = isObject(callee) ? callee.closure : null
+    if (closure === null) {
+      if (isCutShort(callee, optional)) return SKIPPED
+      args(activation)
+      throw failure('TypeError', `${text} is not a function`, position)
+    }
+    const code = codes[closures.code(closure) as number]
+    if (code.usesCallee) hold(callee)
     const values = args(activation)
     realm.position = position
-    return call(callee, self, values, text)
+    return code.call(self, values, callee as Obj, closure)
   }
 }
 

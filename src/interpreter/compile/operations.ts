@@ -82,6 +82,10 @@ function specialise(operator: string, left: Evaluate, right: Evaluate, general: 
     case '>': return (a) => { const x = left(a), y = right(a); return typeof x === 'number' && typeof y === 'number' ? x > y : general(x, y) }
     case '<=': return (a) => { const x = left(a), y = right(a); return typeof x === 'number' && typeof y === 'number' ? x <= y : general(x, y) }
     case '>=': return (a) => { const x = left(a), y = right(a); return typeof x === 'number' && typeof y === 'number' ? x >= y : general(x, y) }
+    case '/': return (a) => { const x = left(a), y = right(a); return typeof x === 'number' && typeof y === 'number' ? x / y : general(x, y) }
+    case '^': return (a) => { const x = left(a), y = right(a); return typeof x === 'number' && typeof y === 'number' ? x ^ y : general(x, y) }
+    case '<<': return (a) => { const x = left(a), y = right(a); return typeof x === 'number' && typeof y === 'number' ? x << y : general(x, y) }
+    case '>>': return (a) => { const x = left(a), y = right(a); return typeof x === 'number' && typeof y === 'number' ? x >> y : general(x, y) }
     case '===': return (a) => strictEquals(left(a), right(a))
     case '!==': return (a) => !strictEquals(left(a), right(a))
     default: return (a) => general(left(a), right(a))

@@ -2,13 +2,14 @@
 
 import type { FunctionExpression, Identifier, Program, Statement } from 'acorn'
 
+import { Activation, emptySlots } from '../runtime/activation'
 import { failure } from '../runtime/failures'
 import { getOwn, isExtensible } from '../runtime/read'
 import { realm } from '../runtime/realm'
 import { CONFIGURABLE, ENUMERABLE, type Obj, WRITABLE } from '../runtime/values'
 import { define } from '../runtime/write'
 import type { Source } from '../sources'
-import { Activation, Context, type Grammar } from './context'
+import { Context, type Grammar } from './context'
 import { compileExpression } from './expressions'
 import { compileClosure } from './functions'
 import { nestedTooDeeply, parse } from './parse'
@@ -34,7 +35,7 @@ function contextFor(source: Source, program: Program): Context {
 }
 
 function activate({ scope }: Context): Activation {
-  return new Activation(realm.frames.create(scope.unit.size), realm.closures.create(undefined), realm.global)
+  return new Activation(emptySlots(scope.unit.size), realm.closures.create(undefined), realm.global)
 }
 
 function checkGlobal({ declaration: { name }, kind }: Global, position: number): void {

@@ -10,6 +10,7 @@ import type {
   WithStatement,
 } from 'acorn'
 
+import type { Activation } from '../runtime/activation'
 import { toObject } from '../runtime/convert'
 import { caught, type Exception } from '../runtime/exceptions'
 import { thrown } from '../runtime/failures'
@@ -17,16 +18,7 @@ import { strictEquals } from '../runtime/operators'
 import { hold, realm } from '../runtime/realm'
 import type { Val } from '../runtime/values'
 import { compileBinding, compileStore } from './assignments'
-import {
-  type Activation,
-  type Completion,
-  type Context,
-  type Evaluate,
-  type Execute,
-  inOrder,
-  NORMAL,
-  type Target,
-} from './context'
+import { type Completion, type Context, type Evaluate, type Execute, inOrder, NORMAL, type Target } from './context'
 import { compileEffect } from './expressions'
 import { compileLoop } from './loops'
 import { type Binding, type Scope, WITH } from './resolve'
@@ -52,13 +44,12 @@ export function compileSequence(context: Context, nodes: readonly Statement[]): 
 
 /** Empties a block's slots when it ends, so that they keep nothing alive. In a loop, the next pass overwrites them. */
 function leaving(outer: Context, scope: Scope | undefined, body: Execute): Execute {
-  const { frames } = realm
   const first = outer.scope.end
   const end = scope?.end ?? first
   if (end === first || outer.targets.some(({ onContinue }) => onContinue !== undefined)) return body
   return (activation) => {
     const completion = body(activation)
-    for (let slot = first; slot < end; slot++) frames.set(activation.frame, slot, undefined)
+    for (let slot = first; slot < end; slot++) activation.write(slot, undefined)
     return completion
   }
 }

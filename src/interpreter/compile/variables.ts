@@ -1,6 +1,6 @@
 // Reading, writing and creating variables: in a slot, in a cell, among the globals, or in the object of a `with`.
 
-import type { Identifier } from 'acorn'
+import type { Identifier, Node } from 'acorn'
 import type { Cell } from 'refheap/env'
 
 import { failure, typeError } from '../runtime/failures'
@@ -8,7 +8,7 @@ import { get, has, inherits } from '../runtime/read'
 import { hold, realm } from '../runtime/realm'
 import type { Name } from '../runtime/shapes'
 import { readSlot } from '../runtime/storage'
-import { isLong, pack, packLong, peekCell, setCell, unpack } from '../runtime/text'
+import { pack, peekCell, setCell, unpack } from '../runtime/text'
 import type { Obj, Val } from '../runtime/values'
 import { set, trySetNamed } from '../runtime/write'
 import { type Context, type Evaluate, inOrder, type Store } from './context'
@@ -20,20 +20,18 @@ export function notDefined(name: string, position: number): Error {
 
 /** The cell of a boxed binding, borrowed. If it belongs to an outer function, this one captures it. */
 export function cellOf(context: Context, binding: Binding): Evaluate<Cell> {
-  const { frames, closures } = realm
+  const { closures } = realm
   const { unit } = context.scope
   const { slot } = binding
-  if (binding.unit === unit) return ({ frame }) => frames.get(frame, slot) as Cell
+  if (binding.unit === unit) return ({ slots }) => slots[slot] as Cell
   if (!unit.captures.includes(binding)) unit.captures.push(binding)
   const position = unit.captures.indexOf(binding)
   return ({ closure }) => closures.cell(closure, position)
 }
 
-/** What a plain slot holds needs no holding: only its own activation can overwrite it, and rule 4 then keeps it. */
 export function readBinding(context: Context, binding: Binding, keep: boolean, position = 0): Evaluate {
-  const { frames } = realm
   const { slot, name, hasDeadZone } = binding
-  if (!binding.boxed) return ({ frame }) => unpack(frames.get(frame, slot))
+  if (!binding.boxed) return ({ slots }) => slots[slot] as Val
   const cell = cellOf(context, binding)
   return (activation) => {
     if (hasDeadZone) realm.position = position
@@ -43,8 +41,15 @@ export function readBinding(context: Context, binding: Binding, keep: boolean, p
 }
 
 function writeSlot(slot: number): Store {
-  const { frames } = realm
-  return ({ frame }, value) => frames.set(frame, slot, isLong(value) ? packLong(value, frames.get(frame, slot)) : value)
+  return (activation, value) => activation.write(slot, value)
+}
+
+/** The slot of a plain local variable that may be assigned to, for which the commonest nodes have closures of their own. */
+export function plainSlot(context: Context, node: Node): number | undefined {
+  if (node.type !== 'Identifier') return undefined
+  const { binding, objects } = lookup(context.scope, (node as Identifier).name)
+  const isPlain = objects.length === 0 && binding?.boxed === false && (binding.kind === 'var' || binding.kind === 'let')
+  return isPlain ? binding.slot : undefined
 }
 
 function writeBinding(context: Context, binding: Binding, position: number): Store {
@@ -151,9 +156,9 @@ export function readVariable(context: Context, node: Identifier, keep: boolean, 
 
 /** Gives a binding its first value, in a new cell if it needs one. */
 export function createBinding({ slot, boxed }: Binding): Store {
-  const { frames, cells } = realm
-  if (boxed) return ({ frame }, value) => frames.set(frame, slot, cells.create(pack(value)))
-  return ({ frame }, value) => frames.set(frame, slot, pack(value))
+  const { cells } = realm
+  if (boxed) return (activation, value) => activation.write(slot, cells.create(pack(value)))
+  return writeSlot(slot)
 }
 
 /** Ends the dead zone of a `let`, a `const`, a parameter or a caught exception. */
@@ -172,10 +177,10 @@ export function boxedBindings(scope: Scope): Binding[] {
 
 /** Makes the cells of the context's scope. */
 export function createCells(bindings: readonly Binding[]): Evaluate<unknown>[] {
-  const { frames, cells } = realm
+  const { cells } = realm
   return bindings.map(({ slot, kind, hasDeadZone }): Evaluate<void> => {
-    if (!hasDeadZone) return ({ frame }) => frames.set(frame, slot, cells.create())
-    return ({ frame }) => frames.set(frame, slot, cells.declare(kind === 'const' ? 'constant' : 'variable'))
+    if (!hasDeadZone) return (activation) => activation.write(slot, cells.create())
+    return (activation) => activation.write(slot, cells.declare(kind === 'const' ? 'constant' : 'variable'))
   })
 }
 

@@ -58,13 +58,13 @@ export function assertArgumentCount(count: number): void {
   if (count > MOST_ARGUMENTS) throw failure('RangeError', 'Maximum call stack size exceeded')
 }
 
-/** `text` names the callee in the error. */
-export function call(callee: Val, self: Val, args: Val[], text?: string): Val {
+export function call(callee: Val, self: Val, args: Val[]): Val {
   const closure = isObject(callee) ? callee.closure : null
-  if (closure === null) throw typeError(`${text ?? showQuoted(callee)} is not a function`)
+  if (closure === null) throw typeError(`${showQuoted(callee)} is not a function`)
   return realm.codes[realm.closures.code(closure) as number].call(self, args, callee as Obj, closure)
 }
 
+/** `text` names the callee in the error. */
 export function construct(callee: Val, args: Val[], text?: string): Obj {
   if (isCallable(callee)) {
     const code = codeOf(callee)

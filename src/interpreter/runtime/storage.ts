@@ -25,7 +25,7 @@ import {
 
 type Content = Packed | Special
 
-const INLINE_SLOTS = 4
+export const INLINE_SLOTS = 4
 /** How many holes a store may add to the elements: in general, and within the length that an array already has. */
 const WIDEST_GAP = 128
 const WIDEST_PLANNED_GAP = 1 << 16

@@ -12,7 +12,7 @@ const LONG = 200
 const PIECE = 1 << 14
 const HUGE = 1 << 20
 
-export function isLong(value: Val): value is string {
+export function isLong(value: unknown): value is string {
   return typeof value === 'string' && value.length > LONG
 }
 
