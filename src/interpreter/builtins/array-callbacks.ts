@@ -5,7 +5,7 @@ import { typeError } from '../runtime/failures'
 import { append, assertCallable, call, makeArray } from '../runtime/objects'
 import { hold, isKind, realm } from '../runtime/realm'
 import { pack, peekCell, setCell } from '../runtime/text'
-import { HOLE, isCallable, type Obj, type Val } from '../runtime/values'
+import { HOLE, isCallable, isObject, type Obj, type Val } from '../runtime/values'
 import { initialiseAt } from '../runtime/write'
 import { type ArrayMethod, arrayOfLength, generic, getAt, itemAt, putItem, setAt } from './array-likes'
 import { scoped } from './natives'
@@ -70,7 +70,7 @@ function flattenInto(target: Obj, item: Val, depth: number): void {
 function comparer(callback: Val): (a: Val, b: Val) => number {
   if (callback !== undefined) return (a, b) => scoped(() => toNumber(call(callback, undefined, [a, b])))
   return (a, b) => {
-    const [first, second] = scoped(() => [toText(a), toText(b)])
+    const [first, second] = isObject(a) || isObject(b) ? scoped(() => [toText(a), toText(b)]) : [String(a), String(b)]
     return first < second ? -1 : Number(first > second)
   }
 }

@@ -37,7 +37,7 @@ function constructBound(args: Val[], _: Obj, closure: FlatClosure): Obj {
 function bind(target: Val, [self, ...first]: Val[]): Obj {
   if (!isCallable(target)) throw typeError('Bind must be called on a function')
   const cells = [target, self, ...first].map((value) => realm.cells.create(pack(value)))
-  const bound = makeFunction(realm.boundCode, cells)
+  const bound = makeFunction(realm.closures.create(realm.boundCode, cells))
   bound.proto = target.proto
   const length = getOwn(target, 'length') && get(target, 'length')
   install(bound, 'length', typeof length === 'number' ? Math.max(toInteger(length) - first.length, 0) : 0, CONFIGURABLE)

@@ -18,7 +18,7 @@ export function registerNative(name: string, length: number, call: Native, const
 }
 
 export function makeNative(name: string, length: number, call: Native, construct?: Code['construct']): Obj {
-  return makeFunction(registerNative(name, length, call, construct))
+  return makeFunction(realm.closures.create(registerNative(name, length, call, construct)))
 }
 
 export function install(object: Obj, name: string, value: Val, flags = HIDDEN): void {

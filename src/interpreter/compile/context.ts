@@ -117,3 +117,11 @@ export function inOrder(steps: readonly Evaluate<unknown>[]): Evaluate<unknown> 
     for (let index = 0; index < steps.length; index++) steps[index](activation)
   }
 }
+
+/** Ends the `break` that is meant for this statement. */
+export function stoppingAt(onBreak: symbol, body: Execute): Execute {
+  return (activation) => {
+    const completion = body(activation)
+    return completion === onBreak ? NORMAL : completion
+  }
+}

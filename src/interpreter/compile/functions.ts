@@ -109,13 +109,15 @@ function directSlots(node: FunctionNode, { bindings }: Scope): number[] | undefi
   return isDirect ? parameters.map(({ slot }) => slot) : undefined
 }
 
-/** Returns false if an argument must be packed first. */
-function placeArguments(slots: Val[], places: readonly number[], args: readonly Val[]): boolean {
+/** The slots of a new call, with its arguments in place, unless one of them must be packed first. */
+function placeArguments(blank: Val[], places: readonly number[], args: Val[]): Val[] | undefined {
+  // With no other variables, the arguments are the slots.
+  const slots = args.length === blank.length && places.length === blank.length ? args : blank.slice()
   for (let index = 0; index < places.length && index < args.length; index++) {
-    if (isLong(args[index])) return false
+    if (isLong(args[index])) return undefined
     slots[places[index]] = args[index]
   }
-  return true
+  return slots
 }
 
 function compileCall(outer: Context, node: FunctionNode, scopes: FunctionScopes): Code['call'] {
@@ -136,9 +138,9 @@ function compileCall(outer: Context, node: FunctionNode, scopes: FunctionScopes)
   return (self, args, callee, closure) =>
     heap.scope(() => {
       if (coercesThis && !isObject(self)) self = isNullish(self) ? global : toObject(self)
-      const slots = size === 0 ? blank : blank.slice()
-      const steps = places !== undefined && placeArguments(slots, places, args) ? always : everything
-      const activation = new Activation(slots, closure, self)
+      const placed = places && placeArguments(blank, places, args)
+      const steps = placed === undefined ? everything : always
+      const activation = new Activation(placed ?? blank.slice(), closure, self)
       for (let index = 0; index < steps.length; index++) steps[index](activation, args, callee)
       enter?.(activation)
       const completion = body(activation)
@@ -180,9 +182,13 @@ export function compileClosure(context: Context, node: FunctionNode, name: strin
   })
   // Only now that the body is compiled is it known what it captures.
   const captures = unit.captures.map((binding) => cellOf(context, binding))
+  if (captures.length === 0) {
+    const shared = realm.pin(realm.closures.create(code))
+    return () => makeFunction(shared)
+  }
   return (activation) => {
     const cells = new Array<Cell>(captures.length)
     for (let index = 0; index < captures.length; index++) cells[index] = captures[index](activation)
-    return makeFunction(code, cells)
+    return makeFunction(realm.closures.create(code, cells))
   }
 }

@@ -9,7 +9,16 @@ import { enumerableKeys, has } from '../runtime/read'
 import { hold, realm } from '../runtime/realm'
 import { isNullish, type Val } from '../runtime/values'
 import { compileStore } from './assignments'
-import { type Completion, type Context, describe, type Evaluate, type Execute, inOrder, NORMAL } from './context'
+import {
+  type Completion,
+  type Context,
+  describe,
+  type Evaluate,
+  type Execute,
+  inOrder,
+  NORMAL,
+  stoppingAt,
+} from './context'
 import { compileEffect } from './expressions'
 import { boxedBindings, enterScope } from './variables'
 
@@ -20,12 +29,13 @@ interface Jumps {
   readonly onContinue: symbol
 }
 
-function repeat(pass: () => Completion, onBreak: symbol): Completion {
+/** Nothing may follow the loop: V8 optimises it while it first runs, and would give up on code it has not yet seen. */
+function repeat(pass: () => Completion): Completion {
   const { heap } = realm
   let completion: Completion
   do completion = heap.scope(pass)
   while (completion === NORMAL)
-  return completion === onBreak ? NORMAL : completion
+  return completion
 }
 
 /** Closures made in one pass keep that pass's bindings: the next gets copies. */
@@ -58,7 +68,7 @@ function compileFor(context: Context, node: ForStatement, body: Execute, { onBre
       renew?.(activation)
       update?.(activation)
       return NORMAL
-    }, onBreak)
+    })
   }
 }
 
@@ -72,7 +82,7 @@ function compileWhile(context: Context, node: WhileStatement | DoWhileStatement,
       const completion = body(activation)
       if (completion !== NORMAL && completion !== onContinue) return completion
       return testsFirst || test(activation) ? NORMAL : onBreak
-    }, onBreak)
+    })
 }
 
 /** A property that is deleted before its turn is not visited. */
@@ -116,7 +126,7 @@ function compileForEach(context: Context, node: ForInStatement | ForOfStatement,
       store(activation, item)
       const completion = body(activation)
       return completion === onContinue ? NORMAL : completion
-    }, onBreak)
+    })
   }
 }
 
@@ -127,13 +137,9 @@ export function compileLoop(outer: Context, node: Loop, labels: readonly string[
     ...outer.targets,
   ])
   const body = context.statement(node.body)
-  switch (node.type) {
-    case 'ForStatement':
-      return compileFor(context, node, body, jumps)
-    case 'ForInStatement':
-    case 'ForOfStatement':
-      return compileForEach(context, node, body, jumps)
-    default:
-      return compileWhile(context, node, body, jumps)
-  }
+  let loop: Execute
+  if (node.type === 'ForStatement') loop = compileFor(context, node, body, jumps)
+  else if ('test' in node) loop = compileWhile(context, node, body, jumps)
+  else loop = compileForEach(context, node, body, jumps)
+  return stoppingAt(jumps.onBreak, loop)
 }

@@ -215,7 +215,7 @@ function frozen(array: Obj): Obj {
 export function compileTaggedTemplate(context: Context, { tag, quasi }: TaggedTemplateExpression): Evaluate {
   const strings = makeArray(quasi.quasis.map(({ value }) => value.cooked ?? undefined))
   define(strings, 'raw', { value: frozen(makeArray(quasi.quasis.map(({ value }) => value.raw))) })
-  realm.pinned.push(frozen(strings))
+  realm.pin(frozen(strings))
   const rest = compileArguments(context, quasi.expressions)
   return invocation(context, tag, (activation) => [strings, ...rest(activation)], false)
 }

@@ -18,7 +18,16 @@ import { strictEquals } from '../runtime/operators'
 import { hold, realm } from '../runtime/realm'
 import type { Val } from '../runtime/values'
 import { compileBinding, compileStore } from './assignments'
-import { type Completion, type Context, type Evaluate, type Execute, inOrder, NORMAL, type Target } from './context'
+import {
+  type Completion,
+  type Context,
+  type Evaluate,
+  type Execute,
+  inOrder,
+  NORMAL,
+  stoppingAt,
+  type Target,
+} from './context'
 import { compileEffect } from './expressions'
 import { compileLoop } from './loops'
 import { type Binding, type Scope, WITH } from './resolve'
@@ -99,10 +108,7 @@ function breakable(
 ): Execute {
   const onBreak = Symbol('break')
   const body = compile(outer.within(undefined, [{ labels, isDefault, onBreak }, ...outer.targets]))
-  return (activation) => {
-    const completion = body(activation)
-    return completion === onBreak ? NORMAL : completion
-  }
+  return stoppingAt(onBreak, body)
 }
 
 function compileSwitch(outer: Context, node: SwitchStatement): Execute {

@@ -1,6 +1,6 @@
 // Making objects, and calling them.
 
-import type { Cell } from 'refheap/env'
+import type { FlatClosure } from 'refheap/env'
 
 import { failure, showQuoted, typeError } from './failures'
 import { codeOf, type ErrorType, realm } from './realm'
@@ -44,9 +44,8 @@ export function register(code: Code): number {
   return realm.codes.push(code) - 1
 }
 
-export function makeFunction(code: number, cells?: readonly Cell[]): Obj {
-  const { types, shapes, prototypes, closures } = realm
-  const closure = closures.create(code, cells)
+export function makeFunction(closure: FlatClosure): Obj {
+  const { types, shapes, prototypes } = realm
   return types.object.create({ shape: shapes.unborn.id, proto: prototypes.Function, closure })
 }
 

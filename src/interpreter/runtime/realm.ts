@@ -4,7 +4,7 @@
 // the innermost scope, which is a call or one pass of a loop, has a count on them. Every function here takes and
 // returns held values, unless its name says "peek" or its comment says otherwise.
 
-import type { Heap, HeapList } from 'refheap'
+import type { Handle, Heap, HeapList } from 'refheap'
 import { type Cell, type Cells, type Closures, environment, type Frame, type Frames } from 'refheap/env'
 
 import { type Kind, Name, Shapes } from './shapes'
@@ -41,8 +41,6 @@ export class Realm {
   readonly global: Obj
   /** The global `let` and `const` bindings. */
   readonly lexicals: Frame
-  /** Keeps what compiled code refers to, until the run ends. */
-  readonly pinned: HeapList<Obj>
   /** The value that is being thrown. */
   readonly thrown: Cell
   /** The getter and setter of `callee` in strict code. */
@@ -53,6 +51,7 @@ export class Realm {
   recentText: Text | undefined = undefined
   /** Where in the sources the last operation that can throw stands. */
   position = 0
+  private readonly pinned: HeapList<Handle>
   private readonly names = new Map<string, Name>()
 
   constructor(readonly heap: Heap) {
@@ -62,7 +61,7 @@ export class Realm {
     this.closures = closures
     this.types = typesOf(heap)
     this.lexicals = frames.create()
-    this.pinned = heap.list<Obj>()
+    this.pinned = heap.list<Handle>()
     this.thrown = cells.create()
 
     const root = this.object('Object', null)
@@ -82,6 +81,12 @@ export class Realm {
 
   object(kind: Kind, proto: Obj | null, slot0?: Obj['slot0']): Obj {
     return this.types.object.create({ shape: this.shapes.empty[kind].id, proto, slot0 })
+  }
+
+  /** Keeps something that compiled code refers to, until the run ends. */
+  pin<T extends Handle>(handle: T): T {
+    this.pinned.push(handle)
+    return handle
   }
 
   name(key: string): Name {

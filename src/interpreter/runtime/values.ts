@@ -72,7 +72,7 @@ export interface Code {
   readonly sloppy: boolean
   /** Whether a call needs the function itself, or its cells. If not, the function may be freed meanwhile. */
   readonly usesCallee: boolean
-  /** The caller keeps all that it passes alive. An object comes back held. */
+  /** The caller keeps all that it passes alive, and gives up the array. An object comes back held. */
   readonly call: (self: Val, args: Val[], callee: Obj, closure: FlatClosure) => Val
   readonly construct: ((args: Val[], callee: Obj, closure: FlatClosure) => Obj) | undefined
 }
