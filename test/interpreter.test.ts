@@ -64,6 +64,10 @@ describe('run', () => {
     expect(failureOf(scripts)).toMatchObject({ message, filename: '1.js', line: 2, column: 5 })
   })
 
+  test('puts each argument in its own parameter, whatever they are called', () => {
+    expect(output('console.log((function (a, arguments) { return [a, arguments] })(1, 2))')).toBe('[ 1, 2 ]')
+  })
+
   test('can be entered again from print', () => {
     const lines = []
     const print = (line) => lines.push(output(`var a = ${line}; console.log(a * 2)`))
@@ -225,6 +229,7 @@ describe('memory', () => {
 
   test.each([
     ['a block', '{ let big = fill() } fill()'],
+    ['the body of a loop', 'for (var i = 0; i < 1; i++) { let big = fill() } fill()'],
     ['a call', '(function () { var big = fill() })(); fill()'],
     ['an overwritten variable', 'var big = fill(); big = null; fill()'],
     ['a caught exception', '(function () { try { throw fill() } catch (e) {} })(); fill()'],
@@ -262,6 +267,22 @@ describe('memory', () => {
     using tiny = smallHeap({ limit: 8 * KIB })
     expect(failureOf('', { heap: tiny })).toBeInstanceOf(HeapLimitError)
     expect(tiny.stats().objects).toBe(0)
+  })
+
+  test.each([
+    ['a function that drops itself', 'var f = function () { f = null; churn(); return 7 }', 'f()'],
+    ['a closure that drops itself', 'var f = ((n) => () => (f = null, churn(), n))(7)', 'f()'],
+    ['a callee that its arguments drop', 'var f = ((n) => () => n)(7)', 'f(drop(() => (f = null)))'],
+    ['a receiver', 'var o = { n: 7, m() { drop(() => (o = null)); return this.n } }', 'o.m()'],
+    ['an argument', 'var o = { n: 7 }', '((a) => a.n)(o, drop(() => (o = null)))'],
+    ['an operand', 'var o = { valueOf: () => 7 }', 'o + drop(() => (o = null))'],
+    ['a base', 'var o = [7]', 'o[drop(() => (o = null))]'],
+    ['a result', '', '(() => { var o = [7]; try { return o } finally { while (o) o = null; churn() } })()[0]'],
+    ['a subject of for-of', '', '(() => { var o = [0, 7]; for (var n of o) o = null; return n })()'],
+  ])('%s lives as long as it is in use', (_, setUp, use) => {
+    const helpers =
+      'function churn() { for (var i = 0; i < 9; i++) [{}, () => i] } function drop(f) { f(); churn(); return 0 }'
+    expect(output(`${helpers}; ${setUp}; console.log(${use})`)).toBe('7')
   })
 
   test('a long string that grows in place does not change its copies', () => {

@@ -28,6 +28,7 @@ function asScriptError(error: unknown): Error {
 
 export class Modules {
   private readonly cache: HeapRecord<Obj> = realm.heap.record<Obj>()
+  private readonly bodies = new Map<string, Obj>()
 
   constructor(
     private readonly load: Load,
@@ -51,12 +52,20 @@ export class Modules {
     return script
   }
 
+  /** Compiled code lies outside the limit, so a module that keeps throwing must not be compiled each time. */
+  private bodyOf(script: Script): Obj {
+    let body = this.bodies.get(script.filename)
+    if (body === undefined)
+      this.bodies.set(script.filename, (body = realm.pin(compileModule(this.sources.add(script)))))
+    return body
+  }
+
   /** A module is in the cache while it runs, so a circular `require` gets what it has exported so far. */
   private moduleFor(script: Script): Obj {
     const { filename } = script
     const cached = this.cache.get(filename)
     if (cached !== undefined) return hold(cached)
-    const body = compileModule(this.sources.add(script))
+    const body = this.bodyOf(script)
     const exports = makeObject()
     const module = makeObject(Object.entries<Val>({ id: filename, exports, filename, loaded: false }))
     this.cache.set(filename, module)

@@ -42,7 +42,7 @@ function blankError(object: Obj): Error {
 }
 
 function blankOf(object: Obj): object {
-  const kind = kindOf(object)
+  const kind = inherits(object, realm.prototypes.Error) ? 'Error' : kindOf(object)
   switch (kind) {
     case 'Array':
       return new Array<unknown>(lengthOfArray(object))

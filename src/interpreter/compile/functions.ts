@@ -101,11 +101,12 @@ function enterBody(context: Context, { parameters, body }: FunctionScopes): Eval
   return inOrder([...createCells(boxedBindings(body)), ...inherited, ...hoistFunctions(context)])
 }
 
-/** The slots of the parameters, if each argument can go straight to one. */
+/** The slots of the parameters, if they lie in a row and each argument can go straight to one. */
 function directSlots(node: FunctionNode, { bindings }: Scope): number[] | undefined {
   if (!hasSimpleParameters(node)) return undefined
   const parameters = node.params.map((parameter) => bindings.get((parameter as Identifier).name) as Binding)
-  const isDirect = new Set(parameters).size === parameters.length && !parameters.some(({ boxed }) => boxed)
+  const first = parameters.at(0)?.slot ?? 0
+  const isDirect = parameters.every(({ boxed, slot }, index) => !boxed && slot === first + index)
   return isDirect ? parameters.map(({ slot }) => slot) : undefined
 }
 

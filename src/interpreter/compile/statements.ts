@@ -30,7 +30,7 @@ import {
 } from './context'
 import { compileEffect } from './expressions'
 import { compileLoop } from './loops'
-import { type Binding, type Scope, WITH } from './resolve'
+import { type Binding, WITH } from './resolve'
 import { createBinding, enterScope, readStatic, writeStatic } from './variables'
 
 const nothing: Execute = () => NORMAL
@@ -51,14 +51,14 @@ export function compileSequence(context: Context, nodes: readonly Statement[]): 
   }
 }
 
-/** Empties a block's slots when it ends, so that they keep nothing alive. In a loop, the next pass overwrites them. */
-function leaving(outer: Context, scope: Scope | undefined, body: Execute): Execute {
+/** Empties the slots up to `end` when a statement ends, so that they keep nothing alive. A loop does it for its body. */
+function leaving(outer: Context, end: number, body: Execute): Execute {
   const first = outer.scope.end
-  const end = scope?.end ?? first
   if (end === first || outer.targets.some(({ onContinue }) => onContinue !== undefined)) return body
   return (activation) => {
     const completion = body(activation)
-    for (let slot = first; slot < end; slot++) activation.write(slot, undefined)
+    for (let slot = first; slot < end; slot++)
+      if (activation.slots[slot] !== undefined) activation.write(slot, undefined)
     return completion
   }
 }
@@ -67,7 +67,7 @@ function compileBlock(outer: Context, node: Statement & { body: Statement[] }): 
   const context = outer.within(outer.analysis.blocks.get(node))
   const enter = enterScope(context)
   const body = compileSequence(context, node.body)
-  return leaving(outer, context.scope, enter ? (activation) => (enter(activation), body(activation)) : body)
+  return leaving(outer, context.scope.end, enter ? (activation) => (enter(activation), body(activation)) : body)
 }
 
 function compileDeclaration(context: Context, { kind, declarations }: VariableDeclaration): Execute {
@@ -118,7 +118,7 @@ function compileSwitch(outer: Context, node: SwitchStatement): Execute {
   const tests = node.cases.map(({ test }) => test && context.peek(test))
   const bodies = node.cases.map(({ consequent }) => compileSequence(context, consequent))
   const fallback = tests.includes(null) ? tests.indexOf(null) : tests.length
-  return leaving(outer, context.scope, (activation) => {
+  return leaving(outer, context.scope.end, (activation) => {
     const value = discriminant(activation)
     enter?.(activation)
     const match = tests.findIndex((test) => test && strictEquals(value, test(activation)))
@@ -135,7 +135,7 @@ function compileCatch(outer: Context, block: Execute, node: CatchClause): Execut
   const enter = enterScope(context)
   const store = node.param && compileStore(context, node.param, 'initialise')
   const body = context.statement(node.body)
-  return leaving(outer, context.scope, (activation) => {
+  return leaving(outer, context.scope.end, (activation) => {
     let value: Val
     try {
       return block(activation)
@@ -177,7 +177,7 @@ function compileWith(outer: Context, node: WithStatement): Execute {
   const create = createBinding(context.scope.bindings.get(WITH) as Binding)
   const body = context.statement(node.body)
   const position = outer.positionOf(node)
-  return leaving(outer, context.scope, (activation) => {
+  return leaving(outer, context.scope.end, (activation) => {
     const value = object(activation)
     realm.position = position
     create(activation, toObject(value))
@@ -194,7 +194,7 @@ export function compileStatement(context: Context, node: Statement, labels: stri
     case 'ForStatement':
     case 'ForInStatement':
     case 'ForOfStatement':
-      return leaving(context, context.analysis.blocks.get(node), compileLoop(context, node, labels))
+      return leaving(context, context.scope.unit.size, compileLoop(context, node, labels))
     case 'SwitchStatement':
       return breakable(context, labels, true, (inner) => compileSwitch(inner, node))
     default:
