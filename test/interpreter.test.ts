@@ -46,6 +46,11 @@ describe('run', () => {
     log.mockRestore()
   })
 
+  test("formats with an object's own conversions", () => {
+    const source = 'var o = { n: 4, toString() { return `n${this.n}` }, valueOf() { return this.n } }'
+    expect(output(`${source}; console.log('%s %d %s', o, o, Object.create(o))`)).toBe('n4 4 n4')
+  })
+
   test('gives several sources one global scope, and each run a new one', () => {
     const scripts = [
       { source: 'var a = 1; let b = 2; function early() { return late }', filename: 'a.js' },

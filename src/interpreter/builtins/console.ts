@@ -3,8 +3,8 @@
 import { format } from 'node:util'
 
 import { toPrimitive } from '../runtime/convert'
-import { makeObject } from '../runtime/objects'
-import { findProperty, getOwn, inherits, ownKeys } from '../runtime/read'
+import { call, makeObject } from '../runtime/objects'
+import { findProperty, getOwn, inherits, isEnumerable, ownKeys } from '../runtime/read'
 import { codeOf, kindOf, realm } from '../runtime/realm'
 import { lengthOfArray } from '../runtime/storage'
 import { unpack } from '../runtime/text'
@@ -30,8 +30,18 @@ function constructorName(object: Obj): string | undefined {
   return undefined
 }
 
-function named(name: Val): () => void {
-  return Object.defineProperty(function () {}, 'name', { value: isObject(name) ? '' : name })
+/** What each look-alike stands for. */
+const originals = new WeakMap<object, Obj>()
+
+function named<F extends object>(name: Val, callable: F): F {
+  return Object.defineProperty(callable, 'name', { value: isObject(name) ? '' : name })
+}
+
+/** For `%s` and `%d`, Node calls an object's `toString` or `valueOf`. */
+function blankFunction(method: Obj): object {
+  return named(dataOf(findProperty(method, 'name')), function (this: object) {
+    return toPrimitive(call(method, originals.get(this), []))
+  })
 }
 
 function blankError(object: Obj): Error {
@@ -47,7 +57,7 @@ function blankOf(object: Obj): object {
     case 'Array':
       return new Array<unknown>(lengthOfArray(object))
     case 'Function':
-      return named(dataOf(findProperty(object, 'name')))
+      return blankFunction(object)
     case 'Error':
       return blankError(object)
     case 'Arguments':
@@ -71,17 +81,14 @@ function adopt(mirror: object, object: Obj): void {
   const base = Object.getPrototypeOf(mirror) as object
   const name = constructorName(object) ?? 'Object'
   if (name !== base.constructor.name) {
-    const type = named(name)
+    const type = named(name, function () {})
     type.prototype = Object.create(base, { constructor: { value: type } }) as object
     Object.setPrototypeOf(mirror, type.prototype as object)
   }
-  const isScripted = (key: string): boolean => {
+  for (const key of ['toString', 'valueOf']) {
     const method = dataOf(findProperty(object, key))
-    return isCallable(method) && codeOf(method).source !== undefined
-  }
-  for (const [key, hint] of [['toString', 'string'] as const, ['valueOf', 'number'] as const]) {
-    if (!isScripted(key) || getOwn(object, key) !== undefined) continue
-    Object.defineProperty(mirror, key, { value: () => toPrimitive(object, hint), configurable: true })
+    if (!isCallable(method) || codeOf(method).source === undefined || isEnumerable(object, key)) continue
+    Object.defineProperty(mirror, key, { value: blankFunction(method), configurable: true })
   }
 }
 
@@ -94,6 +101,7 @@ function mirrorAll(values: Val[], depth: number): unknown[] {
     let mirror = mirrors.get(realm.heap.id(value))
     if (mirror === undefined) {
       mirrors.set(realm.heap.id(value), (mirror = blankOf(value)))
+      originals.set(mirror, value)
       queue.push([value, mirror, level])
     }
     return mirror

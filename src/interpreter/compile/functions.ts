@@ -150,12 +150,12 @@ function compileCall(outer: Context, node: FunctionNode, scopes: FunctionScopes)
 }
 
 function constructorFor(call: Code['call']): Code['construct'] {
-  const { types, shapes, prototypes } = realm
+  const { shapes, prototypes } = realm
   const name = realm.name('prototype')
   const shape = shapes.empty.Object.id
   return (args, callee, closure) => {
     const prototype = peekNamed(callee, name, callee)
-    const object = types.object.create({ shape, proto: isObject(prototype) ? prototype : prototypes.Object })
+    const object = realm.allocate(shape, isObject(prototype) ? prototype : prototypes.Object, null, null)
     const result = call(object, args, callee, closure)
     return isObject(result) ? result : object
   }

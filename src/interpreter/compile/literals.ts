@@ -114,8 +114,7 @@ function compileValue(context: Context, node: Property, name: string, keep: bool
 
 /** Evaluates the values first, and then makes the object in one step. */
 function compileSmallObject(context: Context, properties: Property[], shape: number): Evaluate {
-  const { types, prototypes } = realm
-  const proto = prototypes.Object
+  const proto = realm.prototypes.Object
   const values = properties.map((node) => compileValue(context, node, fixedKey(node) as string, true))
   const [first, second, third, fourth] = values as (Evaluate | undefined)[]
   return (activation) => {
@@ -123,7 +122,7 @@ function compileSmallObject(context: Context, properties: Property[], shape: num
     const slot1 = pack(second?.(activation))
     const slot2 = pack(third?.(activation))
     const slot3 = pack(fourth?.(activation))
-    return types.object.create({ shape, proto, slot0, slot1, slot2, slot3 })
+    return realm.allocate(shape, proto, null, null, slot0, slot1, slot2, slot3)
   }
 }
 

@@ -22,9 +22,7 @@ export function makeElements(values: readonly Val[]): Obj['elements'] {
 }
 
 export function makeArray(values: readonly Val[] = []): Obj {
-  const { types, shapes, prototypes } = realm
-  const elements = makeElements(values)
-  return types.object.create({ shape: shapes.empty.Array.id, proto: prototypes.Array, elements, slot0: values.length })
+  return realm.allocate(realm.shapes.empty.Array.id, realm.prototypes.Array, null, makeElements(values), values.length)
 }
 
 /** Adds to an array that is still being made, which no script has seen. */
@@ -45,8 +43,7 @@ export function register(code: Code): number {
 }
 
 export function makeFunction(closure: FlatClosure): Obj {
-  const { types, shapes, prototypes } = realm
-  return types.object.create({ shape: shapes.unborn.id, proto: prototypes.Function, closure })
+  return realm.allocate(realm.shapes.unborn.id, realm.prototypes.Function, closure, null)
 }
 
 export function assertCallable(value: Val): asserts value is Obj {

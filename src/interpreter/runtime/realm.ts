@@ -80,7 +80,21 @@ export class Realm {
   }
 
   object(kind: Kind, proto: Obj | null, slot0?: Obj['slot0']): Obj {
-    return this.types.object.create({ shape: this.shapes.empty[kind].id, proto, slot0 })
+    return this.allocate(this.shapes.empty[kind].id, proto, null, null, slot0)
+  }
+
+  /** Every object is made here, so that `create` meets one form of literal and stays monomorphic. */
+  allocate(
+    shape: number,
+    proto: Obj | null,
+    closure: Obj['closure'],
+    elements: Obj['elements'],
+    slot0?: Obj['slot0'],
+    slot1?: Obj['slot1'],
+    slot2?: Obj['slot2'],
+    slot3?: Obj['slot3'],
+  ): Obj {
+    return this.types.object.create({ shape, proto, closure, elements, rest: null, slot0, slot1, slot2, slot3 })
   }
 
   /** Keeps something that compiled code refers to, until the run ends. */
