@@ -123,6 +123,23 @@ describe('cells', () => {
 })
 
 describe('frames', () => {
+  scoped('a frame made of values has a slot for each, and keeps them and its parent', () => {
+    const parent = frames.create()
+    for (const size of [0, 1, 6, 7, 20]) {
+      const frame = heap.scope(() =>
+        frames.of(
+          Array.from({ length: size }, (_, slot) => heap.list([slot])),
+          parent,
+        ),
+      )
+      expect(frames.size(frame)).toBe(size)
+      expect(heap.same(frames.parent(frame), parent)).toBe(true)
+      for (let slot = 0; slot < size; slot++) expect(frames.get(frame, slot).get(0)).toBe(slot)
+      expect(() => frames.get(frame, size)).toThrow(RangeError)
+    }
+    expect(() => frames.of('ab')).toThrow(TypeError)
+  })
+
   test.each([0, 1, 6, 7, 300])('of %i slots keep each apart, and have no other', (size) => {
     using frame = frames.create(size)
     const slots = Array.from({ length: frames.size(frame) }, (_, slot) => slot)
