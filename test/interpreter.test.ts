@@ -34,7 +34,7 @@ describe('run', () => {
   test('is exported with its two errors, and nothing else', () => {
     expect(
       Object.keys(interpreter)
-        .filter((name) => name !== 'default')
+        .filter((name) => name !== 'default' && name !== 'module.exports')
         .sort(),
     ).toEqual(['ScriptError', 'UnsupportedSyntaxError', 'run'])
   })
