@@ -35,10 +35,4 @@ void discard_memory(void* start, size_t bytes) {
 #endif
 }
 
-void prefer_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  if (shrink_to_whole_pages(start, bytes)) madvise(start, bytes, MADV_HUGEPAGE);
-#endif
-}
-
 }  // namespace refheap

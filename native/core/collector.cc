@@ -42,10 +42,29 @@ Work Collector::run(Work budget) {
   return budget_;
 }
 
+// Empty pages are memory that the system has already supplied, so they are tried first.
+Collector::Shadow* Collector::borrow_shadows(size_t count) {
+  if (spare_.size() < count) {
+    if (pages_.empty_pages() == 0) return nullptr;
+    PageIndex& borrowed = borrowed_.emplace_back();
+    borrowed = pages_.lend_empty();
+    spare_ = {&block_[borrowed << PAGE_SHIFT], PAGE_WORDS};
+  }
+  const std::span<Shadow> shadows = spare_.first(count);
+  spare_ = spare_.subspan(count);
+  std::fill(shadows.begin(), shadows.end(), OUTSIDE);
+  return shadows.data();
+}
+
 // Only Seed and Count allocate. If that throws, some edges go unsubtracted, which can only keep objects alive.
 void Collector::enrol(PageIndex index) {
   Page& page = block_.page(index);
-  members_.push_back({index, UINT32_MAX / page.slot_words + 1, std::vector<Shadow>(page.capacity())});
+  MemberPage member{index, UINT32_MAX / page.slot_words + 1, borrow_shadows(page.capacity()), {}};
+  if (member.shadows == nullptr) {
+    member.allocated.resize(page.capacity(), OUTSIDE);
+    member.shadows = member.allocated.data();
+  }
+  members_.push_back(std::move(member));
   page.member = static_cast<Word>(members_.size());
   budget_ -= PAGE_COST;
 }
@@ -73,52 +92,27 @@ void Collector::scan(Visit&& visit) {
   const Address base = member.index << PAGE_SHIFT;
   const int step = page.slot_words;
   const int end = page.carved;
-  Shadow* const shadows = member.shadows.data();
-  Work budget = budget_;
+  Shadow* const shadows = member.shadows;
+  Work spent = 0;
   int slot = slot_cursor_;
-  for (; slot < end && budget > 0; ++slot) {
-    budget -= visit(base + slot * step, shadows[slot]) + (slot % SLOTS_PER_UNIT == 0 ? 1 : 0);
+  for (; slot < end && spent < budget_; ++slot) {
+    spent += visit(base + slot * step, shadows[slot]) + (slot % SLOTS_PER_UNIT == 0 ? 1 : 0);
   }
-  budget_ = budget;
+  budget_ -= spent;
   slot_cursor_ = slot < end ? slot : 0;
   if (slot == end) ++page_cursor_;
 }
 
-// Moves the cursor past the next member whose shadow is `wanted`, and returns it. 0 at the end, or out of budget.
-template <class Wanted>
-Address Collector::find(Wanted&& wanted) {
-  while (page_cursor_ < members_.size() && budget_ > 0) {
-    MemberPage& member = members_[page_cursor_];
-    const Page& page = block_.page(member.index);
-    const int end = static_cast<int>(
-        std::min<Work>(page.carved, slot_cursor_ + std::min<Work>(budget_, PAGE_WORDS) * SLOTS_PER_UNIT));
-    int slot = slot_cursor_;
-    while (slot < end && !wanted(member.shadows[slot])) ++slot;
-    budget_ -= (slot - slot_cursor_) / SLOTS_PER_UNIT;
-    if (slot < end) {
-      slot_cursor_ = slot + 1;
-      return (member.index << PAGE_SHIFT) + slot * page.slot_words;
-    }
-    slot_cursor_ = slot < page.carved ? slot : 0;
-    if (slot == page.carved) ++page_cursor_;
-  }
-  return 0;
-}
-
-// Calls visit(child) for the edges of each living object that `next` gives.
-template <class Next, class Visit>
-void Collector::trace(Next&& next, Visit&& visit) {
+// Calls visit(child) for the edges of every object that `pop` gives, and of every member that `take` accepts as the
+// cursor passes it. Returns whether there are no more.
+template <class Pop, class Take, class Visit>
+bool Collector::trace(Pop&& pop, Take&& take, Visit&& visit) {
   const Block block = block_;
   Lookahead::Storage waiting{};
   Lookahead ahead(waiting);
-  while (budget_ > 0) {
-    const Address object = next();
-    if (object == 0) {
-      if (ahead.empty()) break;
-      visit(ahead.pop());
-      continue;
-    }
-    const Work cost = block.stamp(object) <= 0 ? 1 : block.each_edge(object, [&](Address child) {
+  const auto follow = [&](Address object) {
+    return block.each_edge(object, [&](Address child) {
+      if ((child ^ object) >> PAGE_SHIFT == 0) return visit(child);
       const Page& page = block.page_of(child);
       if (page.cyclic == 0) return;
       prefetch(&block[child]);
@@ -126,9 +120,21 @@ void Collector::trace(Next&& next, Visit&& visit) {
       if (ahead.full()) visit(ahead.pop());
       ahead.push(child);
     });
-    budget_ -= cost;
+  };
+  while (budget_ > 0) {
+    if (const Address object = pop(); object != 0) {
+      const Work cost = follow(object);
+      budget_ -= cost;
+    } else if (page_cursor_ < members_.size()) {
+      scan([&](Address member, Shadow& shadow) { return take(member, shadow) ? follow(member) : 0; });
+    } else if (!ahead.empty()) {
+      visit(ahead.pop());
+    } else {
+      return budget_ > 0;
+    }
   }
   while (!ahead.empty()) visit(ahead.pop());
+  return false;
 }
 
 // A page leaves the dirty list before it is scanned, so whatever is suspected behind the cursor lists it again.
@@ -165,36 +171,37 @@ inline void Collector::subtract(Address child) {
   }
 }
 
-// Only the edges of a member that is still on trial may be subtracted.
-inline Address Collector::next_uncounted() {
-  for (; budget_ > 0; --budget_) {
-    Address object = 0;
-    if (uncounted_.empty()) {
-      object = find([](Shadow shadow) { return shadow >= UNCOUNTED; });
-      if (object != 0) shadow_of(object) -= UNCOUNTED;
-    } else {
-      object = uncounted_.back();
-      uncounted_.pop_back();
-    }
-    if (object == 0 || on_trial(block_.stamp(object))) return object;
+inline Address Collector::pop_uncounted() {
+  for (; !uncounted_.empty() && budget_ > 0; --budget_) {
+    const Address object = uncounted_.back();
+    uncounted_.pop_back();
+    if (on_trial(block_.stamp(object))) return object;
   }
   return 0;
 }
 
+// Only the edges of a member that is still on trial may be subtracted.
 void Collector::count() {
-  trace([&] { return next_uncounted(); }, [&](Address child) { subtract(child); });
-  if (uncounted_.empty() && page_cursor_ == members_.size()) enter(Phase::Mark);
+  const auto is_uncounted_seed = [&](Address object, Shadow& shadow) {
+    if (shadow < UNCOUNTED) return false;
+    shadow -= UNCOUNTED;
+    return on_trial(block_.stamp(object));
+  };
+  if (trace([&] { return pop_uncounted(); }, is_uncounted_seed, [&](Address child) { subtract(child); }))
+    enter(Phase::Mark);
 }
 
 // The slot may by now be free, or hold a newer object. Tracing that one too does no harm.
-inline void Collector::rescue(Address object) {
-  const Page& page = block_.page_of(object);
-  if (page.member == 0) return;
-  Shadow& shadow = shadow_of(object);
-  if (shadow < UNREFERENCED) return;
-  shadow = ~std::exchange(marked_, object);
-  survivor_words_ += page.slot_words;
+inline void Collector::acquit(Address object, Shadow& shadow, Address next) {
+  shadow = ~next;
+  survivor_words_ += block_.page_of(object).slot_words;
   if (on_trial(block_.stamp(object))) block_.stamp(object) &= ~TRIAL;
+}
+
+inline void Collector::rescue(Address object) {
+  if (block_.page_of(object).member == 0) return;
+  Shadow& shadow = shadow_of(object);
+  if (shadow >= UNREFERENCED) acquit(object, shadow, std::exchange(marked_, object));
 }
 
 // Before Mark, a rescued object only gets a shadow that Mark will find positive.
@@ -212,19 +219,22 @@ void Collector::absorb_rescued() {
   }
 }
 
-inline Address Collector::next_marked() {
-  if (marked_ == 0) {
-    const Address held = find([](Shadow shadow) { return shadow > UNREFERENCED; });
-    if (held == 0) return 0;
-    rescue(held);
+inline Address Collector::pop_marked() {
+  for (; marked_ != 0 && budget_ > 0; --budget_) {
+    const Address object = std::exchange(marked_, ~shadow_of(marked_));
+    if (block_.stamp(object) > 0) return object;
   }
-  return std::exchange(marked_, ~shadow_of(marked_));
+  return 0;
 }
 
 // The slice that finds nothing left to rescue also condemns, before JavaScript can touch anything more.
 void Collector::mark() {
-  trace([&] { return next_marked(); }, [&](Address child) { rescue(child); });
-  if (marked_ == 0 && page_cursor_ == members_.size()) enter(Phase::Sweep);
+  const auto is_held = [&](Address object, Shadow& shadow) {
+    if (shadow <= UNREFERENCED) return false;
+    acquit(object, shadow, 0);
+    return block_.stamp(object) > 0;
+  };
+  if (trace([&] { return pop_marked(); }, is_held, [&](Address child) { rescue(child); })) enter(Phase::Sweep);
 }
 
 // A swept object gives up its edges by ordinary decrements. When its fellows have done the same, the queue has it.
@@ -238,13 +248,16 @@ void Collector::sweep() {
     });
     if (page_cursor_ == place) break;
     MemberPage& member = members_[place];
-    member.shadows = std::vector<Shadow>();
+    member.allocated = std::vector<Shadow>();
     block_.page(member.index).member = 0;
     pages_.review(member.index);
     budget_ = drain_.run(budget_ - PAGE_COST);  // while the page is in the cache
   }
   if (page_cursor_ == members_.size()) {
     members_.clear();
+    for (const PageIndex index : borrowed_) pages_.take_back(index);
+    borrowed_.clear();
+    spare_ = {};
     enter(Phase::Idle);
   }
 }

@@ -65,7 +65,8 @@ class Collector {
   struct MemberPage {
     PageIndex index;
     uint32_t reciprocal;  // of its slot size, scaled by 2^32
-    std::vector<Shadow> shadows;
+    Shadow* shadows;
+    std::vector<Shadow> allocated;  // holds them, unless a borrowed page does
   };
 
   void enter(Phase phase);
@@ -74,20 +75,20 @@ class Collector {
   void mark();
   void sweep();
 
+  Shadow* borrow_shadows(size_t count);
   void enrol(PageIndex index);
   Shadow& shadow_of(Address object);
   bool join(Address object, Shadow& shadow);
   void subtract(Address child);
+  void acquit(Address object, Shadow& shadow, Address next);
   void rescue(Address object);
-  Address next_uncounted();
-  Address next_marked();
+  Address pop_uncounted();
+  Address pop_marked();
 
   template <class Visit>
   void scan(Visit&& visit);
-  template <class Wanted>
-  Address find(Wanted&& wanted);
-  template <class Next, class Visit>
-  void trace(Next&& next, Visit&& visit);
+  template <class Pop, class Take, class Visit>
+  bool trace(Pop&& pop, Take&& take, Visit&& visit);
 
   Block block_;
   Pages& pages_;
@@ -95,7 +96,9 @@ class Collector {
   Phase phase_ = Phase::Idle;
   Word unseeded_ = 0;  // the dirty pages that this round has yet to visit
   std::vector<MemberPage> members_;
-  size_t page_cursor_ = 0;  // in members_
+  std::vector<PageIndex> borrowed_;
+  std::span<Shadow> spare_;  // what is left of the last borrowed page
+  size_t page_cursor_ = 0;   // in members_
   int slot_cursor_ = 0;
   std::deque<Address> uncounted_;  // Count's worklist, beside the seeds
   Address marked_ = 0;             // the head of Mark's

@@ -63,7 +63,8 @@ void Drain::account(Word role, Word slot_words, Word count) {
   }
 }
 
-// The inner loop frees a run of objects from one page, and tells the page once.
+// The inner loop frees a run of objects from one page, and tells the page once. A child in that page is taken to be in
+// the cache, which lets a graph that was built in order be freed in order.
 Work Drain::run_usual(Work budget) {
   const Block block = block_;
   Queue queue{block[QUEUE], block[PENDING]};
@@ -85,6 +86,7 @@ Work Drain::run_usual(Work budget) {
       queue.head = block[object];
       budget -= cost;
       block.each_edge(object, shape, 0, shape.slots(), [&](Address child) {
+        if (child >> PAGE_SHIFT == index) return decrement(block, queue, child);
         prefetch(&block[child]);
         if (ahead.full()) decrement(block, queue, ahead.pop());
         ahead.push(child);

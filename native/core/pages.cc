@@ -7,9 +7,8 @@ namespace refheap {
 namespace {
 
 constexpr int64_t PAGE_BYTES = int64_t{PAGE_WORDS} * 4;
-constexpr PageIndex UNLISTED = -1;     // in Page::previous
-constexpr int SCOPE_RESERVE = 64;      // pages that only scopes may use, so that a full heap can still be emptied
-constexpr int SMALL_HEAP_PAGES = 128;  // a heap that outgrows this is worth huge pages
+constexpr PageIndex UNLISTED = -1;  // in Page::previous
+constexpr int SCOPE_RESERVE = 64;   // pages that only scopes may use, so that a full heap can still be emptied
 
 uint64_t bit_of(PageIndex index) { return uint64_t{1} << (index % 64); }
 
@@ -44,9 +43,9 @@ bool PageSet::erase(PageIndex index) {
   return true;
 }
 
-Pages::Pages(Block block, System system, int64_t limit_bytes)
+Pages::Pages(Block block, Discard give_back, int64_t limit_bytes)
     : block_(block),
-      system_(system),
+      give_back_(give_back),
       limit_bytes_(limit_bytes),
       empty_(block.end_page()),
       discarded_(block.end_page()),
@@ -148,17 +147,16 @@ Address Pages::carve(PageIndex index, int slots) {
   return first;
 }
 
+PageIndex Pages::lend_empty() {
+  least_empty_ = std::min(least_empty_, empty_.size() - 1);
+  return empty_.take_lowest();
+}
+
 PageIndex Pages::find_page(const Type& type) {
   const int left = empty_.size() + discarded_.size() + block_.end_page() - end_used_;
   if (left <= (type.role == ROLE_SCOPE ? 0 : SCOPE_RESERVE)) return 0;
-  if (empty_.size() > 0) {
-    least_empty_ = std::min(least_empty_, empty_.size() - 1);
-    return empty_.take_lowest();
-  }
+  if (empty_.size() > 0) return lend_empty();
   if (discarded_.size() > 0) return discarded_.take_lowest();
-  if (end_used_ == block_.first_page() + SMALL_HEAP_PAGES) {
-    system_.expect_growth(&block_[end_used_ << PAGE_SHIFT], (block_.end_page() - end_used_) * PAGE_BYTES);
-  }
   return end_used_++;
 }
 
@@ -234,7 +232,7 @@ void Pages::empty_bins() {
   binned_words_ = 0;
 }
 
-void Pages::discard(PageIndex first, int count) { system_.discard(&block_[first << PAGE_SHIFT], count * PAGE_BYTES); }
+void Pages::discard(PageIndex first, int count) { give_back_(&block_[first << PAGE_SHIFT], count * PAGE_BYTES); }
 
 int Pages::discard_empty(int most) {
   int done = 0;
@@ -262,9 +260,7 @@ void Pages::close() {
   for (PageIndex index = block_.first_page(); index < end_used_; ++index) block_.page(index).floor = INT32_MAX;
   for (TypeId id = 0; id < types(); ++id) bin(id)[BIN_FREE] = 0;
   std::fill(&block_[0], &block_[REGISTERS_END], 0);
-  // A huge page may reach past the last page used.
-  const PageIndex end = end_used_ > block_.first_page() + SMALL_HEAP_PAGES ? block_.end_page() : end_used_;
-  discard(block_.first_page(), end - block_.first_page());
+  discard(block_.first_page(), end_used_ - block_.first_page());
 }
 
 }  // namespace refheap

@@ -10,11 +10,8 @@
 
 namespace refheap {
 
-// What the core asks of the operating system. Both are advice: nothing relies on their effect.
-struct System {
-  void (*discard)(void* start, size_t bytes);
-  void (*expect_growth)(void* start, size_t bytes);
-};
+// All that the core asks of the operating system. It is advice: nothing relies on its effect.
+using Discard = void (*)(void* start, size_t bytes);
 
 struct Type {
   Word slot_words = 0;
@@ -44,7 +41,7 @@ class PageSet {
 
 class Pages {
  public:
-  Pages(Block block, System system, int64_t limit_bytes);
+  Pages(Block block, Discard give_back, int64_t limit_bytes);
 
   TypeId define(const Type& type);
   void make_cyclic(Word group);
@@ -72,6 +69,10 @@ class Pages {
 
   // Counts memory held outside the block toward the limit. False, and nothing is counted, if it does not fit.
   bool charge(int64_t bytes);
+
+  // Lends an empty page as scratch memory. Its floor keeps every old handle out, whatever is written there.
+  PageIndex lend_empty();
+  void take_back(PageIndex index) { empty_.insert(index); }
 
   // Gives the system up to `most` empty pages, and returns how many.
   int discard_empty(int most);
@@ -101,7 +102,7 @@ class Pages {
   void discard(PageIndex first, int count);
 
   Block block_;
-  System system_;
+  Discard give_back_;
   int64_t limit_bytes_;
   int64_t external_bytes_ = 0;
   std::vector<Type> types_;

@@ -39,7 +39,7 @@ class Rig {
   explicit Rig(Settings settings = {})
       : words_(settings.pages * PAGE_WORDS),
         block(words_),
-        heap(block, {scribble, [](void*, size_t) {}}, settings.limit, settings.budget),
+        heap(block, scribble, settings.limit, settings.budget),
         pair(define({2, 0})),
         vertex(define({2, 0}, 0, CYCLIC_GROUP)) {
     heap.pages().make_cyclic(CYCLIC_GROUP);
