@@ -51,7 +51,8 @@ export default defineConfig(({ mode }) => ({
         ? [
             project('sanitized', {
               include: everything,
-              exclude: once,
+              // Each run of the command reserves gigabytes, which ASan is slow to shadow. Other tests cover what it runs.
+              exclude: [...once, 'test/cli.test.ts'],
               env: sanitizerEnvironment(),
             }),
           ]
