@@ -85,8 +85,7 @@ int32_t alignment_gap(const Arguments<1>& args) {
 
 Napi::Value open(const Arguments<3>& args) {
   auto core = std::make_unique<Core>();
-  core->heap = std::make_unique<Heap>(Block(args.words(0)), discard_memory, args.integer(1),
-                                      args.integer(2));
+  core->heap = std::make_unique<Heap>(Block(args.words(0)), discard_memory, args.integer(1), args.integer(2));
   core->memory = Napi::Persistent(args.value(0));
   const auto external = Napi::External<Core>::New(args.env(), core.get(), [](Napi::Env, Core* dead) { delete dead; });
   static_cast<void>(core.release());
