@@ -1,7 +1,7 @@
 // Strings in the heap: counted, immutable, and without handles. The empty string is the null address.
 //
-//   piece   | header | length * 2 + wide | hash | Latin-1 or UTF-16 code units, padded with zeroes to a word |
-//   cord    | header | piece | the rest: a cord or a piece |
+//   piece   | header | form: length * 2 + wide | Latin-1 or UTF-16 code units, padded with zeroes to a word |
+//   cord    | header | piece | the rest: a cord or a piece | the hash of its piece |
 //
 // A string longer than PIECE_LENGTH is a chain of cords, so no string needs more than a slot of an ordinary page.
 
@@ -15,44 +15,51 @@ import { builtinType, type SlotType } from '../memory/shapes'
 import { mix, startHash } from './hash'
 
 const FORM = 2
-const HASH = 3
-const DATA = 4
 const PIECE = 2
 const REST = 3
+const HASH = 4
 
 const PIECE_LENGTH = 2048
-const PIECE_WORDS = PIECE_LENGTH / 2
+const MOST_BODY_WORDS = 1 + PIECE_LENGTH / 2
 /** Up to this length a loop beats a call into Node, and a string is worth caching. */
 const SHORT = 64
 const CACHE_MASK = 1023
 
-const CORD = builtinType(ROLE_STORAGE, ACYCLIC, { refs: 2 })
+const CORD = builtinType(ROLE_STORAGE, ACYCLIC, { refs: 2, raw: 1 })
 
-/** By words of data: the smallest type that holds them. There are four sizes to a doubling. */
+/** By words of body, which is all but the header: the smallest type that holds them. There are four sizes to a doubling. */
 const pieceTypes: SlotType[] = []
-for (let words = 2; words <= PIECE_WORDS; words += Math.max(2, 1 << (29 - Math.clz32(words)))) {
-  const type = builtinType(ROLE_STORAGE, ACYCLIC, { raw: 2 + words })
-  while (pieceTypes.length <= words) pieceTypes.push(type)
+for (let words = 0; words < MOST_BODY_WORDS; words += Math.max(2, 2 ** (29 - Math.clz32(words)))) {
+  const raw = words + 2 // so that a full piece fits closely
+  const type = builtinType(ROLE_STORAGE, ACYCLIC, { raw })
+  while (pieceTypes.length <= raw) pieceTypes.push(type)
 }
 
-function wordsOf(form: number): number {
-  return form & 1 ? (form + 1) >> 2 : (form + 6) >> 3
+function bodyWordsOf(form: number): number {
+  return form & 1 ? (form + 5) >> 2 : (form + 14) >> 3
 }
 
-/** The last text packed, as a piece would hold it. A lookup and the store that follows it read the text once. */
-const packed = { text: '', form: 0, hash: 0 }
-const packedWords = new Int32Array(PIECE_WORDS)
-const packedBytes = Buffer.from(packedWords.buffer)
+function hashOfBody(words: Int32Array, start: number): number {
+  let hash = startHash(words[start])
+  for (let index = start + 1, end = start + bodyWordsOf(words[start]); index < end; index++)
+    hash = mix(hash, words[index])
+  return hash
+}
 
-const unpackedWords = new Int32Array(PIECE_WORDS)
-const unpackedBytes = Buffer.from(unpackedWords.buffer)
+/** The last text packed, and its body. A lookup and the store that follows it read the text once. */
+const packed = { text: '', hash: 0 }
+const packedBody = new Int32Array(MOST_BODY_WORDS)
+const packedUnits = Buffer.from(packedBody.buffer, 4)
+
+const unpackedBody = new Int32Array(MOST_BODY_WORDS)
+const unpackedUnits = Buffer.from(unpackedBody.buffer, 4)
 
 /** Returns false, leaving nonsense, if the text is not Latin-1. */
 function packNarrow(text: string): boolean {
   const { length } = text
   if (length > SHORT) {
-    packedWords[(length - 1) >> 2] = 0
-    return !/[\u0100-\uffff]/.test(text) && packedBytes.write(text, 'latin1') > 0
+    packedBody[(length + 3) >> 2] = 0
+    return !/[\u0100-\uffff]/.test(text) && packedUnits.write(text, 'latin1') > 0
   }
   let seen = 0
   let word = 0
@@ -60,7 +67,7 @@ function packNarrow(text: string): boolean {
     const unit = text.charCodeAt(index)
     seen |= unit
     word = (index & 3 ? word : 0) | (unit << (index << 3))
-    packedWords[index >> 2] = word
+    packedBody[1 + (index >> 2)] = word
   }
   return seen <= 0xff
 }
@@ -68,26 +75,23 @@ function packNarrow(text: string): boolean {
 function pack(text: string): void {
   if (text === packed.text) return
   packed.text = ''
-  let form = text.length * 2
+  packedBody[0] = text.length * 2
   if (!packNarrow(text)) {
-    packedWords[(text.length - 1) >> 1] = 0
-    packedBytes.write(text, 'utf16le')
-    form++
+    packedBody[(text.length + 1) >> 1] = 0
+    packedUnits.write(text, 'utf16le')
+    packedBody[0]++
   }
-  let hash = startHash(form)
-  for (let index = 0, words = wordsOf(form); index < words; index++) hash = mix(hash, packedWords[index])
-  packed.form = form
-  packed.hash = hash
+  packed.hash = hashOfBody(packedBody, 0)
   packed.text = text
 }
 
 function unpack(mem: Int32Array, piece: number): string {
   const form = mem[piece + FORM]
   const length = form >> 1
-  for (let index = wordsOf(form); index-- > 0;) unpackedWords[index] = mem[piece + DATA + index]
-  if (form & 1) return unpackedBytes.toString('utf16le', 0, length * 2)
-  if (length > 12) return unpackedBytes.toString('latin1', 0, length)
-  const b = unpackedBytes
+  for (let index = bodyWordsOf(form); --index > 0;) unpackedBody[index] = mem[piece + FORM + index]
+  if (form & 1) return unpackedUnits.toString('utf16le', 0, length * 2)
+  if (length > 12) return unpackedUnits.toString('latin1', 0, length)
+  const b = unpackedUnits
   return String.fromCharCode(b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7], b[8], b[9], b[10], b[11]).slice(0, length)
 }
 
@@ -95,10 +99,12 @@ function isCord(mem: Int32Array, address: number): boolean {
   return mem[pageOf(address) + PAGE_TYPE] === CORD.id
 }
 
-function holdsPacked(mem: Int32Array, piece: number): boolean {
-  if (mem[piece + HASH] !== packed.hash || mem[piece + FORM] !== packed.form) return false
-  for (let index = wordsOf(packed.form); index-- > 0;) {
-    if (mem[piece + DATA + index] !== packedWords[index]) return false
+/** A cord fails at once: where a piece has its form it has an address, which is greater than any form. */
+function holdsPacked(mem: Int32Array, address: number): boolean {
+  const form = packedBody[0]
+  if (mem[address + FORM] !== form) return false
+  for (let index = bodyWordsOf(form); --index > 0;) {
+    if (mem[address + FORM + index] !== packedBody[index]) return false
   }
   return true
 }
@@ -119,10 +125,10 @@ export function hashOfText(text: string): number {
 /** The same hash, of a string in the heap. */
 export function hashOfString(mem: Int32Array, address: number): number {
   if (address === 0) return 0
-  if (!isCord(mem, address)) return mem[address + HASH]
+  if (!isCord(mem, address)) return hashOfBody(mem, address + FORM)
   let hash = 0
-  for (; isCord(mem, address); address = mem[address + REST]) hash = mix(hash, mem[mem[address + PIECE] + HASH])
-  return mix(hash, mem[address + HASH])
+  for (; isCord(mem, address); address = mem[address + REST]) hash = mix(hash, mem[address + HASH])
+  return mix(hash, hashOfBody(mem, address + FORM))
 }
 
 export class Strings {
@@ -196,7 +202,7 @@ export class Strings {
   equalsHashed(address: number, text: string): boolean {
     if (address === 0 || text.length === 0) return address === 0 && text.length === 0
     if (text.length > PIECE_LENGTH) return this.decode(address) === text
-    return !isCord(this.mem, address) && holdsPacked(this.mem, address)
+    return holdsPacked(this.mem, address)
   }
 
   private decode(address: number): string {
@@ -212,6 +218,7 @@ export class Strings {
       const cord = this.arena.allocate(CORD, slot)
       pack(text.slice(start, start + PIECE_LENGTH))
       this.writePacked(cord + PIECE)
+      this.mem[cord + HASH] = packed.hash
       slot = cord + REST
     }
     pack(text.slice(start))
@@ -221,11 +228,9 @@ export class Strings {
 
   private writePacked(slot: number): number {
     const { mem } = this
-    const words = wordsOf(packed.form)
+    const words = bodyWordsOf(packedBody[0])
     const piece = this.arena.allocate(pieceTypes[words], slot)
-    mem[piece + FORM] = packed.form
-    mem[piece + HASH] = packed.hash
-    for (let index = 0; index < words; index++) mem[piece + DATA + index] = packedWords[index]
+    for (let index = 0; index < words; index++) mem[piece + FORM + index] = packedBody[index]
     return piece
   }
 }
