@@ -45,6 +45,7 @@ inline constexpr int32_t TRACING = 11;
 inline constexpr int32_t SWEEPING = 12;
 inline constexpr int32_t RESCUED = 13;
 inline constexpr int32_t DEATHS = 14;
+inline constexpr int32_t SINK = 15;
 inline constexpr int32_t KEY_REGISTER = 16;
 inline constexpr int32_t VALUE_REGISTER = 18;
 inline constexpr int32_t OBJECT_REGISTER = 20;

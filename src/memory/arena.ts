@@ -20,6 +20,7 @@ import {
   PAGE_TABLE,
   PAGE_WORDS,
   ROLE_OBJECT,
+  SINK,
   STAMP,
   TAG,
   TAG_OBJECT,
@@ -50,6 +51,11 @@ export function pageOf(address: number): number {
 
 export function slotWordsOf(mem: Int32Array, address: number): number {
   return mem[pageOf(address) + PAGE_SLOT_WORDS]
+}
+
+/** A prefetch, which JavaScript lacks. Two cache misses cost as much as one if their loads stand close together. */
+export function warm(mem: Int32Array, address: number): void {
+  mem[SINK] = mem[address]
 }
 
 export function binOf(type: number): number {

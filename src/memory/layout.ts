@@ -72,6 +72,7 @@ export const TRACING = 11 // 1 while the collector seeds, counts or marks
 export const SWEEPING = 12 // 1 while TRIAL means dead
 export const RESCUED = 13 // entries in RESCUED_LOG
 export const DEATHS = 14 // entries in DEATH_LOG
+export const SINK = 15 // written so that V8 keeps a load, and never read
 
 // Registers are value slots that own the counts an operation has in flight. No slice runs inside an operation, so a
 // register that a slice finds full was abandoned by a throw, and the slice drops it.

@@ -13,6 +13,7 @@
 import { HeapLimitError } from '../errors'
 import { beforeMove, drop, suspectContainer, vacate } from '../lifetime/counts'
 import type { Link } from '../lifetime/type-graph'
+import { warm } from '../memory/arena'
 import { KEY_REGISTER, NODE_REGISTER, ROLE_OBJECT, TAG, TAG_HOLE, TAG_OBJECT, VALUE_REGISTER } from '../memory/layout'
 import { builtinType, type SlotType } from '../memory/shapes'
 import * as index from './hash-index'
@@ -60,6 +61,7 @@ export class Tables {
     }
     const leaf = index.leafFor(mem, mem[table + INDEX], hash)
     if (leaf === 0) return ABSENT
+    warm(mem, leaf) // a write goes on to read its header
     const mask = index.pairMask(mem, leaf)
     for (let place = hash & mask; ; place = (place + 1) & mask) {
       const pair = index.pairAt(leaf, place)
