@@ -50,7 +50,7 @@ export class Tables {
     this.entries = new Vector(group, 7, ENTRY_WORDS / 2)
   }
 
-  /** The position of the key last sought, or ABSENT. */
+  /** The position of the key last sought, or ABSENT. It warms the headers of both leaves, which a write reads next. */
   find(store: Store, table: number, hash: number): number {
     const { mem } = store
     if (mem[table + INDEX] === 0) {
@@ -61,13 +61,16 @@ export class Tables {
     }
     const leaf = index.leafFor(mem, mem[table + INDEX], hash)
     if (leaf === 0) return ABSENT
-    warm(mem, leaf) // a write goes on to read its header
+    warm(mem, leaf)
     const mask = index.pairMask(mem, leaf)
     for (let place = hash & mask; ; place = (place + 1) & mask) {
       const pair = index.pairAt(leaf, place)
       const position = mem[pair + 1] - 1
       if (position === ABSENT) return ABSENT
-      if (mem[pair] === hash && isSought(store, this.entries.slot(mem, table, position))) return position
+      if (mem[pair] !== hash) continue
+      const entry = this.entries.slot(mem, table, position)
+      warm(mem, this.entries.leafAround(entry, position))
+      if (isSought(store, entry)) return position
     }
   }
 

@@ -51,6 +51,11 @@ export class Vector {
     return this.slotIn(segment, index)
   }
 
+  /** The leaf that holds the item at `slot`. */
+  leafAround(slot: number, index: number): number {
+    return slot - this.slotIn(0, index)
+  }
+
   /** Where an item is, up to LENGTH, if it can be written without allocating. Otherwise 0. */
   ownedSlot(mem: Int32Array, owner: number, index: number): number {
     let segment = mem[owner + ROOT]
