@@ -4,7 +4,7 @@ import { share } from '../lifetime/counts'
 import { ADDRESS, BIRTH, BORROWED, ENTRY, HANDLE_BASE, HOME, KIND, OWNER, type Ref } from '../lifetime/handle'
 import { HEADER_WORDS } from '../memory/layout'
 import type { SlotType } from '../memory/shapes'
-import type { Kind, Store } from './store'
+import type { Badge, Kind, Store } from './store'
 import type { Vector } from './vector'
 
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- `builtinKind` adds these members
@@ -23,13 +23,11 @@ export abstract class Container {
   declare [OWNER]: unknown;
   declare [ENTRY]: number
   /** Test frameworks compare iterables by their elements and string keys alone. These two keep different objects unequal. */
-  protected readonly _heap: number
+  protected readonly _heap: Badge
   protected readonly _id: number
-  readonly #store: Store
 
   constructor(store: Store, address: number, birth: number, owner: unknown, entry: number) {
-    this.#store = store
-    this._heap = store.serial
+    this._heap = store.badge
     this[ADDRESS] = this._id = address
     this[BIRTH] = birth
     this[OWNER] = owner
@@ -37,7 +35,7 @@ export abstract class Container {
   }
 
   get [HOME](): Store {
-    return this.#store
+    return this._heap.store
   }
 }
 

@@ -63,7 +63,26 @@ function bigintOf(text: string): bigint {
   return text.startsWith('-') ? -BigInt(`0x${text.slice(1)}`) : BigInt(`0x${text}`)
 }
 
+/**
+ * Leads a handle to its heap, by a way that comparing or printing cannot follow. A private field in the handle itself
+ * would do the same, but V8 takes twice as long to make such a handle.
+ */
+export class Badge {
+  readonly serial: number
+  readonly #store: Store
+
+  constructor(store: Store) {
+    this.serial = store.serial
+    this.#store = store
+  }
+
+  get store(): Store {
+    return this.#store
+  }
+}
+
 export class Store extends Runtime {
+  readonly badge = new Badge(this)
   readonly kinds: Kind[] = builtinKinds.slice()
   readonly strings = new Strings(this.arena)
   readonly f64 = this.arena.f64
