@@ -32,17 +32,24 @@ export class Cursor {
   /** The position after the last entry visited, wherever that has gone. */
   private resume(store: Store, table: number): number {
     const { mem } = store
-    const { position, order } = this
-    const orderAt = (at: number): number => store.f64[(this.tables.entries.slot(mem, table, at) + ORDER) >> 1]
-    if (position < mem[table + LENGTH] && !inGap(mem, table, position) && orderAt(position) === order)
-      return position + 1
+    const { position } = this
+    const isInUse = position < mem[table + LENGTH] && !inGap(mem, table, position)
+    return isInUse && this.orderAt(store, table, position) === this.order ? position + 1 : this.search(store, table)
+  }
 
+  private orderAt(store: Store, table: number, position: number): number {
+    return store.f64[(this.tables.entries.slot(store.mem, table, position) + ORDER) >> 1]
+  }
+
+  private search(store: Store, table: number): number {
+    const { mem } = store
+    const { order } = this
     const gapStart = mem[table + GAP_START]
-    const beforeGap = gapStart > 0 && orderAt(gapStart - 1) > order
+    const beforeGap = gapStart > 0 && this.orderAt(store, table, gapStart - 1) > order
     let low = beforeGap ? 0 : mem[table + GAP_END]
     for (let high = beforeGap ? gapStart : mem[table + LENGTH]; low < high;) {
       const middle = (low + high) >> 1
-      if (orderAt(middle) <= order) low = middle + 1
+      if (this.orderAt(store, table, middle) <= order) low = middle + 1
       else high = middle
     }
     return low
