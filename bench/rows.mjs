@@ -95,6 +95,7 @@ function* containers({ size }) {
       `Grow a ${container} to ${count(length)} entries`,
       ours,
       { metric: 'worst', label: 'worst 1,000 operations', peer, under: 5 },
+      { metric: 'p999', label: 'p99.9 of 1,000 operations', peer },
       { metric: 'time', peer },
     )
   }
@@ -240,12 +241,14 @@ function* interpreter({ size }) {
   for (const file of readdirSync(new URL('interpreter', import.meta.url))) {
     const script = basename(file, '.js')
     const under = (side, label) => workload('interpreter', side, { script }, { label })
+    const [sval, quickjs] = [under('sval'), under('quickjs', 'QuickJS')]
     yield row(
       `script-${script}`,
       `Interpret \`${file}\``,
       under('refheap'),
-      { metric: 'time', peer: under('sval'), atMost: 0.5 },
-      { metric: 'time', peer: under('quickjs', 'QuickJS') },
+      { metric: 'time', peer: sval, atMost: 0.5 },
+      { metric: 'time', peer: quickjs },
+      ...[sval, quickjs].map((peer) => ({ metric: 'warm', peer })),
     )
   }
 

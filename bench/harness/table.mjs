@@ -14,6 +14,7 @@ export const count = (number) => new Intl.NumberFormat('en', { notation: 'compac
 
 const METRICS = {
   time: ['time', duration],
+  warm: ['time of a third run', duration],
   each: ['time for each', duration],
   p999: ['p99.9 step', duration],
   worst: ['worst step', duration],

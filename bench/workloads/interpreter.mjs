@@ -1,4 +1,5 @@
 // Runs a script of ../interpreter/ from its source, parsing included. What it prints is the checksum.
+// `time` is the first run in the process, during which V8 compiles the interpreter itself, and `warm` is the third.
 
 import { readFileSync } from 'node:fs'
 
@@ -9,8 +10,9 @@ import { main, timed } from '../harness/workload.mjs'
 function timeScript(script, evaluate) {
   const source = readFileSync(new URL(`../interpreter/${script}.js`, import.meta.url), 'utf8')
   const lines = []
-  const { time } = timed(() => evaluate(source, (...values) => void lines.push(values.join(' '))))
-  return { time, checksum: lines.join('\n') }
+  const print = (...values) => void lines.push(values.join(' '))
+  const [time, , warm] = Array.from({ length: 3 }, () => timed(() => evaluate(source, print)).time)
+  return { time, warm, checksum: lines.join('\n') }
 }
 
 const refheap = ({ script }) => timeScript(script, (source, print) => run(source, { print }))
