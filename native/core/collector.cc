@@ -45,7 +45,7 @@ Work Collector::run(Work budget) {
 // Empty pages are memory that the system has already supplied, so they are tried first.
 Collector::Shadow* Collector::borrow_shadows(size_t count) {
   if (spare_.size() < count) {
-    if (pages_.empty_pages() == 0) return nullptr;
+    if (!pages_.can_lend()) return nullptr;
     PageIndex& borrowed = borrowed_.emplace_back();
     borrowed = pages_.lend_empty();
     spare_ = {&block_[borrowed << PAGE_SHIFT], PAGE_WORDS};

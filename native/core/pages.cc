@@ -147,14 +147,17 @@ Address Pages::carve(PageIndex index, int slots) {
   return first;
 }
 
+int Pages::unused_pages() const { return empty_.size() + discarded_.size() + block_.end_page() - end_used_; }
+
+bool Pages::can_lend() const { return empty_.size() > 0 && unused_pages() > SCOPE_RESERVE; }
+
 PageIndex Pages::lend_empty() {
   least_empty_ = std::min(least_empty_, empty_.size() - 1);
   return empty_.take_lowest();
 }
 
 PageIndex Pages::find_page(const Type& type) {
-  const int left = empty_.size() + discarded_.size() + block_.end_page() - end_used_;
-  if (left <= (type.role == ROLE_SCOPE ? 0 : SCOPE_RESERVE)) return 0;
+  if (unused_pages() <= (type.role == ROLE_SCOPE ? 0 : SCOPE_RESERVE)) return 0;
   if (empty_.size() > 0) return lend_empty();
   if (discarded_.size() > 0) return discarded_.take_lowest();
   return end_used_++;

@@ -72,6 +72,7 @@ class Pages {
 
   // Lends an empty page as scratch memory. Its floor keeps every old handle out, whatever is written there.
   PageIndex lend_empty();
+  [[nodiscard]] bool can_lend() const;
   void take_back(PageIndex index) { empty_.insert(index); }
 
   // Gives the system up to `most` empty pages, and returns how many.
@@ -91,6 +92,7 @@ class Pages {
   [[nodiscard]] Word* bin(TypeId id) const { return &block_[BINS + id * BIN_WORDS]; }
 
  private:
+  [[nodiscard]] int unused_pages() const;
   int64_t room_for(int64_t wanted);
   PageIndex open_page(TypeId id);
   PageIndex find_page(const Type& type);

@@ -139,6 +139,23 @@ TEST_CASE("scopes still have room in a full heap") {
   rig.check_empties();
 }
 
+TEST_CASE("the collector leaves the scopes their pages") {
+  Rig rig;
+  Pages& pages = rig.heap.pages();
+  const TypeId quarter = rig.define({0, 0}, PAGE_WORDS / 4 - HEADER_WORDS);
+  rig.open_stack();
+  fill(rig, quarter);
+  for (int freed = 0; freed < 4; ++freed) rig.release(rig.roots.back());
+  rig.heap.finish(false);
+  CHECK(pages.can_lend());
+
+  for (int entry = 0; entry < 2 * PAGE_WORDS; ++entry) rig.push(rig.retain(rig.roots.front()));
+  for (int freed = 0; freed < 4; ++freed) rig.release(rig.roots.back());
+  rig.heap.finish(false);
+  CHECK(pages.empty_pages() == 1);
+  CHECK_FALSE(pages.can_lend());
+}
+
 TEST_CASE("only empty pages are discarded, and they can be used again") {
   Rig rig;
   Pages& pages = rig.heap.pages();
