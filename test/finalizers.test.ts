@@ -48,6 +48,28 @@ describe('weak references', () => {
 })
 
 describe('a finalizer', () => {
+  const inField = (heap) => {
+    const Holder = heap.struct('Holder', { child: 'ref' })
+    const holder = Holder.create()
+    return [holder, (child) => void (holder.child = child), () => Holder.create(holder).child]
+  }
+  const inMap = (heap, map = heap.map()) => [map, (child) => map.set(0, child), () => heap.map(map).get(0)]
+
+  test.each(Object.entries({ inField, inMap }))('cannot drop what is being copied: %s', (_, makeHolder) => {
+    const [holder, put, childOfCopy] = makeHolder(heap)
+    let replaced = 0
+    const replace = () => heap.scope(() => put(heap.list([++replaced])))
+    replace()
+    heap.scope(() => {
+      const cycle = Link.create()
+      heap.onFree((cycle.next = cycle), replace)
+    })
+    let copied
+    while (replaced < 2) copied = heap.scope(() => childOfCopy().get(0))
+    expect(copied).toBeOneOf([1, 2])
+    heap.release(holder)
+  })
+
   test('runs once, after the death, unless it is cancelled', () => {
     const target = Link.create()
     const [kept, cancelled] = [vi.fn(() => heap.isAlive(target)), vi.fn()]

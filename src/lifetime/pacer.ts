@@ -59,6 +59,7 @@ export class Pacer {
     while (this.mem[binOf(type) + BIN_FREE] === 0) {
       this.attempt(stock, this.arena, type)
       if (this.mem[DEBT] !== 0) this.pay()
+      this.settle()
     }
   }
 
@@ -122,9 +123,11 @@ export class Pacer {
     return mem[DIRTY_PAGES] !== 0 || mem[TRACING] !== 0 || mem[SWEEPING] !== 0
   }
 
+  /** Finalizers wait for `settle`: one could drop an argument that the operation has borrowed and not yet counted. */
   private pay(): void {
     addon.pay(this.arena.core)
-    this.afterSlice()
+    this.noteSlice(false)
+    if (this.watches.finalizers.runnable) this.mem[FRESH] = 1
   }
 
   private stepOnce(mayStartRound: boolean): boolean {
@@ -145,11 +148,15 @@ export class Pacer {
   }
 
   private afterSlice(dropped = false): void {
+    this.noteSlice(dropped)
+    if (this.watches.finalizers.runnable) this.runFinalizers()
+  }
+
+  private noteSlice(dropped: boolean): void {
     if (this.watches.trusting.length > 0) this.watches.endTrust()
     this.watches.tracer?.sliced(dropped)
     if (!this.idle.awake) this.idle.wake()
     if (this.mem[DEATHS] !== 0) this.watches.readLog()
-    if (this.watches.finalizers.runnable) this.runFinalizers()
   }
 
   private runFinalizers(): void {
