@@ -3,12 +3,24 @@
 import type { Handle } from '../types'
 
 export const ADDRESS = Symbol('address')
-export const BIRTH = Symbol('stamp')
+export const BIRTH = Symbol('refheap stamp')
 export const OWNER = Symbol('owner')
 export const ENTRY = Symbol('entry')
 /** These two are inherited, so a spread or cloned handle is not a handle. */
 export const HOME = Symbol('home')
 export const KIND = Symbol('kind')
+
+/**
+ * Object.assign must not mix one heap's address into another's handle. So a struct's handle begins with its stamp, under
+ * a key that all but its own type refuse; every other handle begins with `_heap`, which takes the heap along.
+ */
+export function newBirthKey(): symbol {
+  return Symbol(BIRTH.description)
+}
+
+function beginsHandle(key: string | symbol): boolean {
+  return key === '_heap' || (typeof key === 'symbol' && key.description === BIRTH.description)
+}
 
 /** The ENTRY of a handle that holds no count. */
 export const BORROWED = 0
@@ -73,6 +85,9 @@ const sharedMembers = {
 }
 
 function refuseAssignment(target: object, key: string | symbol, value: unknown, handle: unknown): boolean {
+  if (isHandle(handle) && beginsHandle(key)) {
+    throw new TypeError(`Object.assign cannot copy another handle into ${handle[KIND].name}. Assign each field.`)
+  }
   if (typeof key === 'symbol' || !isHandle(handle)) return Reflect.set(target, key, value, handle)
   const advice =
     Object.getPrototypeOf(target) === null ? 'Check the spelling against its field list.' : 'Use its set method.'

@@ -25,6 +25,8 @@ export class Roots {
   private readonly guardedPayloads = new Map<number, Payload>()
   private firstFree = 0
   private readonly young: Ref[] = []
+  /** Beside each young handle, because Object.assign can give it another root's. */
+  private readonly youngSerials: number[] = []
   private flusher: NodeJS.Immediate | undefined = undefined
   private registry: FinalizationRegistry<Guard> | undefined = undefined
 
@@ -42,6 +44,7 @@ export class Roots {
     const place = this.firstFree
     const serial = nextSerial()
     this.watches.tracer?.rooted(handle, place)
+    this.youngSerials[this.young.length] = serial
     this.young.push(handle)
 
     handle[OWNER] = serial
@@ -106,7 +109,7 @@ export class Roots {
     const { young } = this
     for (; young.length > 0; young.length--) {
       const handle = young[young.length - 1]
-      if (this.serials[~handle[ENTRY]] === handle[OWNER]) this.guard(handle)
+      if (this.serials[~handle[ENTRY]] === this.youngSerials[young.length - 1]) this.guard(handle)
     }
   }
 

@@ -47,7 +47,7 @@ export abstract class Runtime implements Lender {
    * Object.assign can point a handle at another's object.
    */
   checkedAs(type: number, address: number, birth: number, handle: Ref): number {
-    if (this.mem[pageOf(this.checked(address, birth, handle)) + PAGE_TYPE] !== type) throw wrongKindError(handle)
+    if (this.mem[pageOf(this.checked(address, birth, handle)) + PAGE_TYPE] !== type) throw mismatchError(handle)
     return address
   }
 
@@ -166,9 +166,9 @@ export abstract class Runtime implements Lender {
   }
 }
 
-function wrongKindError(handle: Ref): TypeError {
+export function mismatchError(handle: Ref): TypeError {
   const advice = 'Call only its own methods on it, and do not Object.assign one handle to another.'
-  return new TypeError(`This ${handle[KIND].name} is being used as another kind of object. ${advice}`)
+  return new TypeError(`This ${handle[KIND].name} is being used as another object. ${advice}`)
 }
 
 function disposedError(name: string): HeapDisposedError {

@@ -2,6 +2,7 @@
 
 import { RefheapError } from '../errors'
 import { assertFunction, describe, HOME, type Ref } from '../lifetime/handle'
+import { mismatchError } from '../lifetime/runtime'
 import { ACYCLIC } from '../lifetime/type-graph'
 import { ROLE_OBJECT, WORDS } from '../memory/layout'
 import { builtinType } from '../memory/shapes'
@@ -227,8 +228,9 @@ export class ManagedBuffer extends PayloadHandle {
   }
 
   #checked(): Contents {
-    addressOf(this, BUFFER)
-    return this.#contents
+    const contents = this.#contents
+    if (this[HOME].watches.payloads.get(addressOf(this, BUFFER)) !== contents) throw mismatchError(this)
+    return contents
   }
 
   get type(): BufferType {

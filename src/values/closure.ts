@@ -145,7 +145,9 @@ function wrap(store: Store, address: number, birth: number, owner: unknown, entr
     return store.scopes.runAsync(() => enter(args))
   }) as unknown as { -readonly [K in keyof Ref]: Ref[K] }
   Object.setPrototypeOf(closure, closures.prototype)
-  closure[ADDRESS] = address
+  // Read-only, because no proxy stands behind a closure to refuse Object.assign.
+  Object.defineProperty(closure, '_heap', { value: store.badge, enumerable: true })
+  Object.defineProperty(closure, ADDRESS, { value: address, enumerable: true })
   closure[BIRTH] = birth
   closure[OWNER] = owner
   closure[ENTRY] = entry

@@ -2,7 +2,7 @@
 
 import { ADDRESS, BIRTH, ENTRY, HANDLE_BASE, HOME, OWNER, type Ref } from '../lifetime/handle'
 import type { SlotType } from '../memory/shapes'
-import type { Store } from './store'
+import type { Badge, Store } from './store'
 
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- `builtinKind` adds the rest
 export interface PayloadHandle extends Ref {}
@@ -13,11 +13,10 @@ export abstract class PayloadHandle {
   declare readonly [BIRTH]: number;
   declare [OWNER]: unknown;
   declare [ENTRY]: number
-  /** Private, so that comparing or printing a handle does not walk the heap. */
-  readonly #store: Store
+  protected readonly _heap: Badge
 
   constructor(store: Store, address: number, birth: number, owner: unknown, entry: number) {
-    this.#store = store
+    this._heap = store.badge
     this[ADDRESS] = address
     this[BIRTH] = birth
     this[OWNER] = owner
@@ -25,7 +24,7 @@ export abstract class PayloadHandle {
   }
 
   get [HOME](): Store {
-    return this.#store
+    return this._heap.store
   }
 }
 

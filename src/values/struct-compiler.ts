@@ -5,7 +5,7 @@
 // is left to the general code in struct.ts. Each function makes its calls first and its changes last.
 
 import { isAlive, touch } from '../lifetime/counts'
-import { ADDRESS, BIRTH, BORROWED, ENTRY, HOME, KIND, nextSerial, OWNER, type Ref } from '../lifetime/handle'
+import { ADDRESS, BORROWED, ENTRY, HOME, KIND, nextSerial, OWNER, type Ref } from '../lifetime/handle'
 import { NONE } from '../lifetime/scopes'
 import { INITIAL } from '../lifetime/type-graph'
 import { binOf } from '../memory/arena'
@@ -17,6 +17,8 @@ import type { Kind, Store } from './store'
 /** How a type's handles are made and used. */
 export interface Access {
   readonly Handle: { new (address: number, birth: number, owner: unknown, entry: number): Ref; prototype: object }
+  /** The getter of a handle's BIRTH. */
+  readonly birth: (this: Record<symbol, number>) => number
   readonly wrap: Kind['wrap']
   readonly locate: Kind['locate']
   readonly create: (init?: unknown) => Ref
@@ -32,6 +34,7 @@ interface Subject extends Kind {
   readonly store: Store
   readonly type: SlotType
   readonly fields: Field[]
+  readonly birthKey: symbol
 }
 
 /** Beyond this, a function is too large for V8 to optimise well. */
@@ -210,11 +213,11 @@ function source(struct: Subject): string {
   const { fields } = struct
   const values = fields.map((_, i) => `value${i}`).join(', ')
   return `'use strict' // ${nextSerial()}
-    var { struct, isAlive, touch, ADDRESS, BIRTH, OWNER, ENTRY, HOME, KIND } = imports
-    var { store } = struct, { mem, arena, scopes, roots, pacer } = store, { async } = scopes
+    var { struct, isAlive, touch, ADDRESS, OWNER, ENTRY, HOME, KIND } = imports
+    var { store, birthKey: BIRTH } = struct, { mem, arena, scopes, roots, pacer } = store, { async } = scopes
     var Handle = function (address, birth, owner, entry) {
-      this[ADDRESS] = address
       this[BIRTH] = birth
+      this[ADDRESS] = address
       this[OWNER] = owner
       this[ENTRY] = entry
     }
@@ -222,7 +225,6 @@ function source(struct: Subject): string {
       if (handle[KIND] !== struct) return 0
       const address = handle[ADDRESS], birth = handle[BIRTH]
       const page = (address >> ${L.PAGE_SHIFT}) << ${L.DESCRIPTOR_SHIFT}
-      if (mem[page + ${L.PAGE_TABLE + L.PAGE_TYPE}] !== ${struct.type.id}) return 0
       const current = mem[address + ${L.STAMP}] === birth && birth >= mem[page + ${L.PAGE_TABLE + L.PAGE_FLOOR}]
       return current || isAlive(mem, address, birth) ? address : 0
     }
@@ -231,6 +233,7 @@ function source(struct: Subject): string {
     ${creator(struct, values)}
     return {
       Handle, find, create,
+      birth() { return this[BIRTH] },
       wrap: (store, address, birth, owner, entry) => new Handle(address, birth, owner, entry),
       locate: (handle, home) => (home === store ? find(handle) : 0),
       is: (value) => value !== null && value !== undefined && value[KIND] === struct,
@@ -244,7 +247,7 @@ export function compileAccess(struct: Subject): Access | undefined {
   try {
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the source holds no user's text
     const instantiate = new Function('imports', source(struct)) as (imports: object) => Access
-    return instantiate({ struct, isAlive, touch, ADDRESS, BIRTH, OWNER, ENTRY, HOME, KIND })
+    return instantiate({ struct, isAlive, touch, ADDRESS, OWNER, ENTRY, HOME, KIND })
   } catch (error) {
     if ((error as Error).name === 'EvalError') return undefined
     throw error

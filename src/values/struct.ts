@@ -16,6 +16,7 @@ import {
   isPlainObject,
   keeperOf,
   KIND,
+  newBirthKey,
   OWNER,
   type Ref,
   settleShape,
@@ -70,6 +71,7 @@ export class Struct implements Kind {
   readonly type: SlotType
   /** It inherits no name, not even from Object, so that every string is free to name a field. */
   readonly prototype = Object.create(BARE_HANDLE_BASE) as object
+  readonly birthKey = newBirthKey()
   readonly access: Access
   readonly wrap: Kind['wrap']
   readonly locate: Kind['locate']
@@ -90,7 +92,8 @@ export class Struct implements Kind {
     this.wrap = this.access.wrap
     this.locate = this.access.locate
     defineHandleMembers(this.prototype, this)
-    defineMembers(this.prototype, { [HOME]: store })
+    defineMembers(this.prototype, { [HOME]: store, [this.birthKey]: 0 })
+    Object.defineProperty(this.prototype, BIRTH, { get: this.access.birth })
     this.fields.forEach((field, index) => {
       Object.defineProperty(this.prototype, field.name, { ...this.access.accessors[index], enumerable: false })
     })
@@ -104,7 +107,7 @@ export class Struct implements Kind {
 
   addressOf(handle: unknown): number {
     if (!this.is(handle)) throw this.store.refusal(handle, `The receiver must be a handle to ${this.name}`)
-    return this.store.checkedAs(this.type.id, handle[ADDRESS], handle[BIRTH], handle)
+    return this.store.addressOf(handle)
   }
 
   get(handle: Ref, field: Field): Value {
@@ -175,6 +178,7 @@ export class Struct implements Kind {
   }
 
   private plainAccess(): Access {
+    const { birthKey } = this
     const Handle = function (
       this: Record<symbol, unknown>,
       address: number,
@@ -182,13 +186,16 @@ export class Struct implements Kind {
       owner: unknown,
       entry: number,
     ) {
+      this[birthKey] = birth
       this[ADDRESS] = address
-      this[BIRTH] = birth
       this[OWNER] = owner
       this[ENTRY] = entry
     } as unknown as Access['Handle']
     return {
       Handle,
+      birth() {
+        return this[birthKey]
+      },
       wrap: (_, address, birth, owner, entry) => new Handle(address, birth, owner, entry),
       create: (init) => this.create(init),
       is: (value) => this.is(value),

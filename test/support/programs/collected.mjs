@@ -152,6 +152,16 @@ const OF_A_HEAP = {
     assert.deepEqual(closed, ['file'])
   },
 
+  async 'a handle that Object.assign has pointed at a root does not take that root with it'() {
+    const heap = newHeap()
+    const Point = heap.struct('Point', { x: 'f64' })
+    const held = Point.create({ x: 1 })
+    forget(() => Object.assign(Point.create(), held))
+    await thoroughly()
+    assert.equal(held.x, 1)
+    heap.dispose()
+  },
+
   async 'a handle keeps its heap'() {
     const list = newHeap().list(['text'])
     const point = newHeap().struct('Point', { x: 'f64' }).create({ x: 1 })
