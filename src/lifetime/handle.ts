@@ -12,7 +12,8 @@ export const KIND = Symbol('kind')
 
 /**
  * Object.assign must not mix one heap's address into another's handle. So a struct's handle begins with its stamp, under
- * a key that all but its own type refuse; every other handle begins with `_heap`, which takes the heap along.
+ * a key that all but its own type refuse; a closure's has no keys; and the rest begin with `_heap`, which takes the
+ * heap along.
  */
 export function newBirthKey(): symbol {
   return Symbol(BIRTH.description)

@@ -10,22 +10,20 @@ import { birthOf, countOf, isAlive } from '../lifetime/counts'
 import {
   ADDRESS,
   assertFunction,
-  BIRTH,
   BORROWED,
   defineHandleMembers,
   defineMembers,
   describe,
-  ENTRY,
   HOME,
   isPlainObject,
   keeperOf,
-  OWNER,
   type Ref,
 } from '../lifetime/handle'
 import { CLOSURE_GROUP, INITIAL } from '../lifetime/type-graph'
 import type { Payload } from '../lifetime/watches'
 import { HEADER_WORDS, ROLE_OBJECT, TAG, TAG_OBJECT } from '../memory/layout'
 import { builtinType, sizeClasses } from '../memory/shapes'
+import { FunctionHandle } from './function-handle'
 import { defineData } from './plain'
 import { builtinKinds, isValue, type Kind, type Store } from './store'
 
@@ -39,7 +37,7 @@ interface Code {
 
 /** What one heap's closures share. */
 class Closures {
-  readonly prototype = Object.create(Function.prototype) as object
+  readonly prototype = Object.create(FunctionHandle.prototype) as object
   /** Bodies held strongly although their closures have guarded roots. Nothing says when their other counts go. */
   readonly contested = new Set<Body>()
   private readonly collections = new FinalizationRegistry<undefined>(() => this.review())
@@ -143,15 +141,9 @@ function wrap(store: Store, address: number, birth: number, owner: unknown, entr
     if (!code.isAsync) return store.scopes.run(enter, args)
     store.checked(address, birth, closure)
     return store.scopes.runAsync(() => enter(args))
-  }) as unknown as { -readonly [K in keyof Ref]: Ref[K] }
+  }) as unknown as Ref
   Object.setPrototypeOf(closure, closures.prototype)
-  // Read-only, because no proxy stands behind a closure to refuse Object.assign.
-  Object.defineProperty(closure, '_heap', { value: store.badge, enumerable: true })
-  Object.defineProperty(closure, ADDRESS, { value: address, enumerable: true })
-  closure[BIRTH] = birth
-  closure[OWNER] = owner
-  closure[ENTRY] = entry
-  return closure
+  return new FunctionHandle(closure, address, birth, owner, entry) as unknown as Ref
 }
 
 const CLOSURE: Kind = { name: 'Closure', family: 'closure', wrap, locate: () => 0 }
