@@ -247,3 +247,20 @@ test("a member's page keeps its type until the round ends, though it empties and
     expect(heap.stats().objects).toBe(301)
   })
 })
+
+test('a new leaf in the slot of a dead member is left for the next round', () => {
+  using heap = smallHeap({ budget: 1 })
+  atEverySlice(heap, (advance) => {
+    const list = heap.list([0, 1, 2, 3, 4, 5, 6, 7])
+    list.set(0, list)
+    suspect(heap, list)
+    // Its leaf is the size that the list's will grow to, and is suspected last, so that it is seeded first.
+    const doomed = heap.list(new Array(16).fill(0))
+    heap.release(doomed.copy())
+    advance()
+    heap.release(doomed)
+    heap.drain()
+    list.push(8)
+    heap.release(list)
+  })
+})

@@ -159,13 +159,15 @@ void Collector::seed() {
 }
 
 // A candidate waits for the next round. All that JavaScript links in mid-round is one, so the round ends.
+// So does the heir to a dead member's slot, which cannot join: its edges may keep garbage that has no other candidate.
 inline void Collector::subtract(Address child) {
   if ((block_.stamp(child) & TRIAL) != 0) {
     --shadow_of(child);
   } else if ((block_[child] & CANDIDATE) == 0) {
     if (block_.page_of(child).member == 0) enrol(child >> PAGE_SHIFT);
     Shadow& shadow = shadow_of(child);
-    if (shadow != OUTSIDE || !join(child, shadow)) return;
+    if (shadow != OUTSIDE) return suspect(block_, child);
+    if (!join(child, shadow)) return;
     --shadow;
     uncounted_.push_back(child);
   }
