@@ -13,7 +13,7 @@ function attempt(use) {
   try {
     use()
   } catch (error) {
-    if (!(error instanceof TypeError || error instanceof RangeError)) throw error
+    if (!(error instanceof TypeError)) throw error
   }
 }
 

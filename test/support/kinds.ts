@@ -25,7 +25,7 @@ export const SPECIMENS = {
   },
   list: {
     maker: (heap) => () => heap.list([1]),
-    uses: [...containerUses, ...sequenceUses, (h) => h.pop(), (h) => h.insert(0, 1), (h) => h.remove(0)],
+    uses: [...sequenceUses, (h) => h.pop(), (h) => h.insert(0, 1), (h) => h.remove(0), ...containerUses],
   },
   record: { maker: (heap) => () => heap.record({ a: 1 }), uses: tableUses },
   map: { maker: (heap) => () => heap.map([['a', 1]]), uses: tableUses },
