@@ -7,7 +7,21 @@ import ts from 'typescript'
 const SOURCE = fileURLToPath(new URL('../src', import.meta.url))
 
 /** The library, from the top down. A part is a file or folder of src/, and may import the parts after it. */
-const LAYERS = ['index', 'heap', 'options', 'inspect', 'values', 'lifetime', 'memory', 'errors', 'types']
+const LAYERS = [
+  'index',
+  'heap',
+  'options',
+  'inspect',
+  'transfer',
+  'frozen',
+  'kinds',
+  'storage',
+  'values',
+  'lifetime',
+  'memory',
+  'errors',
+  'types',
+]
 
 /** The parts that are written as a user would write them, and the entry points that each may import. */
 const CLIENTS = {

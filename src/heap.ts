@@ -35,16 +35,16 @@ import type {
   StructType,
   Value,
 } from './types'
-import { makeBuffer } from './values/buffer'
-import { makeClosure } from './values/closure'
-import { makeDictionary, maps, records } from './values/dictionary'
-import { from } from './values/from'
-import { makeHost } from './values/host'
-import { makeList } from './values/list'
+import { makeBuffer } from './kinds/buffer/buffer'
+import { makeClosure } from './kinds/closure'
+import { makeDictionary, maps, records } from './kinds/dictionary'
+import { from } from './transfer/from'
+import { makeHost } from './kinds/host'
+import { makeList } from './kinds/list'
 import { isValue, Store } from './values/store'
-import { defineStruct } from './values/struct'
-import { toJS, toJSON } from './values/to-js'
-import { Weak } from './values/weak'
+import { defineStruct } from './kinds/struct/struct'
+import { toJS, toJSON } from './transfer/to-js'
+import { Weak } from './kinds/weak'
 
 /** A Value, for checking beside an inferred type. `boolean` itself would make the compiler infer `true` or `false`. */
 type Storable = Exclude<Value, boolean> | { valueOf(): boolean }

@@ -4,8 +4,8 @@
 // own, so that neither sharer is said to retain it.
 
 import { HEADER_WORDS, TAG_BIGINT, TAG_OBJECT } from '../memory/layout'
-import type { Contents, Storage } from '../values/buffer-storage'
-import { isUnique } from '../values/segments'
+import type { Contents, Storage } from '../kinds/buffer/storage'
+import { isUnique } from '../storage/segments'
 import type { Store } from '../values/store'
 import { AddressSet, IntList } from './address-set'
 import { eachHeld, HOLDERS, kindOf, type Visitor, walk } from './edges'

@@ -3,7 +3,7 @@
 //
 //   | root | a node for each kind of holder | the census, by address | the shared storage of buffers |
 
-import { isUnique } from '../values/segments'
+import { isUnique } from '../storage/segments'
 import type { Store } from '../values/store'
 import { Census } from './census'
 import { eachHeld, type Holder, HOLDERS, kindOf, type Label, MOST_TEXT, nameOf, type Via, type Visitor } from './edges'

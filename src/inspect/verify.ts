@@ -1,6 +1,6 @@
 import { RefheapError } from '../errors'
 import { addon } from '../memory/addon'
-import { Contents, type Storage } from '../values/buffer-storage'
+import { Contents, type Storage } from '../kinds/buffer/storage'
 import type { Store } from '../values/store'
 
 /** Buffer storage is counted in JavaScript, where the addon cannot see it. */

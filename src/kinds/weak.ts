@@ -4,7 +4,7 @@ import { isAlive } from '../lifetime/counts'
 import { ADDRESS, BIRTH, BORROWED, type Ref } from '../lifetime/handle'
 import { WATCHED } from '../memory/layout'
 import { type Handle, type HeapWeak, joinFamily } from '../types'
-import type { Store } from './store'
+import type { Store } from '../values/store'
 
 export function isWeaklyAlive({ mem, watches }: Store, address: number, birth: number): boolean {
   if (!isAlive(mem, address, birth)) return false

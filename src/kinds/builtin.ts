@@ -3,7 +3,7 @@
 import { defineHandleMembers, describe, KIND } from '../lifetime/handle'
 import type { SlotType } from '../memory/shapes'
 import { joinFamily } from '../types'
-import { builtinKinds, type Family, type Kind } from './store'
+import { builtinKinds, type Family, type Kind } from '../values/store'
 
 /** Outside strict mode, assigning to a getter would be ignored in silence. */
 function refuseWritesToGetters(prototype: object, kindName: string): void {

@@ -5,10 +5,10 @@ import { INITIAL, type Link, MAP_GROUP, RECORD_GROUP, STORED } from '../lifetime
 import type { HeapMap, Value } from '../types'
 import { builtinKind, HeapIterator, isIterable } from './builtin'
 import { addressOf, Container, copyContainer, filled, keeperOf, locate, makeContainer } from './container'
-import { arrayIndexOr, seek } from './keys'
-import type { Store } from './store'
-import { ABSENT, SIZE, Tables, VALUE } from './table'
-import { Cursor, objectOrderCursor } from './table-cursor'
+import { arrayIndexOr, seek } from '../values/keys'
+import type { Store } from '../values/store'
+import { ABSENT, SIZE, Tables, VALUE } from '../storage/table'
+import { Cursor, objectOrderCursor } from '../storage/table-cursor'
 
 export const records = new Tables(RECORD_GROUP)
 export const maps = new Tables(MAP_GROUP)

@@ -4,15 +4,15 @@
 // The source holds nothing but numbers: field names reach it as data. Whatever is not plainly right, and every error,
 // is left to the general code in struct.ts. Each function makes its calls first and its changes last.
 
-import { isAlive, touch } from '../lifetime/counts'
-import { ADDRESS, BORROWED, ENTRY, HOME, KIND, nextSerial, OWNER, type Ref } from '../lifetime/handle'
-import { NONE } from '../lifetime/scopes'
-import { INITIAL } from '../lifetime/type-graph'
-import { binOf } from '../memory/arena'
-import * as L from '../memory/layout'
-import type { SlotType } from '../memory/shapes'
+import { isAlive, touch } from '../../lifetime/counts'
+import { ADDRESS, BORROWED, ENTRY, HOME, KIND, nextSerial, OWNER, type Ref } from '../../lifetime/handle'
+import { NONE } from '../../lifetime/scopes'
+import { INITIAL } from '../../lifetime/type-graph'
+import { binOf } from '../../memory/arena'
+import * as L from '../../memory/layout'
+import type { SlotType } from '../../memory/shapes'
 import { ANY, type Field, REFERENCE, STRING } from './fields'
-import type { Kind, Store } from './store'
+import type { Kind, Store } from '../../values/store'
 
 /** How a type's handles are made and used. */
 export interface Access {

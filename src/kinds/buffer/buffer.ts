@@ -1,17 +1,17 @@
-// Buffers: typed elements with value semantics. The object in the heap is only a count; buffer-storage.ts has the rest.
+// Buffers: typed elements with value semantics. The object in the heap is only a count; storage.ts has the rest.
 
-import { RefheapError } from '../errors'
-import { assertFunction, describe, HOME, type Ref } from '../lifetime/handle'
-import { mismatchError } from '../lifetime/runtime'
-import { ACYCLIC } from '../lifetime/type-graph'
-import { ROLE_OBJECT, WORDS } from '../memory/layout'
-import { builtinType } from '../memory/shapes'
-import type { BufferType } from '../types'
-import { allocateElements, Contents, type Elements, Storage, VIEWS } from './buffer-storage'
-import { badIndex, builtinKind, pushArityError, isIndex, isIterable } from './builtin'
-import { misfit, NUMBER_TYPES, type NumberType } from './numbers'
-import { addressOf, locate, PayloadHandle } from './payload-handle'
-import type { Store } from './store'
+import { RefheapError } from '../../errors'
+import { assertFunction, describe, HOME, type Ref } from '../../lifetime/handle'
+import { mismatchError } from '../../lifetime/runtime'
+import { ACYCLIC } from '../../lifetime/type-graph'
+import { ROLE_OBJECT, WORDS } from '../../memory/layout'
+import { builtinType } from '../../memory/shapes'
+import type { BufferType } from '../../types'
+import { allocateElements, Contents, type Elements, Storage, VIEWS } from './storage'
+import { badIndex, builtinKind, pushArityError, isIndex, isIterable } from '../builtin'
+import { misfit, NUMBER_TYPES, type NumberType } from '../../values/numbers'
+import { addressOf, locate, PayloadHandle } from '../payload-handle'
+import type { Store } from '../../values/store'
 
 const BUFFER = builtinType(ROLE_OBJECT, ACYCLIC, {})
 const LEAST_CAPACITY = 8

@@ -8,8 +8,8 @@ import { builtinType } from '../memory/shapes'
 import type { HeapList, Value } from '../types'
 import { badIndex, builtinKind, pushArityError, HeapIterator, isIndex, isIterable } from './builtin'
 import { addressOf, Container, copyContainer, filled, keeperOf, locate, makeContainer } from './container'
-import { needsStorage, type Store } from './store'
-import { LENGTH, ROOT, SHIFT, Vector } from './vector'
+import { needsStorage, type Store } from '../values/store'
+import { LENGTH, ROOT, SHIFT, Vector } from '../storage/vector'
 
 const LIST = builtinType(ROLE_OBJECT, LIST_GROUP, { refs: 1, raw: 3 })
 export const listItems = new Vector(LIST_GROUP, 9, 1)

@@ -1,7 +1,7 @@
-// Struct types: their layout, and the general way to make, read and write a struct. struct-compiler.ts puts a fast
+// Struct types: their layout, and the general way to make, read and write a struct. compiler.ts puts a fast
 // path in front of each of these, and falls back on them for everything unusual.
 
-import { ForeignHandleError } from '../errors'
+import { ForeignHandleError } from '../../errors'
 import {
   ADDRESS,
   BARE_HANDLE_BASE,
@@ -20,14 +20,14 @@ import {
   OWNER,
   type Ref,
   settleShape,
-} from '../lifetime/handle'
-import { INITIAL } from '../lifetime/type-graph'
-import { HEADER_WORDS, MAX_TYPES, MIN_OBJECT_WORDS, ROLE_OBJECT } from '../memory/layout'
-import { roundUpToEven, type Shape, type SlotType } from '../memory/shapes'
-import type { Value } from '../types'
+} from '../../lifetime/handle'
+import { INITIAL } from '../../lifetime/type-graph'
+import { HEADER_WORDS, MAX_TYPES, MIN_OBJECT_WORDS, ROLE_OBJECT } from '../../memory/layout'
+import { roundUpToEven, type Shape, type SlotType } from '../../memory/shapes'
+import type { Value } from '../../types'
 import { CODECS, type Field, REFERENCE, type Region } from './fields'
-import type { Kind, Store } from './store'
-import { type Access, compileAccess } from './struct-compiler'
+import type { Kind, Store } from '../../values/store'
+import { type Access, compileAccess } from './compiler'
 
 const MAX_FIELDS = 1024
 

@@ -1,13 +1,13 @@
 // The kinds of struct field: how much room each takes, and how it is checked, read and written.
 
-import { birthOf, drop } from '../lifetime/counts'
-import { BORROWED, describe, homeOf, isHandle, KIND } from '../lifetime/handle'
-import { type Link, STORED } from '../lifetime/type-graph'
-import { VALUE_REGISTER } from '../memory/layout'
-import type { BufferType, Value } from '../types'
-import { misfit, NUMBER_TYPES } from './numbers'
-import { isValue, type Kind, type Store } from './store'
-import { isWeaklyAlive } from './weak'
+import { birthOf, drop } from '../../lifetime/counts'
+import { BORROWED, describe, homeOf, isHandle, KIND } from '../../lifetime/handle'
+import { type Link, STORED } from '../../lifetime/type-graph'
+import { VALUE_REGISTER } from '../../memory/layout'
+import type { BufferType, Value } from '../../types'
+import { misfit, NUMBER_TYPES } from '../../values/numbers'
+import { isValue, type Kind, type Store } from '../../values/store'
+import { isWeaklyAlive } from '../weak'
 
 export interface Field {
   readonly name: string

@@ -17,9 +17,9 @@ import { warm } from '../memory/arena'
 import { KEY_REGISTER, NODE_REGISTER, ROLE_OBJECT, TAG, TAG_HOLE, TAG_OBJECT, VALUE_REGISTER } from '../memory/layout'
 import { builtinType, type SlotType } from '../memory/shapes'
 import * as index from './hash-index'
-import { hashOfKey, isSought, normalKey, seek } from './keys'
+import { hashOfKey, isSought, normalKey, seek } from '../values/keys'
 import { install } from './segments'
-import type { Store } from './store'
+import type { Store } from '../values/store'
 import { LENGTH, ROOT, SHIFT, Vector } from './vector'
 
 const INDEX = 3

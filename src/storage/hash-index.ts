@@ -10,7 +10,7 @@ import { slotWordsOf } from '../memory/arena'
 import { HEADER_WORDS, ROLE_STORAGE } from '../memory/layout'
 import { builtinType, sizeClasses, type SlotType } from '../memory/shapes'
 import { claim, draft, install, isUnique } from './segments'
-import type { Store } from './store'
+import type { Store } from '../values/store'
 
 const USED = 2
 const PAIRS = 4

@@ -5,7 +5,7 @@ import { countOf, drop, share, vacate } from '../lifetime/counts'
 import { slotWordsOf } from '../memory/arena'
 import { HEADER_WORDS, NODE_REGISTER, TAG, TAG_STRING } from '../memory/layout'
 import type { SlotType } from '../memory/shapes'
-import type { Store } from './store'
+import type { Store } from '../values/store'
 
 export function isUnique(mem: Int32Array, segment: number): boolean {
   return countOf(mem, segment) === 1

@@ -4,8 +4,8 @@ import { share } from '../lifetime/counts'
 import { ADDRESS, BIRTH, BORROWED, ENTRY, HANDLE_BASE, HOME, KIND, OWNER, type Ref } from '../lifetime/handle'
 import { HEADER_WORDS } from '../memory/layout'
 import type { SlotType } from '../memory/shapes'
-import type { Badge, Kind, Store } from './store'
-import type { Vector } from './vector'
+import type { Badge, Kind, Store } from '../values/store'
+import type { Vector } from '../storage/vector'
 
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- `builtinKind` adds these members
 export interface Container extends Ref {

@@ -6,10 +6,10 @@ import { ADDRESS, describe, isHandle, isPlainObject, type Ref } from '../lifetim
 import { INITIAL, type Link, STORED } from '../lifetime/type-graph'
 import type { Value } from '../types'
 import { BigMap } from './big-map'
-import { makeBuffer, typeOfView } from './buffer'
-import { type Dictionary, emptyDictionary, maps, put, records } from './dictionary'
-import { emptyList, type List, push } from './list'
-import { isValue, type Store } from './store'
+import { makeBuffer, typeOfView } from '../kinds/buffer/buffer'
+import { type Dictionary, emptyDictionary, maps, put, records } from '../kinds/dictionary'
+import { emptyList, type List, push } from '../kinds/list'
+import { isValue, type Store } from '../values/store'
 
 /** How a value was reached: by an index, a property name, or as a map's key or value. */
 type Step = number | string | { readonly key: unknown; readonly isKey: boolean }

@@ -1,12 +1,12 @@
 // Where a buffer's elements live: in an ArrayBuffer of their own, which is never given to anything else. So a view
 // that outlives its loan can reach that storage's sharers, and nothing more.
 
-import { HeapLimitError } from '../errors'
-import type { Payload, Trusting, Watches } from '../lifetime/watches'
-import { addon } from '../memory/addon'
-import type { Arena } from '../memory/arena'
-import type { BufferType, BufferViews } from '../types'
-import type { NumberType } from './numbers'
+import { HeapLimitError } from '../../errors'
+import type { Payload, Trusting, Watches } from '../../lifetime/watches'
+import { addon } from '../../memory/addon'
+import type { Arena } from '../../memory/arena'
+import type { BufferType, BufferViews } from '../../types'
+import type { NumberType } from '../../values/numbers'
 
 /** The members that all ten typed arrays share. */
 export interface Elements extends ArrayBufferView {

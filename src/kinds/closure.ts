@@ -24,8 +24,8 @@ import type { Payload } from '../lifetime/watches'
 import { HEADER_WORDS, ROLE_OBJECT, TAG, TAG_OBJECT } from '../memory/layout'
 import { builtinType, sizeClasses } from '../memory/shapes'
 import { FunctionHandle } from './function-handle'
-import { defineData } from './plain'
-import { builtinKinds, isValue, type Kind, type Store } from './store'
+import { defineData } from '../values/plain'
+import { builtinKinds, isValue, type Kind, type Store } from '../values/store'
 
 const MAX_CAPTURES = 512
 

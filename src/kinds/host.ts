@@ -8,7 +8,7 @@ import { builtinType } from '../memory/shapes'
 import type { HeapHost } from '../types'
 import { builtinKind } from './builtin'
 import { addressOf, locate, PayloadHandle } from './payload-handle'
-import type { Store } from './store'
+import type { Store } from '../values/store'
 
 const HOST = builtinType(ROLE_OBJECT, ACYCLIC, {})
 

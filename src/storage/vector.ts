@@ -8,7 +8,7 @@ import { slotWordsOf } from '../memory/arena'
 import { HEADER_WORDS, NODE_REGISTER, ROLE_STORAGE } from '../memory/layout'
 import { builtinType, sizeClasses, type SlotType } from '../memory/shapes'
 import { claim, draft, install, isUnique, replaceWithCopy } from './segments'
-import type { Store } from './store'
+import type { Store } from '../values/store'
 
 export const ROOT = 2
 export const SHIFT = 4

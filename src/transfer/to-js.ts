@@ -2,14 +2,14 @@
 
 import { isHandle, KIND, type Ref } from '../lifetime/handle'
 import { BigMap } from './big-map'
-import type { ManagedBuffer } from './buffer'
-import { familyOf } from './builtin'
-import type { Dictionary } from './dictionary'
-import type { Host } from './host'
-import type { List } from './list'
-import { defineData } from './plain'
-import type { Store } from './store'
-import type { Struct } from './struct'
+import type { ManagedBuffer } from '../kinds/buffer/buffer'
+import { familyOf } from '../kinds/builtin'
+import type { Dictionary } from '../kinds/dictionary'
+import type { Host } from '../kinds/host'
+import type { List } from '../kinds/list'
+import { defineData } from '../values/plain'
+import type { Store } from '../values/store'
+import type { Struct } from '../kinds/struct/struct'
 
 class Exporter {
   private readonly copies = new BigMap<number, object>()

@@ -1,8 +1,8 @@
 // Walking a table while it changes. The table knows nothing of its cursors: each keeps the ORDER of its last entry.
 
 import { TAG, TAG_HOLE, TAG_INT } from '../memory/layout'
-import { seek } from './keys'
-import type { Store } from './store'
+import { seek } from '../values/keys'
+import type { Store } from '../values/store'
 import { ABSENT, FIRST, GAP_END, GAP_START, NEXT_ORDER, NUMBERED, ORDER, type Tables } from './table'
 import { LENGTH } from './vector'
 

@@ -2,7 +2,7 @@
 
 import { ADDRESS, BIRTH, ENTRY, HANDLE_BASE, HOME, OWNER, type Ref } from '../lifetime/handle'
 import type { SlotType } from '../memory/shapes'
-import type { Badge, Store } from './store'
+import type { Badge, Store } from '../values/store'
 
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- `builtinKind` adds the rest
 export interface PayloadHandle extends Ref {}
