@@ -46,7 +46,7 @@ export default defineConfig(
   },
   {
     // Sloppy-mode programs for the interpreter. Several may share one global scope.
-    files: ['{test/scripts,examples/scripts,bench/interpreter}/**/*.js'],
+    files: ['{test/interpreter/scripts,examples/scripts,bench/interpreter}/**/*.js'],
     languageOptions: { sourceType: 'script' },
     rules: {
       'no-var': 'off',
@@ -57,7 +57,7 @@ export default defineConfig(
   },
   {
     // These pin down the corners of the language, which is what most rules warn against. The rest catch slips.
-    files: ['test/scripts/**/*.js'],
+    files: ['test/interpreter/scripts/**/*.js'],
     rules: {
       ...Object.fromEntries(Object.keys(js.configs.recommended.rules).map((rule) => [rule, 'off'])),
       eqeqeq: 'off',

@@ -52,7 +52,7 @@ export default defineConfig(({ mode }) => ({
             project('sanitized', {
               include: everything,
               // Each run of the command reserves gigabytes, which ASan is slow to shadow. Other tests cover what it runs.
-              exclude: [...once, 'test/cli.test.ts'],
+              exclude: [...once, 'test/cli/cli.test.ts'],
               env: sanitizerEnvironment(),
             }),
           ]
