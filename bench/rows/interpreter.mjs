@@ -1,0 +1,45 @@
+import { readdirSync } from 'node:fs'
+import { basename } from 'node:path'
+
+import { workload } from '../harness/programs.mjs'
+import { MiB, row } from '../harness/rows.mjs'
+import { count } from '../harness/table.mjs'
+
+export function* rows({ size }) {
+  for (const file of readdirSync(new URL('../interpreter', import.meta.url))) {
+    const script = basename(file, '.js')
+    const under = (side, label) => workload('interpreter', side, { script }, { label })
+    const [sval, quickjs] = [under('sval'), under('quickjs', 'QuickJS')]
+    yield row(
+      `script-${script}`,
+      `Interpret \`${file}\``,
+      under('refheap'),
+      { metric: 'time', peer: sval, atMost: 0.5 },
+      { metric: 'time', peer: quickjs },
+      ...[sval, quickjs].map((peer) => ({ metric: 'warm', peer })),
+    )
+  }
+
+  const passes = size(1e6)
+  for (const [script, what] of [
+    ['cycles', 'makes a cyclic object'],
+    ['siblings', 'replaces a closure whose sibling captured the last'],
+  ]) {
+    yield row(
+      `garbage-${script}`,
+      `A script that ${what}, ${count(passes)} times`,
+      workload('interpreter-garbage', 'refheap', { script, passes }),
+      { metric: 'heapPeak', within: 16 * MiB },
+      { metric: 'time' },
+    )
+  }
+
+  yield row(
+    'interpreter-start',
+    `Start and end \`run('')\`, ${count(size(10_000))} times on one heap`,
+    workload('interpreter-start', 'refheap', { starts: size(10_000) }),
+    { metric: 'each', under: 5 },
+    { metric: 'growth', under: 16 * MiB },
+    { metric: 'left', exactly: 0 },
+  )
+}

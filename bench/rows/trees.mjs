@@ -1,0 +1,46 @@
+import { workload } from '../harness/programs.mjs'
+import { BIG_HEAP, row, sides } from '../harness/rows.mjs'
+import { count } from '../harness/table.mjs'
+
+export function* rows({ size, depth }) {
+  for (const [fullDepth, timeTarget, memoryTarget, flags] of [
+    [18, 1.3, undefined, []],
+    [21, 0.65, 0.3, [BIG_HEAP]],
+  ]) {
+    const settings = { depth: depth(fullDepth) }
+    const [ours, peer] = sides('binary-trees', settings, 'plain objects', flags)
+    const semiSpace = ['--min-semi-space-size=64', '--max-semi-space-size=64']
+    const [, roomy] = sides('binary-trees', settings, 'plain objects, 64 MiB semi-space', [...flags, ...semiSpace])
+    yield row(
+      `binary-trees-${fullDepth}`,
+      `binary-trees, depth ${settings.depth}`,
+      ours,
+      { metric: 'time', peer, atMost: timeTarget },
+      { metric: 'time', peer: roomy },
+      { metric: 'memory', peer, atMost: memoryTarget },
+      { metric: 'memory', peer: roomy },
+    )
+  }
+
+  const alone = workload('binary-trees', 'refheap', { depth: depth(18) }, { label: 'refheap, with one of each' })
+  yield row(
+    'binary-trees-crowded',
+    `binary-trees, depth ${depth(18)}, after using 20 struct types and two heaps`,
+    workload('binary-trees', 'refheap', { depth: depth(18), crowded: true }),
+    { metric: 'time', peer: alone, atMost: 1.15 },
+  )
+
+  const forest = { trees: size(20_000), steps: size(60_000) }
+  const [ours, literals] = sides('steady-state', forest, 'object literals', [BIG_HEAP])
+  const instances = workload('steady-state', 'classes', forest, { label: 'class instances', flags: [BIG_HEAP] })
+  const againstBoth = (metric, atMost) => [literals, instances].map((peer) => ({ metric, peer, atMost }))
+  yield row(
+    'steady-state',
+    `${count(forest.trees * 1023)} live nodes, replacing one 1,023-node tree a step`,
+    ours,
+    ...againstBoth('time', 0.25),
+    ...againstBoth('p999', 0.02),
+    ...againstBoth('worst'),
+    ...againstBoth('memory', 0.2),
+  )
+}
