@@ -1,6 +1,7 @@
 // Runs a row's programs in turn, several times over, and takes medians.
 
 import { commandLine, runOnce } from './programs.mjs'
+import { finished } from './table.mjs'
 
 function median(numbers) {
   const sorted = numbers.toSorted((a, b) => a - b)
@@ -23,7 +24,16 @@ function summarise(runs) {
 
 export const programsOf = (row) => [...new Set([row.ours, ...row.lines.flatMap((line) => line.peer ?? [])])]
 
-/** Returns the row's lines, each with `our` figures and, where it has a peer, `their` figures. */
+/** Of the line's peers that finished, the one that does best on its metric. One that disagrees must be shown instead. */
+function bestPeer({ peer = [], metric, atLeast, higherIsBetter = atLeast !== undefined }, our, figuresOf) {
+  const peers = [peer].flat().map((program) => ({ peer: program, their: figuresOf(program) }))
+  const ranked = peers
+    .filter(({ their }) => finished(their))
+    .sort((a, b) => (a.their[metric] - b.their[metric]) * (higherIsBetter ? -1 : 1))
+  return ranked.find(({ their }) => their.checksum !== our.checksum) ?? ranked[0] ?? peers[0]
+}
+
+/** Returns the row's lines, each with `our` figures and, where it has peers, the best `peer` and `their` figures. */
 export function measureRow(row, runs, onFailure) {
   const results = new Map(programsOf(row).map((program) => [program, []]))
   // The programs alternate, so that a slow spell of the machine falls on all of them.
@@ -35,6 +45,7 @@ export function measureRow(row, runs, onFailure) {
       figures.push(outcome)
     }
   }
-  const our = summarise(results.get(row.ours))
-  return row.lines.map((line) => ({ ...line, our, their: line.peer && summarise(results.get(line.peer)) }))
+  const figuresOf = (program) => summarise(results.get(program))
+  const our = figuresOf(row.ours)
+  return row.lines.map((line) => ({ ...line, our, ...bestPeer(line, our, figuresOf) }))
 }

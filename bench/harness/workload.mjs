@@ -16,16 +16,19 @@ export async function main(sides, defaults) {
   }
   const parsed = given.map(([name, value]) => [name, typeof defaults[name] === 'string' ? value : JSON.parse(value)])
   const figures = await sides[side]({ ...defaults, ...Object.fromEntries(parsed) })
-  console.log(JSON.stringify({ memory: peakMemory(), ...figures }))
+  console.log(JSON.stringify({ memory: peakMemory(), cpu: userTime(), ...figures }))
 }
 
 export const peakMemory = () => process.resourceUsage().maxRSS * 1024
 
+/** Of all the process's threads, V8's collectors among them. */
+export const userTime = () => process.cpuUsage().user / 1000
+
 /** Times `work`, whose result is the checksum. */
 export function timed(work) {
-  const start = performance.now()
+  const [cpuStart, start] = [userTime(), performance.now()]
   const checksum = work()
-  return { time: performance.now() - start, checksum }
+  return { time: performance.now() - start, cpu: userTime() - cpuStart, checksum }
 }
 
 /** The same, with the time for each of the `count` operations that `work` does. */
@@ -53,6 +56,7 @@ export function repeated(count, pass) {
 export class Laps {
   #times = new Float64Array(1 << 17).fill(0)
   #count = 0
+  #cpuStart = userTime()
   #last = performance.now()
 
   lap() {
@@ -67,9 +71,11 @@ export class Laps {
   }
 
   figures() {
+    const cpu = userTime() - this.#cpuStart
     const sorted = this.#times.slice(0, this.#count).sort()
     return {
       time: sorted.reduce((sum, time) => sum + time, 0),
+      cpu,
       p999: sorted[Math.ceil(0.999 * sorted.length) - 1],
       worst: sorted.at(-1),
     }

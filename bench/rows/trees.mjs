@@ -1,24 +1,20 @@
 import { workload } from '../harness/programs.mjs'
-import { BIG_HEAP, row, sides } from '../harness/rows.mjs'
+import { BIG_HEAP, row, sides, sidesAtBest, timeAndCpu } from '../harness/rows.mjs'
 import { count } from '../harness/table.mjs'
 
 export function* rows({ size, depth }) {
   for (const [fullDepth, timeTarget, memoryTarget, flags] of [
-    [18, 1.3, undefined, []],
-    [21, 0.65, 0.3, [BIG_HEAP]],
+    [18, 1.6, undefined, []],
+    [21, 0.7, 0.3, [BIG_HEAP]],
   ]) {
     const settings = { depth: depth(fullDepth) }
-    const [ours, peer] = sides('binary-trees', settings, 'plain objects', flags)
-    const semiSpace = ['--min-semi-space-size=64', '--max-semi-space-size=64']
-    const [, roomy] = sides('binary-trees', settings, 'plain objects, 64 MiB semi-space', [...flags, ...semiSpace])
+    const [ours, peer] = sidesAtBest('binary-trees', settings, 'plain objects', flags)
     yield row(
       `binary-trees-${fullDepth}`,
       `binary-trees, depth ${settings.depth}`,
       ours,
-      { metric: 'time', peer, atMost: timeTarget },
-      { metric: 'time', peer: roomy },
+      ...timeAndCpu(peer, timeTarget),
       { metric: 'memory', peer, atMost: memoryTarget },
-      { metric: 'memory', peer: roomy },
     )
   }
 
@@ -39,6 +35,7 @@ export function* rows({ size, depth }) {
     `${count(forest.trees * 1023)} live nodes, replacing one 1,023-node tree a step`,
     ours,
     ...againstBoth('time', 0.25),
+    ...againstBoth('cpu'),
     ...againstBoth('p999', 0.02),
     ...againstBoth('worst'),
     ...againstBoth('memory', 0.2),
