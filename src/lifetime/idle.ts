@@ -1,11 +1,11 @@
-// Work done between turns of the event loop. The timers hold the heap weakly and never keep the process alive.
+// Work done between turns of the event loop.
 
 import { performance } from 'node:perf_hooks'
-import { clearTimeout, setTimeout } from 'node:timers'
 
 import { addon } from '../memory/addon'
 import type { Arena } from '../memory/arena'
 import { DIRTY_PAGES } from '../memory/layout'
+import { Alarm } from './alarm'
 
 const TURN_MS = 0.5
 /** Keeps rounds over a living graph to a few percent of the time. */
@@ -21,8 +21,7 @@ type Step = (mayStartRound: boolean) => boolean
 export class Idle {
   /** Whether the next turn is already booked. */
   awake = false
-  private timer: NodeJS.Timeout | undefined = undefined
-  private self: WeakRef<Idle> | undefined = undefined
+  private readonly alarm = new Alarm(() => this.turn())
   private roundsSeen = 0
   private restUntil = 0
   private surveyAt = 0
@@ -34,24 +33,13 @@ export class Idle {
   ) {}
 
   wake(): void {
-    this.book(1)
-    this.awake = true
+    this.alarm.after(1)
+    this.awake = this.alarm.isSet
   }
 
   stop(): void {
-    clearTimeout(this.timer)
+    this.alarm.cancel()
     this.awake = true
-  }
-
-  /** An unreferenced immediate would not wake a sleeping event loop. */
-  private book(delay: number): void {
-    clearTimeout(this.timer)
-    this.self ??= new WeakRef(this)
-    this.timer = setTimeout(Idle.onTimer, Math.ceil(delay), this.self).unref()
-  }
-
-  private static onTimer(this: void, self: WeakRef<Idle>): void {
-    self.deref()?.turn()
   }
 
   private turn(): void {
@@ -66,7 +54,7 @@ export class Idle {
     const roundAt = arena.mem[DIRTY_PAGES] !== 0 ? this.restUntil : Infinity
     const surveyAt = arena.totals().emptyPages > PAGES_KEPT ? this.surveyAt : Infinity
     const delay = Math.min(roundAt, surveyAt) - performance.now()
-    if (delay !== Infinity) this.book(Math.max(1, delay))
+    if (delay !== Infinity) this.alarm.after(Math.max(1, delay))
     this.awake = false
   }
 

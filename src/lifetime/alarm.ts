@@ -1,0 +1,76 @@
+// The only timers in refheap. An alarm keeps nothing alive that it does not serve:
+//
+//   the process          its timer is unreferenced
+//   an async context     its timer starts in the context that loaded refheap, not in that of whoever set it
+//   a disposed heap      `cancel` lets go at once. A WeakRef would not: making one pins its target for the turn
+//   a forgotten heap     a long wait holds it weakly
+
+import { AsyncResource } from 'node:async_hooks'
+import timers from 'node:timers'
+
+type Clock = Pick<typeof timers, 'setTimeout' | 'clearTimeout' | 'setImmediate' | 'clearImmediate'>
+
+/** Sinon's fakes, which Jest and Vitest use too, name their clock. Those of node:test are bound methods. */
+function isFake(start: { name: string }): boolean {
+  return 'clock' in start || start.name.startsWith('bound ')
+}
+
+/** A test's fake timers drop what they hold when they are turned off, so the real ones are taken early, and kept. */
+function realClock(): Clock | undefined {
+  const { setTimeout, clearTimeout, setImmediate, clearImmediate } = timers
+  if (isFake(setTimeout) || isFake(setImmediate)) return undefined
+  return { setTimeout, clearTimeout, setImmediate, clearImmediate }
+}
+
+let clock = realClock()
+const outside = new AsyncResource('refheap')
+/** Pushed on the stack first: an overflow between entering a context and leaving it would abort the process. */
+const STACK_PROBE = new Array<undefined>(256).fill(undefined)
+
+function startOutside<T>(start: () => T): T {
+  Reflect.apply(Boolean, undefined, STACK_PROBE)
+  return outside.runInAsyncScope(start)
+}
+
+/** Calls back once, between turns of the event loop. Its owner must hold it. */
+export class Alarm {
+  /** False even after `after` or `atEndOfTurn` if refheap has so far seen only fake timers: set it again later. */
+  isSet = false
+  private timeout: NodeJS.Timeout | undefined = undefined
+  private immediate: NodeJS.Immediate | undefined = undefined
+
+  constructor(private readonly callback: () => void) {}
+
+  /** Replaces the earlier setting. Ask for more than a millisecond only from the callback, whose turn is short. */
+  after(ms: number): void {
+    const real = (clock ??= realClock())
+    if (real === undefined) return
+    this.cancel()
+    const target = ms > 1 ? new WeakRef(this) : this
+    this.timeout = startOutside(() => real.setTimeout(Alarm.ring, Math.ceil(ms), target).unref())
+    this.isSet = true
+  }
+
+  /** Does nothing if it is set already. Unlike `after`, it does not wake a sleeping event loop. */
+  atEndOfTurn(): void {
+    const real = (clock ??= realClock())
+    if (real === undefined || this.isSet) return
+    this.immediate = startOutside(() => real.setImmediate(Alarm.ring, this).unref())
+    this.isSet = true
+  }
+
+  cancel(): void {
+    this.isSet = false
+    if (this.timeout !== undefined) clock?.clearTimeout(this.timeout)
+    if (this.immediate !== undefined) clock?.clearImmediate(this.immediate)
+    this.timeout = this.immediate = undefined
+  }
+
+  private static ring(this: void, target: Alarm | WeakRef<Alarm>): void {
+    const alarm = target instanceof Alarm ? target : target.deref()
+    if (alarm === undefined) return
+    alarm.isSet = false
+    alarm.timeout = alarm.immediate = undefined
+    alarm.callback()
+  }
+}
