@@ -19,6 +19,7 @@ const LAYERS = [
   'values',
   'lifetime',
   'memory',
+  'files',
   'errors',
   'types',
 ]

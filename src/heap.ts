@@ -1,7 +1,6 @@
 // The face of the library: it checks arguments and wires the parts.
 
-import { fileURLToPath } from 'node:url'
-
+import { pathOf } from './files'
 import { maxNodesFrom, toDot } from './inspect/dot'
 import { leaks } from './inspect/leaks'
 import { print } from './inspect/print'
@@ -21,6 +20,7 @@ import type {
   FieldsFor,
   Handle,
   HeapBuffer,
+  HeapDate,
   HeapHost,
   HeapList,
   HeapMap,
@@ -37,7 +37,9 @@ import type {
 } from './types'
 import { makeBuffer } from './kinds/buffer/buffer'
 import { makeClosure } from './kinds/closure'
-import { makeDictionary, maps, records } from './kinds/dictionary'
+import { makeDate } from './kinds/date'
+import { makeMap } from './kinds/map'
+import { makeRecord } from './kinds/record'
 import { from } from './transfer/from'
 import { makeHost } from './kinds/host'
 import { makeList } from './kinds/list'
@@ -83,7 +85,7 @@ export class Heap {
   record<O extends Properties<O>>(entries: O): HeapRecord<O[keyof O]>
   record(entries: Iterable<readonly [string, Value]>): HeapRecord
   record(entries?: unknown): Handle {
-    return makeDictionary(this.#store, records, entries)
+    return makeRecord(this.#store, entries)
   }
 
   map<K = Value, V = Value>(entries?: readonly never[]): HeapMap<K, V>
@@ -94,12 +96,17 @@ export class Heap {
   map<O extends Properties<O>>(entries: O): HeapMap<string, O[keyof O]>
   map(entries: Iterable<readonly [Value, Value]>): HeapMap
   map(entries?: unknown): Handle {
-    return makeDictionary(this.#store, maps, entries)
+    return makeMap(this.#store, entries)
   }
 
   /** A buffer of that many zeroes, or of a copy of the data. */
   buffer<T extends BufferType>(type: T, lengthOrData: number | NoInfer<BufferData<T>>): HeapBuffer<T> {
     return makeBuffer(this.#store, type, lengthOrData) as unknown as HeapBuffer<T>
+  }
+
+  /** A point in time that never changes, from a number of milliseconds or a Date. */
+  date(time: number | Date): HeapDate {
+    return makeDate(this.#store, time) as Handle as HeapDate
   }
 
   /** A counted box around any JavaScript value. `onFree` gets the value when the last reference goes. */
@@ -238,8 +245,8 @@ export class Heap {
 
   /** Writes all that roots and open scopes can reach to a `.heapsnapshot` file, for Chrome DevTools. */
   writeSnapshot(path: string | { readonly href: string }): void {
-    const name: unknown = path instanceof URL ? fileURLToPath(path) : path
-    if (typeof name !== 'string' || name === '') {
+    const name = pathOf(path)
+    if (name === undefined) {
       throw new TypeError(`writeSnapshot takes a path or a file URL, not ${describe(path)}.`)
     }
     writeSnapshot(this.#open(), name)

@@ -236,6 +236,12 @@ export interface HeapWeak<T extends Handle = Handle> {
   deref(): T | undefined
 }
 
+export interface HeapDate extends Handle {
+  readonly [variety]?: 'date'
+  /** Milliseconds since 1970, as `Date.prototype.getTime` gives them. */
+  readonly time: number
+}
+
 export interface HeapHost<T = unknown> extends Handle {
   readonly value: T
 }
@@ -255,13 +261,17 @@ export type Stored<T> = T extends Value
     ? HeapList<StoredItem<E>>
     : T extends ReadonlyMap<infer K, infer V>
       ? HeapMap<Stored<K>, Stored<V>>
-      : T extends ArrayBufferView
-        ? HeapBuffer<
-            T extends Uint8ClampedArray ? 'u8' : { [B in BufferType]: T extends BufferViews[B] ? B : never }[BufferType]
-          >
-        : T extends object
-          ? HeapRecord<StoredItem<T[keyof T]>>
-          : Value
+      : T extends Date
+        ? HeapDate
+        : T extends ArrayBufferView
+          ? HeapBuffer<
+              T extends Uint8ClampedArray
+                ? 'u8'
+                : { [B in BufferType]: T extends BufferViews[B] ? B : never }[BufferType]
+            >
+          : T extends object
+            ? HeapRecord<StoredItem<T[keyof T]>>
+            : Value
 
 // Guards --------------------------------------------------------------------------------------------------------------
 //
@@ -287,5 +297,6 @@ export const HeapList = guard<HeapList>('list')
 export const HeapRecord = guard<HeapRecord>('record')
 export const HeapMap = guard<HeapMap>('map')
 export const HeapBuffer = guard<HeapBuffer>('buffer')
+export const HeapDate = guard<HeapDate>('date')
 export const HeapHost = guard<HeapHost>('host')
 export const HeapWeak = guard<HeapWeak>('weak')

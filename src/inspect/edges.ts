@@ -3,7 +3,7 @@
 // A walk reads raw memory. It makes no handle, changes no count and runs no slice, so nothing moves or dies under it.
 // Whatever a living object holds a count on is alive too.
 
-import { LIST_GROUP, RECORD_GROUP } from '../lifetime/type-graph'
+import { ACYCLIC, LIST_GROUP, RECORD_GROUP } from '../lifetime/type-graph'
 import { pageOf } from '../memory/arena'
 import {
   CHUNK_ABOVE,
@@ -21,7 +21,10 @@ import {
 import type { Retainer } from '../types'
 import type { Body } from '../kinds/closure'
 import { ANY, CODECS, type Field, REFERENCE, WEAK } from '../kinds/struct/fields'
-import { listItems } from '../kinds/list'
+import { isPacked, LENGTH, listItems, PACKED_ITEMS } from '../storage/list-items'
+import { KEY_LIST, PACKED_VALUES, TABLE } from '../storage/record-entries'
+import { ROOT } from '../storage/vector'
+import { keyCount, keySlot } from '../values/key-lists'
 import type { Kind, Store } from '../values/store'
 import type { Struct } from '../kinds/struct/struct'
 import { ENTRY_WORDS, VALUE } from '../storage/table'
@@ -115,10 +118,34 @@ function walkContents(mem: Int32Array, address: number, visitor: Visitor, firstI
     for (let slot = start; slot < end; slot += 2) walkValue(mem, slot, visitor, 'index', firstIndex++)
     return
   }
+  if (mem[pageOf(address) + PAGE_GROUP] === ACYCLIC) {
+    for (let key = start; key < end; key += 2) walkValue(mem, key, visitor, 'key', key) // a key list
+    return
+  }
   for (let entry = start; entry < end; entry += ENTRY_WORDS) {
     walkValue(mem, entry, visitor, 'key', entry)
     walkValue(mem, entry + VALUE, visitor, 'value', entry)
   }
+}
+
+function walkSegment(mem: Int32Array, segment: number, visitor: Visitor): void {
+  if (segment !== 0 && visitor.enter(segment, 0)) walkContents(mem, segment, visitor, 0)
+}
+
+function walkList(mem: Int32Array, list: number, visitor: Visitor): void {
+  if (!isPacked(mem, list)) return walkSegment(mem, mem[list + ROOT], visitor)
+  for (let index = 0; index < mem[list + LENGTH]; index++) {
+    walkValue(mem, list + PACKED_ITEMS + 2 * index, visitor, 'index', index)
+  }
+}
+
+function walkRecord(mem: Int32Array, record: number, visitor: Visitor): void {
+  const keys = mem[record + KEY_LIST]
+  walkSegment(mem, keys, visitor)
+  for (let place = 0; place < keyCount(mem, keys); place++) {
+    walkValue(mem, record + PACKED_VALUES + 2 * place, visitor, 'value', keySlot(keys, place))
+  }
+  walkSegment(mem, mem[record + TABLE], visitor)
 }
 
 /** Visits the references of a living object, or of a segment whose first item has that index in its list. */
@@ -130,6 +157,10 @@ export function walk(store: Store, address: number, visitor: Visitor, firstIndex
     captureNamesOf(store, address).forEach((name, index) => {
       walkValue(store.mem, address + HEADER_WORDS + 2 * index, visitor, 'capture', name)
     })
+  } else if (kind?.family === 'list') {
+    walkList(store.mem, address, visitor)
+  } else if (kind?.family === 'record') {
+    walkRecord(store.mem, address, visitor)
   } else {
     walkContents(store.mem, address, visitor, firstIndex)
   }

@@ -1,9 +1,9 @@
 // Writing a large file synchronously, through a small buffer, and all or nothing.
 
 import { Buffer } from 'node:buffer'
-import { randomUUID } from 'node:crypto'
 import { closeSync, openSync, readSync, renameSync, rmSync, writeSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+
+import { fileError, temporaryBeside } from '../files'
 
 const BUFFER_BYTES = 256 * 1024
 const MOST_DIGITS = 10
@@ -71,7 +71,7 @@ export class Output {
 
 /** Lends a new file beside `path`. It is renamed to `path` if `keep` is set and nothing throws, and otherwise removed. */
 function withFileBeside(path: string, keep: boolean, write: (output: Output) => void): void {
-  const temporary = join(dirname(path), `.refheap-${randomUUID()}.tmp`)
+  const temporary = temporaryBeside(path)
   const fd = openSync(temporary, 'wx+')
   try {
     try {
@@ -87,14 +87,11 @@ function withFileBeside(path: string, keep: boolean, write: (output: Output) => 
   }
 }
 
-/** `write` also gets a scratch file. The system's errors keep their `code`, and name `path`, not a temporary file. */
+/** `write` also gets a scratch file. */
 export function writeWhole(path: string, write: (output: Output, scratch: Output) => void): void {
   try {
     withFileBeside(path, true, (output) => withFileBeside(path, false, (scratch) => write(output, scratch)))
   } catch (cause) {
-    const { code, errno, syscall, message } = cause as NodeJS.ErrnoException
-    if (syscall === undefined) throw cause
-    const error = new Error(`Cannot write ${path}: ${message.split(`, ${syscall}`)[0]}.`, { cause })
-    throw Object.assign(error, { code, errno, syscall, path })
+    throw fileError(cause, 'write', path)
   }
 }

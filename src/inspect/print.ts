@@ -9,15 +9,16 @@ import { birthOf, isAlive } from '../lifetime/counts'
 import { ADDRESS, BIRTH, BORROWED, defineMembers, KIND, type Ref } from '../lifetime/handle'
 import { HEADER_WORDS, TAG, TAG_OBJECT, TAG_STRING } from '../memory/layout'
 import type { Contents } from '../kinds/buffer/storage'
-import { maps, records } from '../kinds/dictionary'
+import { timeIndex } from '../kinds/date'
+import { maps } from '../kinds/map'
 import { ANY, CODECS, type Field, REFERENCE, WEAK } from '../kinds/struct/fields'
 import type { Host } from '../kinds/host'
-import { listItems } from '../kinds/list'
+import { itemSlot, LENGTH } from '../storage/list-items'
+import { RecordCursor, sizeOfRecord } from '../storage/record-entries'
 import type { Kind, Store } from '../values/store'
 import type { Struct } from '../kinds/struct/struct'
 import { SIZE, VALUE } from '../storage/table'
 import { Cursor } from '../storage/table-cursor'
-import { LENGTH } from '../storage/vector'
 import { Weak } from '../kinds/weak'
 import { captureNamesOf, weakTargetAt } from './edges'
 
@@ -30,6 +31,10 @@ function deferred(show: Show): object {
 
 function plural(count: number, noun: string): string {
   return `... ${count} more ${noun}${count === 1 ? '' : 's'}`
+}
+
+function dateLikeness(time: number): object {
+  return deferred((_, options) => `HeapDate ${inspect(new Date(time), options)}`)
 }
 
 class Printer {
@@ -79,13 +84,16 @@ class Printer {
         return this.objectOf(kind.name, [['value', (store.wrap(address, store.serial, BORROWED) as Host).value]])
       case 'list':
         return this.arrayOf(kind.name, store.mem[address + LENGTH], (index) =>
-          this.valueAt(listItems.slot(store.mem, address, index)),
+          this.valueAt(itemSlot(store.mem, address, index)),
         )
       case 'buffer': {
         const { type, elements, offset, length } = store.watches.payloads.get(address) as Contents
         return this.arrayOf(`${kind.name}<${type.name}>`, length, (index) => elements[offset + index])
       }
+      case 'date':
+        return dateLikeness(store.f64[timeIndex(address)])
       case 'record':
+        return this.recordOf(kind.name, address)
       case 'map':
         return this.tableOf(kind, address)
     }
@@ -116,15 +124,25 @@ class Printer {
     return array
   }
 
-  private tableOf({ name, family }: Kind, table: number): object {
+  private recordOf(name: string, record: number): object {
+    const { store } = this
+    const size = sizeOfRecord(store.mem, record)
+    const cursor = new RecordCursor(store, record)
+    const entries = Array.from({ length: Math.min(size, this.mostItems) }, (): [string, unknown] => {
+      const slot = cursor.next(store, record)
+      return [cursor.name(store, record), this.valueAt(slot)]
+    })
+    return abridged(this.objectOf(name, entries), entries.length, size)
+  }
+
+  private tableOf({ name }: Kind, table: number): object {
     const { store } = this
     const size = store.mem[table + SIZE]
-    const cursor = new Cursor(family === 'map' ? maps : records)
+    const cursor = new Cursor(maps)
     const entries = Array.from({ length: Math.min(size, this.mostItems) }, (): [unknown, unknown] => {
       const entry = cursor.next(store, table)
-      return [family === 'map' ? this.valueAt(entry) : store.readPrimitive(entry), this.valueAt(entry + VALUE)]
+      return [this.valueAt(entry), this.valueAt(entry + VALUE)]
     })
-    if (family === 'record') return abridged(this.objectOf(name, entries as [string, unknown][]), entries.length, size)
     const map = this.instanceOf<Map<unknown, unknown>>(name, Map)
     for (const [key, value] of entries) map.set(key, value)
     return abridged(map, entries.length, size)

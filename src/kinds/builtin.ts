@@ -1,4 +1,4 @@
-// What lists, records, maps, buffers and hosts have in common.
+// What lists, records, maps, buffers, dates and hosts have in common.
 
 import { defineHandleMembers, describe, KIND } from '../lifetime/handle'
 import type { SlotType } from '../memory/shapes'
@@ -19,7 +19,7 @@ function refuseWritesToGetters(prototype: object, kindName: string): void {
 }
 
 export function builtinKind(
-  type: SlotType,
+  types: SlotType | SlotType[],
   family: Family,
   prototype: object,
   members: Pick<Kind, 'wrap' | 'locate'>,
@@ -33,7 +33,8 @@ export function builtinKind(
   defineHandleMembers(prototype, kind)
   refuseWritesToGetters(prototype, kind.name)
   joinFamily(prototype, family)
-  return (builtinKinds[type.id] = kind)
+  for (const { id } of [types].flat()) builtinKinds[id] = kind
+  return kind
 }
 
 export function familyOf(value: unknown): Family | undefined {

@@ -1,11 +1,23 @@
 // What lists, records and maps have in common.
 
-import { share } from '../lifetime/counts'
-import { ADDRESS, BIRTH, BORROWED, ENTRY, HANDLE_BASE, HOME, KIND, OWNER, type Ref } from '../lifetime/handle'
-import { HEADER_WORDS } from '../memory/layout'
+import {
+  ADDRESS,
+  BIRTH,
+  BORROWED,
+  describe,
+  ENTRY,
+  HANDLE_BASE,
+  HOME,
+  isPlainObject,
+  KIND,
+  OWNER,
+  type Ref,
+} from '../lifetime/handle'
 import type { SlotType } from '../memory/shapes'
 import type { Badge, Kind, Store } from '../values/store'
+import { beginCopy } from '../storage/segments'
 import type { Vector } from '../storage/vector'
+import { isIterable } from './builtin'
 
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- `builtinKind` adds these members
 export interface Container extends Ref {
@@ -13,7 +25,7 @@ export interface Container extends Ref {
 }
 
 /**
- * This class and the three functions after it repeat what other handles have, on purpose: code that V8 has seen with more
+ * This class and the four functions after it repeat what other handles have, on purpose: code that V8 has seen with more
  * than four kinds of handle runs four times as slowly.
  */
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- as above
@@ -45,6 +57,10 @@ export function addressOf(handle: Container, type: SlotType): number {
   return handle[HOME].checkedAs(type.id, handle[ADDRESS], handle[BIRTH], handle)
 }
 
+export function addressIn(handle: Container, group: number): number {
+  return handle[HOME].checkedIn(group, handle[ADDRESS], handle[BIRTH], handle)
+}
+
 export function keeperOf(handle: Container): unknown {
   return handle[ENTRY] === BORROWED ? handle[OWNER] : handle
 }
@@ -63,21 +79,13 @@ export function makeContainer(store: Store, type: SlotType, vector: Vector, item
   return store.pacer.attempt(make, store, type, vector, items)
 }
 
-/** The copy refers to the very objects that the original does, so the type graph has nothing to learn. */
-function copy(original: Container, type: SlotType): Ref {
-  const store = original[HOME]
-  const { mem } = store
-  const from = addressOf(original, type)
-  const to = store.begin(type)
-  for (let word = HEADER_WORDS; word < type.words; word++) {
-    if (word >= HEADER_WORDS + type.refs) mem[to + word] = mem[from + word]
-    else if (mem[from + word] !== 0) share(store.arena, mem[from + word], to + word)
-  }
-  return store.adopt()
+function copy(original: Container, group: number): Ref {
+  beginCopy(original[HOME], addressIn(original, group))
+  return original[HOME].adopt()
 }
 
-export function copyContainer(original: Container, type: SlotType): Ref {
-  return original[HOME].pacer.attempt(copy, original, type)
+export function copyContainer(original: Container, group: number): Ref {
+  return original[HOME].pacer.attempt(copy, original, group)
 }
 
 /** Hands a new container to `fill`, which may run user code, and releases it if that throws. */
@@ -88,5 +96,20 @@ export function filled<T extends Container>(container: T, fill: (container: T) =
   } catch (error) {
     container[HOME].release(container)
     throw error
+  }
+}
+
+function pairsIn(entries: unknown): Iterable<unknown> {
+  if (typeof entries === 'object' && entries !== null) {
+    if (isIterable(entries)) return entries
+    if (isPlainObject(entries)) return Object.entries(entries)
+  }
+  throw new TypeError(`Entries must be a plain object or an iterable of pairs, not ${describe(entries)}.`)
+}
+
+export function eachPair(entries: unknown, visit: (key: unknown, value: unknown) => void): void {
+  for (const pair of pairsIn(entries)) {
+    if (!Array.isArray(pair)) throw new TypeError(`An entry must be a [key, value] pair, not ${describe(pair)}.`)
+    visit(pair[0], pair[1])
   }
 }

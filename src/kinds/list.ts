@@ -1,18 +1,25 @@
-// Lists: | header | ROOT | unused | SHIFT | LENGTH |, a vector of single values.
+// The handles of lists. storage/list-items.ts says where their items are.
 
 import { beforeMove, suspectContainer } from '../lifetime/counts'
 import { describe, HOME } from '../lifetime/handle'
 import { INITIAL, type Link, LIST_GROUP, STORED } from '../lifetime/type-graph'
-import { ROLE_OBJECT, TAG, TAG_OBJECT, VALUE_REGISTER } from '../memory/layout'
-import { builtinType } from '../memory/shapes'
+import { TAG, TAG_OBJECT, VALUE_REGISTER } from '../memory/layout'
 import type { HeapList, Value } from '../types'
 import { badIndex, builtinKind, pushArityError, HeapIterator, isIndex, isIterable } from './builtin'
-import { addressOf, Container, copyContainer, filled, keeperOf, locate, makeContainer } from './container'
+import { addressIn, Container, copyContainer, filled, keeperOf, locate, makeContainer } from './container'
 import { needsStorage, type Store } from '../values/store'
-import { LENGTH, ROOT, SHIFT, Vector } from '../storage/vector'
-
-const LIST = builtinType(ROLE_OBJECT, LIST_GROUP, { refs: 1, raw: 3 })
-export const listItems = new Vector(LIST_GROUP, 9, 1)
+import {
+  isPacked,
+  itemSlot,
+  LENGTH,
+  listItems,
+  listTypes,
+  ownedItemSlot,
+  PACKED_ITEMS,
+  writableItemSlot,
+} from '../storage/list-items'
+import { clearPacked } from '../storage/segments'
+import { ROOT, SHIFT } from '../storage/vector'
 
 const LEAF_MASK = listItems.leafMask
 /** From the first slot of a leaf to its last. */
@@ -25,17 +32,17 @@ function checkedIndex(mem: Int32Array, list: number, index: number, spare = 0): 
 
 function replace(handle: List, index: number, value: Value): void {
   const store = handle[HOME]
-  const list = addressOf(handle, LIST)
+  const list = addressIn(handle, LIST_GROUP)
   checkedIndex(store.mem, list, index)
   store.stage(VALUE_REGISTER, value, LIST_GROUP, STORED)
-  store.commit(listItems.writableSlot(store, list, index))
+  store.commit(writableItemSlot(store, list, index))
 }
 
 function append(handle: List, value: Value, link: Link): number {
   const store = handle[HOME]
-  const list = addressOf(handle, LIST)
+  const list = addressIn(handle, LIST_GROUP)
   store.stage(VALUE_REGISTER, value, LIST_GROUP, link)
-  store.commit(listItems.writableSlot(store, list, store.mem[list + LENGTH]))
+  store.commit(writableItemSlot(store, list, store.mem[list + LENGTH]))
   return ++store.mem[list + LENGTH]
 }
 
@@ -43,8 +50,8 @@ function append(handle: List, value: Value, link: Link): number {
 export function push(handle: List, value: Value, link: Link): number {
   const store = handle[HOME]
   const { mem } = store
-  const list = addressOf(handle, LIST)
-  const slot = listItems.ownedSlot(mem, list, mem[list + LENGTH])
+  const list = addressIn(handle, LIST_GROUP)
+  const slot = isPacked(mem, list) ? 0 : listItems.ownedSlot(mem, list, mem[list + LENGTH])
   if (slot === 0 || needsStorage(value)) return store.pacer.attempt(append, handle, value, link)
   store.put(slot, value, LIST_GROUP, link)
   return ++mem[list + LENGTH]
@@ -59,9 +66,9 @@ function trimBehind(mem: Int32Array, list: number): void {
 function pop(handle: List): Value {
   const store = handle[HOME]
   const { mem } = store
-  const list = addressOf(handle, LIST)
+  const list = addressIn(handle, LIST_GROUP)
   if (mem[list + LENGTH] === 0) return undefined
-  const slot = listItems.writableSlot(store, list, mem[list + LENGTH] - 1)
+  const slot = writableItemSlot(store, list, mem[list + LENGTH] - 1)
   const value = mem[slot + TAG] === TAG_OBJECT ? store.ownAt(mem[slot]) : store.readPrimitive(slot)
   store.clear(slot)
   mem[slot + TAG] = 0
@@ -79,7 +86,7 @@ function leavesToShift(store: Store, list: number, from: number, to: number, up:
   const leaves: number[] = []
   for (let start = from & ~LEAF_MASK; start <= to; start += LEAF_MASK + 1) {
     const last = Math.min(start + LEAF_MASK, to)
-    leaves.push(listItems.writableSlot(store, list, last) - 2 * (last - start))
+    leaves.push(writableItemSlot(store, list, last) - 2 * (last - start))
   }
   for (let next = 1; next < leaves.length; next++) {
     const crossing = up ? leaves[next - 1] + LEAF_SPAN : leaves[next]
@@ -92,7 +99,7 @@ function leavesToShift(store: Store, list: number, from: number, to: number, up:
 function insert(handle: List, index: number, value: Value): void {
   const store = handle[HOME]
   const { mem } = store
-  const list = addressOf(handle, LIST)
+  const list = addressIn(handle, LIST_GROUP)
   const length = mem[list + LENGTH]
   checkedIndex(mem, list, index, 1)
   store.stage(VALUE_REGISTER, value, LIST_GROUP, STORED)
@@ -113,7 +120,7 @@ function insert(handle: List, index: number, value: Value): void {
 function remove(handle: List, index: number): void {
   const store = handle[HOME]
   const { mem } = store
-  const list = addressOf(handle, LIST)
+  const list = addressIn(handle, LIST_GROUP)
   const lastIndex = mem[list + LENGTH] - 1
   const leaves = leavesToShift(store, list, checkedIndex(mem, list, index), lastIndex, false)
   store.retire(leaves[0] + 2 * (index & LEAF_MASK))
@@ -132,21 +139,21 @@ function remove(handle: List, index: number): void {
 
 export class List extends Container implements HeapList {
   get length(): number {
-    return this[HOME].mem[addressOf(this, LIST) + LENGTH]
+    return this[HOME].mem[addressIn(this, LIST_GROUP) + LENGTH]
   }
 
   get(index: number): Value {
     const store = this[HOME]
     const { mem } = store
-    const list = addressOf(this, LIST)
-    return store.read(listItems.slot(mem, list, checkedIndex(mem, list, index)), keeperOf(this))
+    const list = addressIn(this, LIST_GROUP)
+    return store.read(itemSlot(mem, list, checkedIndex(mem, list, index)), keeperOf(this))
   }
 
   set(index: number, value: Value): void {
     const store = this[HOME]
     const { mem } = store
-    const list = addressOf(this, LIST)
-    const slot = listItems.ownedSlot(mem, list, checkedIndex(mem, list, index))
+    const list = addressIn(this, LIST_GROUP)
+    const slot = ownedItemSlot(mem, list, checkedIndex(mem, list, index))
     if (slot === 0 || needsStorage(value)) store.pacer.attempt(replace, this, index, value)
     else store.overwrite(slot, value, LIST_GROUP)
   }
@@ -170,18 +177,23 @@ export class List extends Container implements HeapList {
 
   clear(): void {
     const store = this[HOME]
-    const list = addressOf(this, LIST)
-    store.scopes.retire(list + ROOT)
-    store.mem[list + SHIFT] = store.mem[list + LENGTH] = 0
+    const list = addressIn(this, LIST_GROUP)
+    const { mem } = store
+    if (isPacked(mem, list)) {
+      clearPacked(store, list + PACKED_ITEMS, mem[list + LENGTH], () => (mem[list + LENGTH] = 0))
+    } else {
+      store.scopes.retire(list + ROOT)
+      mem[list + SHIFT] = mem[list + LENGTH] = 0
+    }
     store.pacer.settle()
   }
 
   copy(): List {
-    return copyContainer(this, LIST) as List
+    return copyContainer(this, LIST_GROUP) as List
   }
 
   [Symbol.iterator](): IterableIterator<Value> {
-    addressOf(this, LIST)
+    addressIn(this, LIST_GROUP)
     return new ListIterator(this)
   }
 }
@@ -205,13 +217,13 @@ class ListIterator extends HeapIterator<Value> {
   }
 }
 
-builtinKind(LIST, 'list', List.prototype, {
+builtinKind(listTypes, 'list', List.prototype, {
   locate,
   wrap: (store, address, birth, owner, entry) => new List(store, address, birth, owner, entry),
 })
 
 export function emptyList(store: Store, room: number): List {
-  return makeContainer(store, LIST, listItems, room) as List
+  return makeContainer(store, listTypes[0], listItems, room) as List
 }
 
 export function makeList(store: Store, items: unknown): List {

@@ -1,4 +1,4 @@
-// The handles of objects whose contents are in JavaScript: buffers and hosts.
+// The handles of objects that hold no references: dates, and buffers and hosts, whose contents are in JavaScript.
 
 import { ADDRESS, BIRTH, ENTRY, HANDLE_BASE, HOME, OWNER, type Ref } from '../lifetime/handle'
 import type { SlotType } from '../memory/shapes'

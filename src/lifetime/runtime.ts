@@ -2,7 +2,7 @@
 
 import { ForeignHandleError, HeapDisposedError, UseAfterFreeError } from '../errors'
 import { Arena, pageOf } from '../memory/arena'
-import { OBJECT_REGISTER, PAGE_FLOOR, PAGE_TYPE, STAMP } from '../memory/layout'
+import { OBJECT_REGISTER, PAGE_FLOOR, PAGE_GROUP, PAGE_TYPE, STAMP } from '../memory/layout'
 import type { SlotType } from '../memory/shapes'
 import type { HeapOptions } from '../types'
 import { isAlive, share, vacate } from './counts'
@@ -48,6 +48,12 @@ export abstract class Runtime implements Lender {
    */
   checkedAs(type: number, address: number, birth: number, handle: Ref): number {
     if (this.mem[pageOf(this.checked(address, birth, handle)) + PAGE_TYPE] !== type) throw mismatchError(handle)
+    return address
+  }
+
+  /** The same, for a kind that has a type for each size. */
+  checkedIn(group: number, address: number, birth: number, handle: Ref): number {
+    if (this.mem[pageOf(this.checked(address, birth, handle)) + PAGE_GROUP] !== group) throw mismatchError(handle)
     return address
   }
 

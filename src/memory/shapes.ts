@@ -34,3 +34,13 @@ export function sizeClasses(least: number, most: number, make: (size: number) =>
   for (let size = least; size <= most; size *= 2) types.push(make(size))
   return (size) => types[size <= least ? 0 : Math.clz32(least - 1) - Math.clz32(size - 1)]
 }
+
+/** Types for what is made at its final size. By size, up to `most`: the smallest to fit, with under an eighth to spare. */
+export function closeSizeClasses(least: number, most: number, make: (size: number) => SlotType): SlotType[] {
+  const types: SlotType[] = []
+  for (let size = least; size <= most; size += Math.max(1, 2 ** (28 - Math.clz32(size)))) {
+    const type = make(size)
+    while (types.length <= size) types.push(type)
+  }
+  return types
+}

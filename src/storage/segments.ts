@@ -2,9 +2,9 @@
 // root, and a write copies only the shared segments on its path. A link is the one slot through which a path goes.
 
 import { countOf, drop, share, vacate } from '../lifetime/counts'
-import { slotWordsOf } from '../memory/arena'
-import { HEADER_WORDS, NODE_REGISTER, TAG, TAG_STRING } from '../memory/layout'
-import type { SlotType } from '../memory/shapes'
+import { pageOf, slotWordsOf } from '../memory/arena'
+import { HEADER_WORDS, NODE_REGISTER, PAGE_TYPE, TAG, TAG_OBJECT, TAG_STRING } from '../memory/layout'
+import { builtinTypes, roundUpToEven, type SlotType } from '../memory/shapes'
 import type { Store } from '../values/store'
 
 export function isUnique(mem: Int32Array, segment: number): boolean {
@@ -57,4 +57,40 @@ export function claim(store: Store, link: number, type: SlotType): number {
   const segment = store.mem[link]
   if (segment === 0) return store.arena.allocate(type, link)
   return isUnique(store.mem, segment) ? segment : replaceWithCopy(store, link, type)
+}
+
+/** Fills a new object like `original`. It refers to the very same objects, so the type graph has nothing to learn. */
+export function copyWords({ mem, arena }: Store, original: number, copy: number, type: SlotType): void {
+  const refsEnd = HEADER_WORDS + type.refs
+  const valuesStart = roundUpToEven(refsEnd)
+  const valuesEnd = valuesStart + 2 * type.values
+  for (let word = type.words - 1; word >= HEADER_WORDS; word--) {
+    const isPayload = word >= valuesStart && word < valuesEnd && (word & TAG) === 0
+    const isCounted = word < refsEnd || (isPayload && mem[original + word + TAG] >= TAG_STRING)
+    if (isCounted && mem[original + word] !== 0) share(arena, mem[original + word], copy + word)
+    else mem[copy + word] = mem[original + word]
+  }
+}
+
+/** Begins a container that shares all the storage of `original`. */
+export function beginCopy(store: Store, original: number): number {
+  const type = builtinTypes[store.mem[pageOf(original) + PAGE_TYPE] - 1]
+  const copy = store.begin(type)
+  copyWords(store, original, copy, type)
+  return copy
+}
+
+/**
+ * Drops the values that lie in a container itself, by rule 4. The scope takes its counts first, since that can fail;
+ * then `forget` makes the container empty.
+ */
+export function clearPacked(store: Store, first: number, count: number, forget: () => void): void {
+  const { mem } = store
+  const end = first + 2 * count
+  for (let slot = first; slot < end; slot += 2) if (mem[slot + TAG] === TAG_OBJECT) store.scopes.keep(mem[slot])
+  forget()
+  for (let slot = end - 2; slot >= first; slot -= 2) {
+    store.clear(slot)
+    mem[slot + TAG] = 0
+  }
 }

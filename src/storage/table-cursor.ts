@@ -1,17 +1,16 @@
 // Walking a table while it changes. The table knows nothing of its cursors: each keeps the ORDER of its last entry.
 
-import { TAG, TAG_HOLE, TAG_INT } from '../memory/layout'
-import { seek } from '../values/keys'
+import { TAG, TAG_HOLE } from '../memory/layout'
 import type { Store } from '../values/store'
-import { ABSENT, FIRST, GAP_END, GAP_START, NEXT_ORDER, NUMBERED, ORDER, type Tables } from './table'
+import { ABSENT, FIRST, GAP_END, GAP_START, ORDER, type Tables } from './table'
 import { LENGTH } from './vector'
 
 /** Visits entries in insertion order. */
 export class Cursor {
   private position = ABSENT
-  protected order = -1
+  private order = -1
 
-  constructor(protected readonly tables: Tables) {}
+  constructor(private readonly tables: Tables) {}
 
   /** The slot of the next entry, or 0 at the end. */
   next(store: Store, table: number): number {
@@ -58,43 +57,4 @@ export class Cursor {
 
 function inGap(mem: Int32Array, table: number, position: number): boolean {
   return position >= mem[table + GAP_START] && position < mem[table + GAP_END]
-}
-
-function isNumbered(mem: Int32Array, entry: number): boolean {
-  return mem[entry + TAG] <= TAG_INT
-}
-
-/** Visits the numeric keys that the table has at the start in ascending order, and then all the rest. */
-class NumbersFirstCursor extends Cursor {
-  /** Descending, and taken from the end. */
-  private readonly numbers: number[] = []
-  private readonly startOrder: number
-
-  constructor(tables: Tables, store: Store, table: number) {
-    super(tables)
-    this.startOrder = store.f64[(table + NEXT_ORDER) >> 1]
-    const all = new Cursor(tables)
-    for (let entry = all.next(store, table); entry !== 0; entry = all.next(store, table)) {
-      if (isNumbered(store.mem, entry)) this.numbers.push(store.readPrimitive(entry) as number)
-    }
-    this.numbers.sort((a, b) => b - a)
-  }
-
-  override next(store: Store, table: number): number {
-    const { mem, f64 } = store
-    while (this.numbers.length > 0) {
-      const position = this.tables.find(store, table, seek(store, this.numbers.pop()))
-      const entry = position === ABSENT ? 0 : this.tables.entries.slot(mem, table, position)
-      if (entry !== 0 && f64[(entry + ORDER) >> 1] < this.startOrder) return entry
-    }
-    for (;;) {
-      const entry = super.next(store, table)
-      if (entry === 0 || !isNumbered(mem, entry) || this.order >= this.startOrder) return entry
-    }
-  }
-}
-
-/** Visits entries in the order in which an object lists its keys. */
-export function objectOrderCursor(tables: Tables, store: Store, table: number): Cursor {
-  return store.mem[table + NUMBERED] === 0 ? new Cursor(tables) : new NumbersFirstCursor(tables, store, table)
 }

@@ -45,8 +45,11 @@ export class Tables {
   readonly type: SlotType
   readonly entries: Vector
 
-  constructor(readonly group: number) {
-    this.type = builtinType(ROLE_OBJECT, group, { refs: 2, raw: 9 })
+  constructor(
+    readonly group: number,
+    role = ROLE_OBJECT,
+  ) {
+    this.type = builtinType(role, group, { refs: 2, raw: 9 })
     this.entries = new Vector(group, 7, ENTRY_WORDS / 2)
   }
 

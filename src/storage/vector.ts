@@ -82,6 +82,11 @@ export class Vector {
     if (items > 0) store.arena.allocate(this.leafFor(Math.min(items, this.leafMask + 1)), owner + ROOT)
   }
 
+  /** Begins a first leaf in NODE_REGISTER, with room for at least that many items, and returns its first slot. */
+  draftLeaf(store: Store, items: number): number {
+    return draft(store, this.leafFor(Math.max(items, FIRST_ITEMS))) + HEADER_WORDS
+  }
+
   /** Drops the leaves after the one that holds `index`, which must be writable. They hold no counts. */
   trimAfter(mem: Int32Array, owner: number, index: number): void {
     let segment = mem[owner + ROOT]

@@ -7,7 +7,8 @@ import { INITIAL, type Link, STORED } from '../lifetime/type-graph'
 import type { Value } from '../types'
 import { BigMap } from './big-map'
 import { makeBuffer, typeOfView } from '../kinds/buffer/buffer'
-import { type Dictionary, emptyDictionary, maps, put, records } from '../kinds/dictionary'
+import { makeMap, type MapHandle, put } from '../kinds/map'
+import { makeRecord, type RecordHandle, set } from '../kinds/record'
 import { emptyList, type List, push } from '../kinds/list'
 import { isValue, type Store } from '../values/store'
 
@@ -82,7 +83,7 @@ class Importer {
   /** Cuts every cycle, so that the copies die with their scope. */
   undo(): void {
     if (this.store.arena.closed) return
-    for (const { copy } of this.visits) (copy as List | Dictionary).clear()
+    for (const { copy } of this.visits) (copy as List | MapHandle).clear()
   }
 
   private convert(source: unknown, parent: Visit | undefined, step: Step): Value {
@@ -111,10 +112,10 @@ class Importer {
     if (Array.isArray(source)) {
       copy = emptyList(store, source.length)
     } else if (!isPlainObject(source) && types.isMap(source)) {
-      copy = emptyDictionary(store, maps, source.size)
+      copy = makeMap(store, undefined)
     } else if (isRecordLike(source)) {
       names = Object.keys(source)
-      copy = emptyDictionary(store, records, names.length)
+      copy = makeRecord(store, undefined)
     } else {
       return undefined
     }
@@ -126,7 +127,8 @@ class Importer {
     const { source, copy, names } = visit
     if (names !== undefined) {
       for (const name of names) {
-        put(copy as Dictionary, name, this.convert((source as Record<string, unknown>)[name], visit, name), this.link)
+        const value = this.convert((source as Record<string, unknown>)[name], visit, name)
+        this.store.pacer.attempt(set, copy as RecordHandle, name, value, this.link)
       }
     } else if (Array.isArray(source)) {
       for (let index = 0; index < source.length; index++)
@@ -134,7 +136,7 @@ class Importer {
     } else {
       for (const [key, value] of source as Map<unknown, unknown>) {
         const storedKey = this.convert(key, visit, { key, isKey: true })
-        put(copy as Dictionary, storedKey, this.convert(value, visit, { key, isKey: false }), this.link)
+        put(copy as MapHandle, storedKey, this.convert(value, visit, { key, isKey: false }), this.link)
       }
     }
   }

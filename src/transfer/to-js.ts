@@ -4,7 +4,8 @@ import { isHandle, KIND, type Ref } from '../lifetime/handle'
 import { BigMap } from './big-map'
 import type { ManagedBuffer } from '../kinds/buffer/buffer'
 import { familyOf } from '../kinds/builtin'
-import type { Dictionary } from '../kinds/dictionary'
+import type { MapHandle } from '../kinds/map'
+import type { HeapDate } from '../types'
 import type { Host } from '../kinds/host'
 import type { List } from '../kinds/list'
 import { defineData } from '../values/plain'
@@ -36,6 +37,7 @@ class Exporter {
     if (copy !== undefined) return copy
 
     if (family === 'closure') copy = value
+    else if (family === 'date') copy = new Date((value as unknown as HeapDate).time)
     else if (family === 'buffer') copy = (value as ManagedBuffer).toArray()
     else this.level.push([value, (copy = family === 'list' ? [] : family === 'map' ? new Map() : {})])
     this.copies.add(address, copy)
@@ -46,9 +48,9 @@ class Exporter {
     if (Array.isArray(copy)) {
       for (const item of handle as List) copy.push(this.convert(item))
     } else if (copy instanceof Map) {
-      for (const [key, value] of handle as Dictionary) copy.set(this.convert(key), this.convert(value))
+      for (const [key, value] of handle as MapHandle) copy.set(this.convert(key), this.convert(value))
     } else if (familyOf(handle) === 'record') {
-      for (const [key, value] of handle as Dictionary) defineData(copy, key as string, this.convert(value))
+      for (const [key, value] of handle as MapHandle) defineData(copy, key as string, this.convert(value))
     } else {
       const struct = handle[KIND] as Struct
       for (const field of struct.fields) defineData(copy, field.name, this.convert(struct.get(handle, field)))

@@ -21,9 +21,10 @@ import {
   VALUE_REGISTER,
 } from '../memory/layout'
 import type { Value } from '../types'
+import { KeyLists } from './key-lists'
 import { Strings } from './strings'
 
-export type Family = 'struct' | 'list' | 'record' | 'map' | 'buffer' | 'host' | 'closure'
+export type Family = 'struct' | 'list' | 'record' | 'map' | 'buffer' | 'date' | 'host' | 'closure'
 
 const CONTAINERS: Family[] = ['list', 'record', 'map']
 
@@ -85,6 +86,7 @@ export class Store extends Runtime {
   readonly badge = new Badge(this)
   readonly kinds: Kind[] = builtinKinds.slice()
   readonly strings = new Strings(this.arena)
+  readonly keyLists = new KeyLists(this.mem, this.strings)
   readonly f64 = this.arena.f64
   readonly debug: boolean
   cowCopies = 0
@@ -95,7 +97,7 @@ export class Store extends Runtime {
   ) {
     super(settings)
     this.debug = settings.debug === true
-    for (const kind of Object.values(builtinKinds)) {
+    for (const kind of new Set(Object.values(builtinKinds))) {
       if (CONTAINERS.includes(kind.family)) settleShape(kind.wrap(this, 0, 0, 0, BORROWED))
     }
   }

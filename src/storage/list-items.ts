@@ -1,0 +1,67 @@
+// Where a list's items are. One that was made whole is packed: they lie in the list itself, until it grows.
+//
+//   packed   | header | null | LENGTH | items |
+//   else     | header | ROOT | LENGTH | SHIFT | unused |      a vector of single values
+//
+// A list changes form in place. The collector still takes its words from SHIFT on for values, and finds them numbers.
+
+import { beforeMove, suspectContainer } from '../lifetime/counts'
+import { LIST_GROUP } from '../lifetime/type-graph'
+import { NODE_REGISTER, ROLE_OBJECT, TAG, TAG_OBJECT } from '../memory/layout'
+import { builtinType, closeSizeClasses } from '../memory/shapes'
+import type { Store } from '../values/store'
+import { ROOT, SHIFT, Vector } from './vector'
+
+export const LENGTH = 3
+export const PACKED_ITEMS = 4
+export const MOST_PACKED = 64
+
+export const listTypes = closeSizeClasses(1, MOST_PACKED, (values) =>
+  builtinType(ROLE_OBJECT, LIST_GROUP, { refs: 1, raw: 1, values }),
+)
+export const listItems = new Vector(LIST_GROUP, 9, 1)
+
+export function isPacked(mem: Int32Array, list: number): boolean {
+  return mem[list + ROOT] === 0
+}
+
+/** Where an item is, for reading. */
+export function itemSlot(mem: Int32Array, list: number, index: number): number {
+  return isPacked(mem, list) ? list + PACKED_ITEMS + 2 * index : listItems.slot(mem, list, index)
+}
+
+/** Where an item below LENGTH is, if it can be written without allocating. Otherwise 0. */
+export function ownedItemSlot(mem: Int32Array, list: number, index: number): number {
+  return isPacked(mem, list) ? list + PACKED_ITEMS + 2 * index : listItems.ownedSlot(mem, list, index)
+}
+
+/** Where an item is, up to LENGTH, for writing. Whether or not it throws, the contents are the same. */
+export function writableItemSlot(store: Store, list: number, index: number): number {
+  const { mem } = store
+  if (isPacked(mem, list)) {
+    if (index < mem[list + LENGTH]) return list + PACKED_ITEMS + 2 * index
+    unpack(store, list)
+  }
+  return listItems.writableSlot(store, list, index)
+}
+
+/** Moves the items to a leaf that has room for one more. */
+export function unpack(store: Store, list: number): void {
+  const { mem } = store
+  const first = list + PACKED_ITEMS
+  const words = 2 * mem[list + LENGTH]
+  const target = listItems.draftLeaf(store, mem[list + LENGTH] + 1)
+  for (let slot = first; slot < first + words; slot += 2) {
+    if (mem[slot + TAG] === TAG_OBJECT) beforeMove(store.arena, mem[slot])
+  }
+  if (words > 0) suspectContainer(mem, list)
+  else store.clear(first) // of what an interrupted `clear` left
+
+  for (let word = 0; word < words; word++) {
+    mem[target + word] = mem[first + word]
+    mem[first + word] = 0
+  }
+  mem[list + SHIFT] = mem[list + SHIFT + TAG] = 0
+  mem[list + ROOT] = mem[NODE_REGISTER]
+  mem[NODE_REGISTER] = 0
+}

@@ -1,0 +1,176 @@
+// Where a record's entries are. Those that it was made with lie in the record itself, under keys that it shares with
+// records like it. All others are in a table: later keys, array indexes, and keys too many or too long to share.
+//
+//   | header | KEY_LIST | TABLE | a value for each key of KEY_LIST, or a hole where that has been deleted |
+//
+// Either reference may be null. A hole is never filled again, so a key that returns goes last, as it does in an object.
+
+import { vacate } from '../lifetime/counts'
+import { type Link, RECORD_GROUP } from '../lifetime/type-graph'
+import { ROLE_OBJECT, ROLE_STORAGE, TAG, TAG_HOLE, TAG_INT, VALUE_REGISTER } from '../memory/layout'
+import { builtinType, closeSizeClasses } from '../memory/shapes'
+import { keyCount, keySlot, MOST_KEYS } from '../values/key-lists'
+import { arrayIndexOr, isSought, seek } from '../values/keys'
+import type { Store } from '../values/store'
+import { clearPacked, isUnique } from './segments'
+import { ABSENT, NEXT_ORDER, NUMBERED, ORDER, SIZE, Tables, VALUE } from './table'
+import { Cursor } from './table-cursor'
+
+export const KEY_LIST = 2
+export const TABLE = 3
+export const PACKED_VALUES = 4
+
+export const recordTypes = closeSizeClasses(0, MOST_KEYS, (values) =>
+  builtinType(ROLE_OBJECT, RECORD_GROUP, { refs: 2, values }),
+)
+export const recordTables = new Tables(RECORD_GROUP, ROLE_STORAGE)
+
+function isHole(mem: Int32Array, slot: number): boolean {
+  return mem[slot + TAG] === TAG_HOLE
+}
+
+/** Decoding keys that serve one record alone would cost more than it saves. */
+function searchKeyList(store: Store, keys: number, key: string): number {
+  if (!isUnique(store.mem, keys)) return store.keyLists.read(keys).placeOf(key)
+  seek(store, key)
+  let place = keyCount(store.mem, keys) - 1
+  while (place >= 0 && !isSought(store, keySlot(keys, place))) place--
+  return place
+}
+
+/** The slot of the key's value in the record itself, or 0. */
+export function packedSlot(store: Store, record: number, key: string): number {
+  const { mem } = store
+  const keys = mem[record + KEY_LIST]
+  if (keys === 0) return 0
+  const names = store.keyLists.known(keys)
+  const place = names !== undefined ? names.placeOf(key) : searchKeyList(store, keys, key)
+  const slot = record + PACKED_VALUES + 2 * place
+  return place < 0 || isHole(mem, slot) ? 0 : slot
+}
+
+function tableSlot(store: Store, table: number, key: string | number): number {
+  if (table === 0) return 0
+  const position = recordTables.find(store, table, seek(store, key))
+  return position === ABSENT ? 0 : recordTables.entries.slot(store.mem, table, position) + VALUE
+}
+
+/** The slot of the key's value, for reading, or 0. */
+export function valueSlot(store: Store, record: number, key: string): number {
+  return packedSlot(store, record, key) || tableSlot(store, store.mem[record + TABLE], arrayIndexOr(key))
+}
+
+export function sizeOfRecord(mem: Int32Array, record: number): number {
+  let size = mem[record + TABLE] === 0 ? 0 : mem[mem[record + TABLE] + SIZE]
+  for (let place = keyCount(mem, mem[record + KEY_LIST]); --place >= 0;) {
+    if (!isHole(mem, record + PACKED_VALUES + 2 * place)) size++
+  }
+  return size
+}
+
+/** The record's table, made if it has none. */
+export function tableOfRecord(store: Store, record: number): number {
+  return store.mem[record + TABLE] || store.arena.allocate(recordTables.type, record + TABLE)
+}
+
+export function setInRecord(store: Store, record: number, key: string, value: unknown, link: Link): void {
+  const slot = packedSlot(store, record, key)
+  if (slot === 0) return recordTables.set(store, tableOfRecord(store, record), arrayIndexOr(key), value, link)
+  store.stage(VALUE_REGISTER, value, RECORD_GROUP, link)
+  store.commit(slot)
+}
+
+export function deleteFromRecord(store: Store, record: number, key: string): boolean {
+  const { mem } = store
+  const slot = packedSlot(store, record, key)
+  if (slot === 0) return mem[record + TABLE] !== 0 && recordTables.delete(store, mem[record + TABLE], arrayIndexOr(key))
+  store.retire(slot)
+  mem[slot + TAG] = TAG_HOLE
+  return true
+}
+
+/** The table stays, because iterators rely on its order. */
+export function clearRecord(store: Store, record: number): void {
+  const { mem } = store
+  clearPacked(store, record + PACKED_VALUES, keyCount(mem, mem[record + KEY_LIST]), () => {
+    if (mem[record + TABLE] !== 0) recordTables.clear(store, mem[record + TABLE])
+    vacate(mem, record + KEY_LIST)
+  })
+}
+
+function isIndexKey(mem: Int32Array, entry: number): boolean {
+  return mem[entry + TAG] <= TAG_INT
+}
+
+/**
+ * Visits a record's entries as an object lists them, while it changes: the array indexes that it has at the start in
+ * ascending order, then the packed entries, then the rest of the table.
+ */
+export class RecordCursor {
+  /** The slot of the last entry's key. */
+  key = 0
+  /** The last entry's place in the key list, or -1 if it is in the table. */
+  place = -1
+  private nextPlace = 0
+  private rest: Cursor | undefined = undefined
+  /** Descending, and taken from the end. */
+  private indexes: number[] | undefined = undefined
+  private startOrder = 0
+
+  constructor(store: Store, record: number) {
+    const table = store.mem[record + TABLE]
+    if (table !== 0 && store.mem[table + NUMBERED] !== 0) this.sortIndexes(store, table)
+  }
+
+  /** The slot of the next value, or 0 at the end. */
+  next(store: Store, record: number): number {
+    const { mem } = store
+    const indexed = this.indexes === undefined ? 0 : this.nextIndexed(store, mem[record + TABLE], this.indexes)
+    if (indexed !== 0) return indexed
+    const keys = mem[record + KEY_LIST]
+    while (this.nextPlace < keyCount(mem, keys)) {
+      const place = this.nextPlace++
+      const slot = record + PACKED_VALUES + 2 * place
+      if (isHole(mem, slot)) continue
+      this.key = keySlot(keys, (this.place = place))
+      return slot
+    }
+    return mem[record + TABLE] === 0 ? 0 : this.nextInTable(store, mem[record + TABLE])
+  }
+
+  /** The last entry's key. */
+  name(store: Store, record: number): string {
+    if (this.place >= 0) return store.keyLists.read(store.mem[record + KEY_LIST]).names[this.place]
+    return String(store.readPrimitive(this.key) as string | number)
+  }
+
+  private sortIndexes(store: Store, table: number): void {
+    const indexes: number[] = []
+    const all = new Cursor(recordTables)
+    for (let entry = all.next(store, table); entry !== 0; entry = all.next(store, table)) {
+      if (isIndexKey(store.mem, entry)) indexes.push(store.readPrimitive(entry) as number)
+    }
+    this.indexes = indexes.sort((a, b) => b - a)
+    this.startOrder = store.f64[(table + NEXT_ORDER) >> 1]
+  }
+
+  private wasThereAtStart(store: Store, entry: number): boolean {
+    return store.f64[(entry + ORDER) >> 1] < this.startOrder
+  }
+
+  private nextIndexed(store: Store, table: number, indexes: number[]): number {
+    while (indexes.length > 0) {
+      const slot = tableSlot(store, table, indexes.pop() as number)
+      if (slot !== 0 && this.wasThereAtStart(store, (this.key = slot - VALUE))) return slot
+    }
+    return 0
+  }
+
+  private nextInTable(store: Store, table: number): number {
+    this.rest ??= new Cursor(recordTables)
+    this.place = -1
+    do this.key = this.rest.next(store, table)
+    while (this.key !== 0 && isIndexKey(store.mem, this.key) && this.wasThereAtStart(store, this.key))
+    return this.key === 0 ? 0 : this.key + VALUE
+  }
+}
