@@ -26,6 +26,7 @@ import type {
   HeapMap,
   HeapOptions,
   HeapRecord,
+  HeapSet,
   HeapStats,
   HeapWeak,
   Inferred,
@@ -43,6 +44,7 @@ import { makeRecord } from './kinds/record'
 import { from } from './transfer/from'
 import { makeHost } from './kinds/host'
 import { makeList } from './kinds/list'
+import { makeSet } from './kinds/set'
 import { isValue, Store } from './values/store'
 import { defineStruct } from './kinds/struct/struct'
 import { toJS, toJSON } from './transfer/to-js'
@@ -97,6 +99,13 @@ export class Heap {
   map(entries: Iterable<readonly [Value, Value]>): HeapMap
   map(entries?: unknown): Handle {
     return makeMap(this.#store, entries)
+  }
+
+  /** Unlike a JavaScript `Set`, it knows two handles to one object for the same item. */
+  set<T = Value>(items?: readonly never[]): HeapSet<T>
+  set<T = Value>(items?: Iterable<T> & Iterable<Storable>): HeapSet<T>
+  set(items?: unknown): Handle {
+    return makeSet(this.#store, items)
   }
 
   /** A buffer of that many zeroes, or of a copy of the data. */

@@ -1,5 +1,5 @@
 export { ForeignHandleError, HeapDisposedError, HeapLimitError, RefheapError, UseAfterFreeError } from './errors'
-export { HeapBuffer, HeapDate, HeapHost, HeapList, HeapMap, HeapRecord, HeapWeak } from './types'
+export { HeapBuffer, HeapDate, HeapHost, HeapList, HeapMap, HeapRecord, HeapSet, HeapWeak } from './types'
 export { Heap } from './heap'
 export type {
   BufferElement,

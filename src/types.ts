@@ -58,7 +58,7 @@ export interface Leak {
 
 /** One step of a path to an object: a reference, and the object that it leads to. */
 export interface Retainer {
-  /** A path starts with one of the first three. A `'value'` is in a record or a map, and a `'key'` is a map's key. */
+  /** A path starts with one of the first three. A `'value'` is in a record or a map, and a `'key'` is a map's key or a set's item. */
   via: 'root' | 'scope' | 'async scope' | 'field' | 'index' | 'value' | 'key' | 'capture'
   /** The name of the field or capture, the index, or the key of the value. */
   name?: string | number
@@ -185,6 +185,18 @@ export interface HeapMap<K = Value, V = Value> extends Table<K, V> {
   copy(): HeapMap<K, V>
 }
 
+export interface HeapSet<T = Value> extends Handle, Iterable<T> {
+  readonly size: number
+  add(item: T): void
+  has(item: T): boolean
+  delete(item: T): boolean
+  clear(): void
+  /** A shallow copy, in constant time. */
+  copy(): HeapSet<T>
+  values(): IterableIterator<T>
+  [Symbol.iterator](): IterableIterator<T>
+}
+
 export interface BufferViews {
   u8: Uint8Array
   i8: Int8Array
@@ -263,15 +275,17 @@ export type Stored<T> = T extends Value
       ? HeapMap<Stored<K>, Stored<V>>
       : T extends Date
         ? HeapDate
-        : T extends ArrayBufferView
-          ? HeapBuffer<
-              T extends Uint8ClampedArray
-                ? 'u8'
-                : { [B in BufferType]: T extends BufferViews[B] ? B : never }[BufferType]
-            >
-          : T extends object
-            ? HeapRecord<StoredItem<T[keyof T]>>
-            : Value
+        : T extends ReadonlySet<infer E>
+          ? HeapSet<StoredItem<E>>
+          : T extends ArrayBufferView
+            ? HeapBuffer<
+                T extends Uint8ClampedArray
+                  ? 'u8'
+                  : { [B in BufferType]: T extends BufferViews[B] ? B : never }[BufferType]
+              >
+            : T extends object
+              ? HeapRecord<StoredItem<T[keyof T]>>
+              : Value
 
 // Guards --------------------------------------------------------------------------------------------------------------
 //
@@ -296,6 +310,7 @@ function guard<T>(family: string): Guard<T> {
 export const HeapList = guard<HeapList>('list')
 export const HeapRecord = guard<HeapRecord>('record')
 export const HeapMap = guard<HeapMap>('map')
+export const HeapSet = guard<HeapSet>('set')
 export const HeapBuffer = guard<HeapBuffer>('buffer')
 export const HeapDate = guard<HeapDate>('date')
 export const HeapHost = guard<HeapHost>('host')

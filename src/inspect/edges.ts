@@ -3,7 +3,7 @@
 // A walk reads raw memory. It makes no handle, changes no count and runs no slice, so nothing moves or dies under it.
 // Whatever a living object holds a count on is alive too.
 
-import { ACYCLIC, LIST_GROUP, RECORD_GROUP } from '../lifetime/type-graph'
+import { ACYCLIC, LIST_GROUP, RECORD_GROUP, SET_GROUP } from '../lifetime/type-graph'
 import { pageOf } from '../memory/arena'
 import {
   CHUNK_ABOVE,
@@ -27,7 +27,7 @@ import { ROOT } from '../storage/vector'
 import { keyCount, keySlot } from '../values/key-lists'
 import type { Kind, Store } from '../values/store'
 import type { Struct } from '../kinds/struct/struct'
-import { ENTRY_WORDS, VALUE } from '../storage/table'
+import { VALUE } from '../storage/table'
 import { isWeaklyAlive } from '../kinds/weak'
 import { countedAt, refsOf, valuesOf } from './slots'
 
@@ -104,7 +104,8 @@ function spanBelow(mem: Int32Array, branch: number): number {
 /** A container and a branch hold segments, and a leaf holds values. A table's index is a tree with no values in it. */
 function walkContents(mem: Int32Array, address: number, visitor: Visitor, firstIndex: number): void {
   const start = address + HEADER_WORDS
-  const isList = mem[pageOf(address) + PAGE_GROUP] === LIST_GROUP
+  const group = mem[pageOf(address) + PAGE_GROUP]
+  const isList = group === LIST_GROUP
   const refs = refsOf(mem, address)
   const span = isList && refs > 1 ? spanBelow(mem, address) : 0
   for (let child = 0; child < refs; child++) {
@@ -118,11 +119,11 @@ function walkContents(mem: Int32Array, address: number, visitor: Visitor, firstI
     for (let slot = start; slot < end; slot += 2) walkValue(mem, slot, visitor, 'index', firstIndex++)
     return
   }
-  if (mem[pageOf(address) + PAGE_GROUP] === ACYCLIC) {
-    for (let key = start; key < end; key += 2) walkValue(mem, key, visitor, 'key', key) // a key list
+  if (group === ACYCLIC || group === SET_GROUP) {
+    for (let key = start; key < end; key += 2) walkValue(mem, key, visitor, 'key', key) // a key list, or a set
     return
   }
-  for (let entry = start; entry < end; entry += ENTRY_WORDS) {
+  for (let entry = start; entry < end; entry += 2 * VALUE) {
     walkValue(mem, entry, visitor, 'key', entry)
     walkValue(mem, entry + VALUE, visitor, 'value', entry)
   }

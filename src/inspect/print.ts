@@ -11,6 +11,7 @@ import { HEADER_WORDS, TAG, TAG_OBJECT, TAG_STRING } from '../memory/layout'
 import type { Contents } from '../kinds/buffer/storage'
 import { timeIndex } from '../kinds/date'
 import { maps } from '../kinds/map'
+import { sets } from '../kinds/set'
 import { ANY, CODECS, type Field, REFERENCE, WEAK } from '../kinds/struct/fields'
 import type { Host } from '../kinds/host'
 import { itemSlot, LENGTH } from '../storage/list-items'
@@ -94,6 +95,8 @@ class Printer {
         return dateLikeness(store.f64[timeIndex(address)])
       case 'record':
         return this.recordOf(kind.name, address)
+      case 'set':
+        return this.setOf(kind.name, address)
       case 'map':
         return this.tableOf(kind, address)
     }
@@ -148,6 +151,15 @@ class Printer {
     return abridged(map, entries.length, size)
   }
 
+  private setOf(name: string, table: number): object {
+    const { store } = this
+    const size = store.mem[table + SIZE]
+    const cursor = new Cursor(sets)
+    const set = this.instanceOf<Set<unknown>>(name, Set)
+    for (let left = Math.min(size, this.mostItems); left >= 1; left--) set.add(this.valueAt(cursor.next(store, table)))
+    return abridged(set, set.size, size)
+  }
+
   private fieldAt(slot: number, { codec }: Field): unknown {
     const { store } = this
     if (codec === ANY) return this.valueAt(slot)
@@ -178,7 +190,7 @@ class Printer {
   }
 }
 
-/** util.inspect cannot be told that an object or a Map has more entries than it holds, so its text is mended. */
+/** util.inspect cannot be told that an object, a Map or a Set has more entries than it holds, so its text is mended. */
 function abridged(part: object, shown: number, size: number): object {
   if (shown === size) return part
   let isOpen = false
@@ -186,8 +198,8 @@ function abridged(part: object, shown: number, size: number): object {
     if (isOpen) return options.stylize('[Circular]', 'special')
     isOpen = true
     try {
-      const text = inspect(part, { ...options, depth }).replace(`HeapMap(${shown})`, (own) =>
-        part instanceof Map ? `HeapMap(${size})` : own,
+      const text = inspect(part, { ...options, depth }).replace(`(${shown})`, (own) =>
+        part instanceof Map || part instanceof Set ? `(${size})` : own,
       )
       const more = plural(size - shown, 'item')
       if (text.endsWith('{}')) return `${text.slice(0, -1)} ${more} }`

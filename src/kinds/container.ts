@@ -1,4 +1,4 @@
-// What lists, records and maps have in common.
+// What lists, records, maps and sets have in common.
 
 import {
   ADDRESS,
@@ -16,7 +16,6 @@ import {
 import type { SlotType } from '../memory/shapes'
 import type { Badge, Kind, Store } from '../values/store'
 import { beginCopy } from '../storage/segments'
-import type { Vector } from '../storage/vector'
 import { isIterable } from './builtin'
 
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- `builtinKind` adds these members
@@ -69,14 +68,18 @@ export function locate(handle: Ref, store: Store): number {
   return handle[HOME] === store ? store.checked(handle[ADDRESS], handle[BIRTH], handle) : 0
 }
 
-function make(store: Store, type: SlotType, vector: Vector, items: number): Ref {
-  vector.reserve(store, store.begin(type), items)
+interface Storage {
+  reserve(store: Store, owner: number, items: number): void
+}
+
+function make(store: Store, type: SlotType, storage: Storage, items: number): Ref {
+  storage.reserve(store, store.begin(type), items)
   return store.adopt()
 }
 
 /** An empty container, with room for about that many items. */
-export function makeContainer(store: Store, type: SlotType, vector: Vector, items: number): Ref {
-  return store.pacer.attempt(make, store, type, vector, items)
+export function makeContainer(store: Store, type: SlotType, storage: Storage, items: number): Ref {
+  return store.pacer.attempt(make, store, type, storage, items)
 }
 
 function copy(original: Container, group: number): Ref {

@@ -2,23 +2,17 @@
 
 import { HOME } from '../lifetime/handle'
 import { INITIAL, type Link, MAP_GROUP, STORED } from '../lifetime/type-graph'
-import { ABSENT, SIZE, Tables, VALUE } from '../storage/table'
-import { Cursor } from '../storage/table-cursor'
+import { SIZE, Tables, VALUE } from '../storage/table'
 import type { HeapMap, Value } from '../types'
-import { seek } from '../values/keys'
 import type { Store } from '../values/store'
-import { builtinKind, HeapIterator } from './builtin'
+import { builtinKind } from './builtin'
 import { addressOf, Container, copyContainer, eachPair, filled, keeperOf, locate, makeContainer } from './container'
+import { keyAt, pairAt, TableIterator, valueAt } from './table-iterator'
 
 export const maps = new Tables(MAP_GROUP)
 
 function tableOf(handle: MapHandle): number {
   return addressOf(handle, maps.type)
-}
-
-function positionOf(handle: MapHandle, table: number, key: Value): number {
-  const store = handle[HOME]
-  return maps.find(store, table, seek(store, key))
 }
 
 function set(handle: MapHandle, key: Value, value: Value, link: Link): void {
@@ -34,52 +28,15 @@ export function put(handle: MapHandle, key: Value, value: Value, link: Link): vo
   handle[HOME].pacer.attempt(set, handle, key, value, link)
 }
 
-type Pick<T> = (handle: MapHandle, entry: number) => T
-
-function keyAt(handle: MapHandle, entry: number): Value {
-  return handle[HOME].read(entry, keeperOf(handle))
-}
-
-function valueAt(handle: MapHandle, entry: number): Value {
-  return handle[HOME].read(entry + VALUE, keeperOf(handle))
-}
-
-function pairAt(handle: MapHandle, entry: number): [Value, Value] {
-  return [keyAt(handle, entry), valueAt(handle, entry)]
-}
-
-class MapIterator<T> extends HeapIterator<T> {
-  readonly #handle: MapHandle
-  readonly #pick: Pick<T>
-  /** Gone once the end has been met, as for a Map. */
-  #cursor: Cursor | undefined
-
-  constructor(handle: MapHandle, pick: Pick<T>) {
-    super()
-    tableOf(handle)
-    this.#handle = handle
-    this.#pick = pick
-    this.#cursor = new Cursor(maps)
-  }
-
-  next(): IteratorResult<T, undefined> {
-    const handle = this.#handle
-    const entry = this.#cursor?.next(handle[HOME], tableOf(handle)) ?? 0
-    const done = entry === 0
-    if (done) this.#cursor = undefined
-    return { done, value: done ? undefined : this.#pick(handle, entry) } as IteratorResult<T, undefined>
-  }
-}
-
 export class MapHandle extends Container implements HeapMap {
   get size(): number {
     return this[HOME].mem[tableOf(this) + SIZE]
   }
 
   get(key: Value): Value {
-    const table = tableOf(this)
-    const position = positionOf(this, table, key)
-    return position === ABSENT ? undefined : valueAt(this, maps.entries.slot(this[HOME].mem, table, position))
+    const store = this[HOME]
+    const entry = maps.find(store, tableOf(this), key)
+    return entry === 0 ? undefined : store.read(entry + VALUE, keeperOf(this))
   }
 
   set(key: Value, value: Value): void {
@@ -87,7 +44,7 @@ export class MapHandle extends Container implements HeapMap {
   }
 
   has(key: Value): boolean {
-    return positionOf(this, tableOf(this), key) !== ABSENT
+    return maps.find(this[HOME], tableOf(this), key) !== 0
   }
 
   delete(key: Value): boolean {
@@ -104,15 +61,15 @@ export class MapHandle extends Container implements HeapMap {
   }
 
   keys(): IterableIterator<Value> {
-    return new MapIterator(this, keyAt)
+    return new TableIterator(this, maps, keyAt)
   }
 
   values(): IterableIterator<Value> {
-    return new MapIterator(this, valueAt)
+    return new TableIterator(this, maps, valueAt)
   }
 
   entries(): IterableIterator<[Value, Value]> {
-    return new MapIterator(this, pairAt)
+    return new TableIterator(this, maps, pairAt)
   }
 
   [Symbol.iterator](): IterableIterator<[Value, Value]> {

@@ -3,7 +3,7 @@
 import { types } from 'node:util'
 
 import type { Arena } from '../memory/arena'
-import { CHUNK_FIRST, CHUNK_MASK, FRESH, TOP } from '../memory/layout'
+import { CHUNK_ABOVE, CHUNK_FIRST, CHUNK_MASK, CHUNK_TYPE, FRESH, TOP } from '../memory/layout'
 import { AsyncScope, AsyncScopes } from './async-scopes'
 import { beforeMove, drop, share } from './counts'
 import { escape } from './escape'
@@ -142,6 +142,12 @@ export class Scopes {
     beforeMove(this.arena, mem[slot])
     if (scope === undefined) this.push(slot)
     else this.async.hold(scope, slot)
+  }
+
+  /** For an operation that retires after it has made its change: that many slots can then be retired without fail. */
+  makeRoom(slots: number): void {
+    const top = this.current === NONE ? this.async.innermost()?.stack.top : this.mem[TOP]
+    if (top === 0 || (top !== undefined && (top & CHUNK_MASK) + slots > CHUNK_ABOVE)) this.arena.stock(CHUNK_TYPE)
   }
 
   /** Keeps a living object until the innermost scope ends, if there is one. */

@@ -17,7 +17,8 @@ export const LIST_GROUP = 1
 export const RECORD_GROUP = 2
 export const MAP_GROUP = 3
 export const CLOSURE_GROUP = 4
-const BUILTIN_GROUPS = 5
+export const SET_GROUP = 5
+const BUILTIN_GROUPS = 6
 
 interface Group {
   /** By target: the strongest link seen, or 0. */

@@ -1,90 +1,94 @@
-// Finds a table's entries by hash. It is a trie on the hash's high bits, whose leaves are small open-addressed tables
-// on its low bits. A full leaf doubles, or splits into sixteen: growing never rehashes more than one leaf.
+// Finds a table's entries by hash, with linear hashing. A hash's low bits pick one of LEAVES leaves, each a small
+// open-addressed table, and its high bits the place where probing starts.
 //
-//   branch   | header | 16 children |
-//   leaf     | header | USED | unused | pairs of (hash, position + 1) |     a position of -1 marks a vacant pair
+//   leaf   | header | USED | unused | pairs of (hash, position + 1) |     a vacant pair ends in 0, and each leaf has one
+//
+// A lone leaf doubles until it is full size. Then the index doubles a leaf at a time: leaf n hands the hashes that have
+// one more bit set to a new last leaf, its twin. So growing never rehashes more than one leaf, nor shrinking two.
 
 import { HeapLimitError } from '../errors'
+import { drop } from '../lifetime/counts'
 import { ACYCLIC } from '../lifetime/type-graph'
-import { slotWordsOf } from '../memory/arena'
-import { HEADER_WORDS, ROLE_STORAGE } from '../memory/layout'
-import { builtinType, sizeClasses, type SlotType } from '../memory/shapes'
-import { claim, draft, install, isUnique } from './segments'
+import { warm } from '../memory/arena'
+import { ROLE_STORAGE } from '../memory/layout'
+import { builtinType, sizeClasses } from '../memory/shapes'
 import type { Store } from '../values/store'
+import { claim, draft, install, isUnique } from './segments'
+import { INDEX, LEAVES, PLACE_MASK, SIZE } from './table-layout'
+import { branchType, claimLink, cutAfter, leafAt, ownedLeaf } from './table-tree'
 
 const USED = 2
-const PAIRS = 4
-const BRANCH_BITS = 4
-const FANOUT = 1 << BRANCH_BITS
-const TOP_SHIFT = 32 - BRANCH_BITS
-const LEAST_PAIRS = 16
-const MOST_PAIRS = 512
+export const PAIRS = 4
+const LEAST_PLACES = 16
+const MOST_PLACES = 1024
+/** Leaves the bits of a hash that pick one of MOST_PLACES. */
+export const PLACE_SHIFT = 22
 
-const BRANCH = builtinType(ROLE_STORAGE, ACYCLIC, { refs: FANOUT })
-const leafOfPairs = sizeClasses(LEAST_PAIRS, MOST_PAIRS, (pairs) =>
-  builtinType(ROLE_STORAGE, ACYCLIC, { raw: 2 + 2 * pairs }),
+const BRANCH = branchType(ACYCLIC)
+const leafType = sizeClasses(LEAST_PLACES, MOST_PLACES, (places) =>
+  builtinType(ROLE_STORAGE, ACYCLIC, { raw: 2 + 2 * places }),
 )
 
-/** A leaf is at most three quarters full. */
-function pairsFor(entries: number): number {
-  return Math.ceil((entries * 4) / 3)
+/** The highest bit of a leaf's number, which is all that tells it from its older twin. */
+function topBit(number: number): number {
+  return 1 << (31 - Math.clz32(number))
 }
 
-function isBranch(mem: Int32Array, segment: number): boolean {
-  return segment !== 0 && slotWordsOf(mem, segment) === BRANCH.words
+function leafNumber(leaves: number, hash: number): number {
+  const mask = (1 << (32 - Math.clz32(leaves - 1))) - 1
+  const number = hash & mask
+  return number < leaves ? number : number & (mask >> 1)
 }
 
-function childLink(branch: number, hash: number, shift: number): number {
-  return branch + HEADER_WORDS + ((hash >>> shift) & (FANOUT - 1))
+export function leafFor(mem: Int32Array, table: number, hash: number): number {
+  return leafAt(mem, table + INDEX, leafNumber(mem[table + LEAVES], hash))
 }
 
-/** Read from the page table, so that a probe misses the cache once. */
-export function pairMask(mem: Int32Array, leaf: number): number {
-  return ((slotWordsOf(mem, leaf) - PAIRS) >> 1) - 1
+/** Fetches what a write for `hash` will read. */
+export function warmLeaf(mem: Int32Array, table: number, hash: number): void {
+  const leaf = leafFor(mem, table, hash)
+  warm(mem, leaf)
+  warm(mem, leaf + PAIRS + 2 * ((hash >>> PLACE_SHIFT) & mem[table + PLACE_MASK]))
 }
 
-export function pairAt(leaf: number, place: number): number {
-  return leaf + PAIRS + 2 * place
+/** The leaf for `hash`, unshared. Throw or not, the contents are the same. */
+export function writableLeaf(store: Store, table: number, hash: number): number {
+  const number = leafNumber(store.mem[table + LEAVES], hash)
+  return ownedLeaf(store.mem, table + INDEX, number) || claimLeaf(store, table, number)
 }
 
-/** The leaf that would hold `hash`, or 0. */
-export function leafFor(mem: Int32Array, root: number, hash: number): number {
-  let segment = root
-  for (let shift = TOP_SHIFT; isBranch(mem, segment); shift -= BRANCH_BITS)
-    segment = mem[childLink(segment, hash, shift)]
-  return segment
+function claimLeaf(store: Store, table: number, number: number): number {
+  const link = claimLink(store, table + INDEX, number, BRANCH)
+  return claim(store, link, leafType(store.mem[table + PLACE_MASK] + 1))
 }
 
-/** The leaf must be writable and have room. */
-export function addPair(mem: Int32Array, leaf: number, hash: number, position: number): void {
-  const mask = pairMask(mem, leaf)
-  let place = hash & mask
-  while (mem[pairAt(leaf, place) + 1] !== 0) place = (place + 1) & mask
-  const pair = pairAt(leaf, place)
-  mem[pair] = hash
-  mem[pair + 1] = position + 1
+// Pairs: each of these takes a writable leaf, and makes no call.
+
+export function addPair(mem: Int32Array, leaf: number, mask: number, hash: number, position: number): void {
+  const pairs = leaf + PAIRS
+  let place = (hash >>> PLACE_SHIFT) & mask
+  while (mem[pairs + 2 * place + 1] !== 0) place = (place + 1) & mask
+  mem[pairs + 2 * place] = hash
+  mem[pairs + 2 * place + 1] = position + 1
   mem[leaf + USED]++
 }
 
-function placeOf(mem: Int32Array, leaf: number, hash: number, position: number): number {
-  const mask = pairMask(mem, leaf)
-  let place = hash & mask
-  while (mem[pairAt(leaf, place) + 1] !== position + 1) place = (place + 1) & mask
-  return place
-}
-
-export function movePair(mem: Int32Array, leaf: number, hash: number, from: number, to: number): void {
-  mem[pairAt(leaf, placeOf(mem, leaf, hash, from)) + 1] = to + 1
+export function movePair(mem: Int32Array, leaf: number, mask: number, hash: number, from: number, to: number): void {
+  const pairs = leaf + PAIRS
+  let place = (hash >>> PLACE_SHIFT) & mask
+  while (mem[pairs + 2 * place + 1] !== from + 1) place = (place + 1) & mask
+  mem[pairs + 2 * place + 1] = to + 1
 }
 
 /** Closes the gap with the pairs that had probed past it, so there are no tombstones. */
-export function removePair(mem: Int32Array, leaf: number, hash: number, position: number): void {
-  const mask = pairMask(mem, leaf)
+export function removePair(mem: Int32Array, leaf: number, mask: number, hash: number, position: number): void {
   const pairs = leaf + PAIRS
-  let gap = placeOf(mem, leaf, hash, position)
+  let gap = (hash >>> PLACE_SHIFT) & mask
+  while (mem[pairs + 2 * gap + 1] !== position + 1) gap = (gap + 1) & mask
   for (let place = (gap + 1) & mask; mem[pairs + 2 * place + 1] !== 0; place = (place + 1) & mask) {
-    if (((place - mem[pairs + 2 * place]) & mask) < ((place - gap) & mask)) continue
-    mem[pairs + 2 * gap] = mem[pairs + 2 * place]
+    const other = mem[pairs + 2 * place]
+    if (((place - (other >>> PLACE_SHIFT)) & mask) < ((place - gap) & mask)) continue
+    mem[pairs + 2 * gap] = other
     mem[pairs + 2 * gap + 1] = mem[pairs + 2 * place + 1]
     gap = place
   }
@@ -92,67 +96,103 @@ export function removePair(mem: Int32Array, leaf: number, hash: number, position
   mem[leaf + USED]--
 }
 
-/** Begins an index of one leaf, in NODE_REGISTER. */
-export function draftLeaf(store: Store, entries: number): number {
-  return draft(store, leafOfPairs(pairsFor(entries)))
+// Growing and shrinking: each fills a draft, and then puts it in place.
+
+/** Begins an index of one leaf, which `installFirst` completes. */
+export function draftFirst(store: Store, table: number): number {
+  store.mem[table + PLACE_MASK] = LEAST_PLACES - 1
+  return draft(store, leafType(LEAST_PLACES))
 }
 
-function resize(store: Store, link: number, type: SlotType): number {
-  const { mem } = store
-  const resized = draft(store, type)
-  const leaf = mem[link]
-  for (let pair = pairAt(leaf, pairMask(mem, leaf)); pair >= leaf + PAIRS; pair -= 2) {
-    if (mem[pair + 1] !== 0) addPair(mem, resized, mem[pair], mem[pair + 1] - 1)
-  }
-  if (!isUnique(mem, leaf)) store.cowCopies++
-  return install(mem, link)
+export function installFirst(mem: Int32Array, table: number): void {
+  install(mem, table + INDEX)
+  mem[table + LEAVES] = 1
 }
 
-function split(store: Store, link: number, shift: number): void {
-  if (shift < 0) throw new HeapLimitError('Too many keys of one map have the same hash. Spread them over several maps.')
-  const { mem } = store
-  const branch = draft(store, BRANCH)
-  const first = pairAt(mem[link], 0)
-  const end = pairAt(mem[link], MOST_PAIRS)
-  const counts = new Array<number>(FANOUT).fill(0)
-  for (let pair = first; pair < end; pair += 2) if (mem[pair + 1] !== 0) counts[(mem[pair] >>> shift) & (FANOUT - 1)]++
-  counts.forEach((count, child) => {
-    const pairs = Math.min(MOST_PAIRS, pairsFor(count + 1))
-    if (count > 0) store.arena.allocate(leafOfPairs(pairs), branch + HEADER_WORDS + child)
-  })
-  for (let pair = first; pair < end; pair += 2) {
-    if (mem[pair + 1] !== 0) addPair(mem, mem[childLink(branch, mem[pair], shift)], mem[pair], mem[pair + 1] - 1)
-  }
-  if (!isUnique(mem, mem[link])) store.cowCopies++
-  install(mem, link)
-}
-
-/** The leaf for `hash` under `link`, unshared and with room for `more` pairs. Throw or not, the contents are the same. */
-export function writableLeaf(store: Store, link: number, hash: number, more: 0 | 1): number {
-  const { mem } = store
-  for (let shift = TOP_SHIFT; ; shift -= BRANCH_BITS) {
-    const segment = mem[link]
-    if (segment === 0) return store.arena.allocate(leafOfPairs(LEAST_PAIRS), link)
-    if (!isBranch(mem, segment)) {
-      const pairs = pairMask(mem, segment) + 1
-      if ((mem[segment + USED] + more) * 4 <= pairs * 3) {
-        return isUnique(mem, segment) ? segment : claim(store, link, leafOfPairs(pairs))
-      }
-      if (pairs < MOST_PAIRS) return resize(store, link, leafOfPairs(2 * pairs))
-      split(store, link, shift)
-    }
-    link = childLink(claim(store, link, BRANCH), hash, shift)
+/** Copies the pairs of `source` to `low`, or to `high` if their hash has that bit. */
+function deal(mem: Int32Array, source: number, places: number, mask: number, low: number, high = 0, bit = 0): void {
+  for (let pair = source + PAIRS, end = pair + 2 * places; pair < end; pair += 2) {
+    if (mem[pair + 1] !== 0) addPair(mem, (mem[pair] & bit) === 0 ? low : high, mask, mem[pair], mem[pair + 1] - 1)
   }
 }
 
-export function isSparse(mem: Int32Array, leaf: number): boolean {
-  const pairs = pairMask(mem, leaf) + 1
-  return pairs > LEAST_PAIRS && mem[leaf + USED] * 8 < pairs
+function replaceLeaf(store: Store, link: number): void {
+  if (!isUnique(store.mem, store.mem[link])) store.cowCopies++
+  install(store.mem, link)
 }
 
-/** Halves the leaf for `hash`, whose path must be writable. */
-export function shrinkLeaf(store: Store, link: number, hash: number): void {
+function resizeLoneLeaf(store: Store, table: number, places: number): void {
   const { mem } = store
-  for (let shift = TOP_SHIFT; isBranch(mem, mem[link]); shift -= BRANCH_BITS) link = childLink(mem[link], hash, shift)
-  resize(store, link, leafOfPairs((pairMask(mem, mem[link]) + 1) >> 1))
+  const link = claimLink(store, table + INDEX, 0, BRANCH)
+  deal(mem, mem[link], mem[table + PLACE_MASK] + 1, places - 1, draft(store, leafType(places)))
+  replaceLeaf(store, link)
+  mem[table + PLACE_MASK] = places - 1
+}
+
+function split(store: Store, table: number): void {
+  const { mem } = store
+  const type = leafType(MOST_PLACES)
+  const last = mem[table + LEAVES]
+  const bit = topBit(last)
+  const twinLink = claimLink(store, table + INDEX, last, BRANCH)
+  const link = claimLink(store, table + INDEX, last - bit, BRANCH)
+  drop(mem, twinLink) // of a split that a throw cut short
+  const twin = store.arena.allocate(type, twinLink)
+  deal(mem, mem[link], MOST_PLACES, MOST_PLACES - 1, draft(store, type), twin, bit)
+  replaceLeaf(store, link)
+  mem[table + LEAVES]++
+}
+
+function merge(store: Store, table: number): void {
+  const { mem } = store
+  const last = mem[table + LEAVES] - 1
+  const twin = leafAt(mem, table + INDEX, last)
+  const link = claimLink(store, table + INDEX, last - topBit(last), BRANCH)
+  if (mem[mem[link] + USED] + mem[twin + USED] >= MOST_PLACES) return
+  claimLink(store, table + INDEX, last - 1, BRANCH)
+  const merged = draft(store, leafType(MOST_PLACES))
+  deal(mem, mem[link], MOST_PLACES, MOST_PLACES - 1, merged)
+  deal(mem, twin, MOST_PLACES, MOST_PLACES - 1, merged)
+  replaceLeaf(store, link)
+  mem[table + LEAVES]--
+  cutAfter(store, table + INDEX, last - 1)
+}
+
+function grow(store: Store, table: number): void {
+  const places = store.mem[table + PLACE_MASK] + 1
+  if (places < MOST_PLACES) resizeLoneLeaf(store, table, 2 * places)
+  else split(store, table)
+}
+
+/** A doubling begins when the leaves are 11/16 full, and ends as those that are left reach 13/16. */
+function capacityOf(mem: Int32Array, table: number): number {
+  const leaves = mem[table + LEAVES]
+  return ((mem[table + PLACE_MASK] + 1) >> 4) * (9 * topBit(leaves) + 2 * leaves + 2)
+}
+
+/** The leaf for `hash`, unshared and with room for one more pair. Throw or not, the contents are the same. */
+export function leafWithRoom(store: Store, table: number, hash: number): number {
+  const { mem } = store
+  if (mem[table + SIZE] >= capacityOf(mem, table)) grow(store, table)
+  const leaf = writableLeaf(store, table, hash)
+  return mem[leaf + USED] < mem[table + PLACE_MASK] ? leaf : relieve(store, table, hash)
+}
+
+/** A leaf fills before its turn to split only by the remotest chance, or if its keys have one hash. */
+function relieve(store: Store, table: number, hash: number): number {
+  if (store.mem[table + SIZE] < store.mem[table + LEAVES] * (MOST_PLACES / 4)) {
+    throw new HeapLimitError('Too many keys of one map have the same hash. Spread them over several maps.')
+  }
+  grow(store, table)
+  return leafWithRoom(store, table, hash)
+}
+
+export function isSparse(mem: Int32Array, table: number): boolean {
+  const places = mem[table + LEAVES] * (mem[table + PLACE_MASK] + 1)
+  return places > LEAST_PLACES && mem[table + SIZE] < places >> 3
+}
+
+export function shrink(store: Store, table: number): void {
+  if (store.mem[table + LEAVES] > 1) merge(store, table)
+  else resizeLoneLeaf(store, table, (store.mem[table + PLACE_MASK] + 1) >> 1)
 }

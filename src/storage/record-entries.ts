@@ -13,8 +13,9 @@ import { keyCount, keySlot, MOST_KEYS } from '../values/key-lists'
 import { arrayIndexOr, isSought, seek } from '../values/keys'
 import type { Store } from '../values/store'
 import { clearPacked, isUnique } from './segments'
-import { ABSENT, NEXT_ORDER, NUMBERED, ORDER, SIZE, Tables, VALUE } from './table'
+import { SIZE, Tables, VALUE } from './table'
 import { Cursor } from './table-cursor'
+import { NEXT_ORDER, NUMBERED } from './table-layout'
 
 export const KEY_LIST = 2
 export const TABLE = 3
@@ -23,7 +24,7 @@ export const PACKED_VALUES = 4
 export const recordTypes = closeSizeClasses(0, MOST_KEYS, (values) =>
   builtinType(ROLE_OBJECT, RECORD_GROUP, { refs: 2, values }),
 )
-export const recordTables = new Tables(RECORD_GROUP, ROLE_STORAGE)
+export const recordTables = new Tables(RECORD_GROUP, { role: ROLE_STORAGE })
 
 function isHole(mem: Int32Array, slot: number): boolean {
   return mem[slot + TAG] === TAG_HOLE
@@ -50,9 +51,8 @@ export function packedSlot(store: Store, record: number, key: string): number {
 }
 
 function tableSlot(store: Store, table: number, key: string | number): number {
-  if (table === 0) return 0
-  const position = recordTables.find(store, table, seek(store, key))
-  return position === ABSENT ? 0 : recordTables.entries.slot(store.mem, table, position) + VALUE
+  const entry = table === 0 ? 0 : recordTables.find(store, table, key)
+  return entry === 0 ? 0 : entry + VALUE
 }
 
 /** The slot of the key's value, for reading, or 0. */
@@ -154,14 +154,12 @@ export class RecordCursor {
     this.startOrder = store.f64[(table + NEXT_ORDER) >> 1]
   }
 
-  private wasThereAtStart(store: Store, entry: number): boolean {
-    return store.f64[(entry + ORDER) >> 1] < this.startOrder
-  }
-
   private nextIndexed(store: Store, table: number, indexes: number[]): number {
     while (indexes.length > 0) {
-      const slot = tableSlot(store, table, indexes.pop() as number)
-      if (slot !== 0 && this.wasThereAtStart(store, (this.key = slot - VALUE))) return slot
+      const index = indexes.pop()
+      if (recordTables.orderOf(store, table, index) >= this.startOrder) continue
+      this.key = recordTables.find(store, table, index)
+      return this.key + VALUE
     }
     return 0
   }
@@ -170,7 +168,7 @@ export class RecordCursor {
     this.rest ??= new Cursor(recordTables)
     this.place = -1
     do this.key = this.rest.next(store, table)
-    while (this.key !== 0 && isIndexKey(store.mem, this.key) && this.wasThereAtStart(store, this.key))
+    while (this.key !== 0 && isIndexKey(store.mem, this.key) && this.rest.order < this.startOrder)
     return this.key === 0 ? 0 : this.key + VALUE
   }
 }

@@ -1,30 +1,35 @@
-// Walking a table while it changes. The table knows nothing of its cursors: each keeps the ORDER of its last entry.
+// Walking a table while it changes. The table knows nothing of its cursors: each keeps the order of its last entry.
 
 import { TAG, TAG_HOLE } from '../memory/layout'
 import type { Store } from '../values/store'
-import { ABSENT, FIRST, GAP_END, GAP_START, ORDER, type Tables } from './table'
-import { LENGTH } from './vector'
+import type { Tables } from './table'
+import { GAP_END, GAP_START, LENGTH, ROOM } from './table-layout'
+
+const BEFORE_FIRST = -1
 
 /** Visits entries in insertion order. */
 export class Cursor {
-  private position = ABSENT
-  private order = -1
+  private position = BEFORE_FIRST
+  /** The last entry's. */
+  order = -1
 
-  constructor(private readonly tables: Tables) {}
+  constructor(readonly tables: Tables) {}
 
   /** The slot of the next entry, or 0 at the end. */
   next(store: Store, table: number): number {
     const { mem } = store
-    const fromStart = this.position === ABSENT
-    for (let position = fromStart ? mem[table + FIRST] : this.resume(store, table); ; position++) {
+    const { entries } = this.tables
+    for (let position = this.position === BEFORE_FIRST ? 0 : this.resume(store, table); ;) {
       if (inGap(mem, table, position)) position = mem[table + GAP_END]
       if (position >= mem[table + LENGTH]) return 0
-      const entry = this.tables.entries.slot(mem, table, position)
-      if (mem[entry + TAG] === TAG_HOLE) continue
-      if (fromStart) mem[table + FIRST] = position
-      this.position = position
-      this.order = store.f64[(entry + ORDER) >> 1]
-      return entry
+      const leaf = entries.leaf(mem, table, position)
+      const entry = entries.slotIn(leaf, position)
+      if (mem[entry + TAG] !== TAG_HOLE) {
+        this.position = position
+        this.order = store.f64[entries.orderIn(leaf, mem[table + ROOM], position)]
+        return entry
+      }
+      position += Math.max(1, mem[entry])
     }
   }
 
@@ -33,22 +38,20 @@ export class Cursor {
     const { mem } = store
     const { position } = this
     const isInUse = position < mem[table + LENGTH] && !inGap(mem, table, position)
-    return isInUse && this.orderAt(store, table, position) === this.order ? position + 1 : this.search(store, table)
-  }
-
-  private orderAt(store: Store, table: number, position: number): number {
-    return store.f64[(this.tables.entries.slot(store.mem, table, position) + ORDER) >> 1]
+    return isInUse && this.tables.entries.orderAt(store, table, position) === this.order
+      ? position + 1
+      : this.search(store, table)
   }
 
   private search(store: Store, table: number): number {
     const { mem } = store
     const { order } = this
     const gapStart = mem[table + GAP_START]
-    const beforeGap = gapStart > 0 && this.orderAt(store, table, gapStart - 1) > order
+    const beforeGap = gapStart > 0 && this.tables.entries.orderAt(store, table, gapStart - 1) > order
     let low = beforeGap ? 0 : mem[table + GAP_END]
     for (let high = beforeGap ? gapStart : mem[table + LENGTH]; low < high;) {
       const middle = (low + high) >> 1
-      if (this.orderAt(store, table, middle) <= order) low = middle + 1
+      if (this.tables.entries.orderAt(store, table, middle) <= order) low = middle + 1
       else high = middle
     }
     return low

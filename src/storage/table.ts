@@ -1,196 +1,229 @@
-// The hash table behind records and maps: entries in insertion order, in a vector, and an index over them.
+// The hash table behind maps, sets and large records: entries in insertion order, and an index over them.
 //
-//   table   | header | ROOT | INDEX | SHIFT | LENGTH | SIZE | FIRST | GAP_START | GAP_END | NEXT_ORDER | NUMBERED |
-//   entry   | key | value | ORDER |
+//   table --ENTRIES--> leaves of entries, by position      table-entries.ts; those deleted: table-holes.ts
+//         --INDEX----> leaves of (hash, position)          hash-index.ts
 //
-// A deleted entry leaves a hole. Holes are squeezed out a few entries at each write: a gap of holes travels from the
-// first position to the last, and is cut off there.
-//
-//   SIZE = LENGTH - holes;  every position below FIRST, and in [GAP_START, GAP_END), is a hole
-//   outside the gap, ORDER rises with position: an iterator finds its place again by it
-//   INDEX is null only if LENGTH <= SEARCHED_IN_ORDER
+// There is no index, and LEAVES is 0, only if LENGTH <= SEARCHED_IN_ORDER.
 
 import { HeapLimitError } from '../errors'
-import { beforeMove, drop, suspectContainer, vacate } from '../lifetime/counts'
+import { drop, vacate } from '../lifetime/counts'
 import type { Link } from '../lifetime/type-graph'
-import { warm } from '../memory/arena'
-import { KEY_REGISTER, NODE_REGISTER, ROLE_OBJECT, TAG, TAG_HOLE, TAG_OBJECT, VALUE_REGISTER } from '../memory/layout'
+import {
+  HEADER_WORDS,
+  KEY_REGISTER,
+  NODE_REGISTER,
+  ROLE_OBJECT,
+  TAG,
+  TAG_HOLE,
+  TAG_INT,
+  TAG_OBJECT,
+  VALUE_REGISTER,
+} from '../memory/layout'
 import { builtinType, type SlotType } from '../memory/shapes'
-import * as index from './hash-index'
-import { hashOfKey, isSought, normalKey, seek } from '../values/keys'
-import { install } from './segments'
+import { finish } from '../values/hash'
+import { holdsKey, isInteger, normalKey, seek, seekSlot, sought } from '../values/keys'
 import type { Store } from '../values/store'
-import { LENGTH, ROOT, SHIFT, Vector } from './vector'
+import * as index from './hash-index'
+import { Entries } from './table-entries'
+import { holesAfter, holesBefore, squeeze, wantsSqueezing } from './table-holes'
+import {
+  ENTRIES,
+  GAP_END,
+  INDEX,
+  LEAVES,
+  LENGTH,
+  NEXT_ORDER,
+  NUMBERED,
+  PLACE_MASK,
+  ROOM,
+  SIZE,
+  TABLE_WORDS,
+  VALUE,
+} from './table-layout'
 
-const INDEX = 3
-export const SIZE = 6
-export const FIRST = 7
-export const GAP_START = 8
-export const GAP_END = 9
-export const NEXT_ORDER = 10
-/** 1 if a key has ever been a number. */
-export const NUMBERED = 12
+export { SIZE, VALUE }
 
-export const VALUE = 2
-export const ORDER = 4
-export const ENTRY_WORDS = 6
-
-export const ABSENT = -1
 const SEARCHED_IN_ORDER = 8
-const LEAST_HOLES = 4
-const SQUEEZED_PER_WRITE = 8
+
+/** What the last search learnt, beside the slot that it returned. */
+const found = { hash: 0, position: 0 }
 
 /** The operations of one group of tables. `table` is always the address of a table that has been checked. */
 export class Tables {
   readonly type: SlotType
-  readonly entries: Vector
+  readonly entries: Entries
 
   constructor(
     readonly group: number,
-    role = ROLE_OBJECT,
+    { role = ROLE_OBJECT, values = true } = {},
   ) {
-    this.type = builtinType(role, group, { refs: 2, raw: 9 })
-    this.entries = new Vector(group, 7, ENTRY_WORDS / 2)
+    this.type = builtinType(role, group, { refs: 2, raw: TABLE_WORDS - HEADER_WORDS - 2 })
+    this.entries = new Entries(group, values)
   }
 
-  /** The position of the key last sought, or ABSENT. It warms the headers of both leaves, which a write reads next. */
-  find(store: Store, table: number, hash: number): number {
-    const { mem } = store
-    if (mem[table + INDEX] === 0) {
-      const first = this.entries.slot(mem, table, 0)
-      let position = mem[table + LENGTH] - 1
-      while (position >= 0 && !isSought(store, first + position * ENTRY_WORDS)) position--
-      return position
-    }
-    const leaf = index.leafFor(mem, mem[table + INDEX], hash)
-    if (leaf === 0) return ABSENT
-    warm(mem, leaf)
-    const mask = index.pairMask(mem, leaf)
-    for (let place = hash & mask; ; place = (place + 1) & mask) {
-      const pair = index.pairAt(leaf, place)
-      const position = mem[pair + 1] - 1
-      if (position === ABSENT) return ABSENT
-      if (mem[pair] !== hash) continue
-      const entry = this.entries.slot(mem, table, position)
-      warm(mem, this.entries.leafAround(entry, position))
-      if (isSought(store, entry)) return position
-    }
+  /** The slot of the key's entry, for reading, or 0. */
+  find(store: Store, table: number, key: unknown): number {
+    return isInteger(key) ? this.search(store, table, finish(key), key | 0, TAG_INT) : this.findAny(store, table, key)
   }
 
+  /** How many entries had ever been added before the key's, or Infinity if it has none. */
+  orderOf(store: Store, table: number, key: unknown): number {
+    return this.find(store, table, key) === 0 ? Infinity : this.entries.orderAt(store, table, found.position)
+  }
+
+  /** A set ignores `value`. */
   set(store: Store, table: number, key: unknown, value: unknown, link: Link): void {
-    const { mem } = store
-    const hash = seek(store, key)
-    const position = this.find(store, table, hash)
-    if (position === ABSENT) store.stage(KEY_REGISTER, normalKey(key), this.group, link)
-    store.stage(VALUE_REGISTER, value, this.group, link)
-    if (position !== ABSENT) return store.commit(this.entries.writableSlot(store, table, position) + VALUE)
+    const isNew = this.find(store, table, key) === 0
+    if (isNew) store.stage(KEY_REGISTER, normalKey(key), this.group, link)
+    if (this.entries.haveValues) store.stage(VALUE_REGISTER, value, this.group, link)
+    if (isNew) this.append(store, table, found.hash)
+    else if (this.entries.haveValues) store.commit(this.entries.writableSlot(store, table, found.position) + VALUE)
+  }
 
-    if (typeof key === 'number') mem[table + NUMBERED] = 1
-    if (mem[table + GAP_END] !== 0) this.squeeze(store, table)
-    this.append(store, table, hash)
+  /**
+   * `set`, for a key that is counted in KEY_REGISTER and a value in VALUE_REGISTER, of which the type graph has been
+   * told. Both are empty afterwards.
+   */
+  setStaged(store: Store, table: number): void {
+    const hash = seekSlot(store, KEY_REGISTER)
+    if (this.search(store, table, hash, sought.payload, sought.tag) === 0) return this.append(store, table, hash)
+    if (this.entries.haveValues) store.commit(this.entries.writableSlot(store, table, found.position) + VALUE)
+    store.clear(KEY_REGISTER)
   }
 
   delete(store: Store, table: number, key: unknown): boolean {
-    const { mem } = store
-    const hash = seek(store, key)
-    const position = this.find(store, table, hash)
-    if (position === ABSENT) return false
-    if (mem[table + SIZE] === 1) {
+    if (this.find(store, table, key) === 0) return false
+    if (store.mem[table + SIZE] === 1) {
       this.clear(store, table)
-      return true
+    } else {
+      this.remove(store, table, found.position, found.hash)
+      this.economise(store, table)
     }
-    const entry = this.entries.writableSlot(store, table, position)
-    const leaf = mem[table + INDEX] === 0 ? 0 : index.writableLeaf(store, table + INDEX, hash, 0)
-    store.clear(KEY_REGISTER)
-    store.clear(VALUE_REGISTER)
-    if (leaf !== 0) index.removePair(mem, leaf, hash, position)
-    for (let word = 0; word < ORDER; word++) mem[KEY_REGISTER + word] = mem[entry + word]
-    mem[entry + TAG] = mem[entry + VALUE + TAG] = TAG_HOLE
-    mem[table + SIZE]--
-
-    store.retire(KEY_REGISTER)
-    store.retire(VALUE_REGISTER)
-    this.economise(store, table, leaf, hash)
     return true
   }
 
   clear(store: Store, table: number): void {
     const { mem } = store
     vacate(mem, NODE_REGISTER)
-    store.scopes.retire(table + ROOT)
+    store.scopes.retire(table + ENTRIES)
     mem[NODE_REGISTER] = mem[table + INDEX]
-    mem[table + INDEX] = mem[table + SHIFT] = mem[table + LENGTH] = mem[table + SIZE] = 0
-    mem[table + FIRST] = mem[table + GAP_START] = mem[table + GAP_END] = mem[table + NUMBERED] = 0
+    for (let word = INDEX; word < TABLE_WORDS; word++) if ((word & ~1) !== NEXT_ORDER) mem[table + word] = 0
     drop(mem, NODE_REGISTER)
+  }
+
+  private findAny(store: Store, table: number, key: unknown): number {
+    const hash = seek(store, key)
+    return this.search(store, table, hash, sought.payload, sought.tag)
+  }
+
+  private search(store: Store, table: number, hash: number, payload: number, tag: number): number {
+    const { mem } = store
+    found.hash = hash
+    if (mem[table + LEAVES] === 0) return this.searchInOrder(store, table, payload, tag)
+    const pairs = index.leafFor(mem, table, hash) + index.PAIRS
+    const mask = mem[table + PLACE_MASK]
+    for (let place = hash >>> index.PLACE_SHIFT; ; place++) {
+      const pair = pairs + 2 * (place & mask)
+      const position = mem[pair + 1] - 1
+      if (position < 0) return 0
+      if (mem[pair] !== hash) continue
+      const entry = this.entries.slot(mem, table, position)
+      found.position = position
+      if (holdsKey(store, entry, payload, tag)) return entry
+    }
+  }
+
+  private searchInOrder(store: Store, table: number, payload: number, tag: number): number {
+    const { mem } = store
+    for (let position = mem[table + LENGTH] - 1; position >= 0; position--) {
+      const entry = this.entries.slotIn(mem[table + ENTRIES], position)
+      found.position = position
+      if (holdsKey(store, entry, payload, tag)) return entry
+    }
+    return 0
   }
 
   /** Adds the entry that is staged in the registers. */
   private append(store: Store, table: number, hash: number): void {
     const { mem, f64 } = store
+    const { entries } = this
+    if (mem[table + GAP_END] !== 0) squeeze(store, entries, table)
     const position = mem[table + LENGTH]
-    const entry = this.entries.writableSlot(store, table, position)
-    if (mem[table + INDEX] === 0 && position === SEARCHED_IN_ORDER) this.buildIndex(store, table)
-    if (mem[table + INDEX] !== 0) index.addPair(mem, index.writableLeaf(store, table + INDEX, hash, 1), hash, position)
-    for (let word = 0; word < ORDER; word++) mem[entry + word] = mem[KEY_REGISTER + word]
-    mem[KEY_REGISTER] = mem[VALUE_REGISTER] = 0
-    f64[(entry + ORDER) >> 1] = f64[(table + NEXT_ORDER) >> 1]++
+    const leaf = entries.leafWithRoom(store, table, position)
+    const entry = entries.slotIn(leaf, position)
+    const room = mem[table + ROOM]
+    f64[entries.orderIn(leaf, room, position)] = f64[(table + NEXT_ORDER) >> 1]++
+    if (entries.haveValues) mem[entries.hashIn(leaf, room, position)] = hash
+    if (mem[table + LEAVES] === 0 && position === SEARCHED_IN_ORDER) this.buildIndex(store, table)
+    if (mem[table + LEAVES] !== 0) {
+      index.addPair(mem, index.leafWithRoom(store, table, hash), mem[table + PLACE_MASK], hash, position)
+    }
+    for (let word = 0; word < entries.words; word += 2) {
+      mem[entry + word] = mem[KEY_REGISTER + word]
+      mem[entry + word + TAG] = mem[KEY_REGISTER + word + TAG]
+      mem[KEY_REGISTER + word] = 0
+    }
+    if (mem[entry + TAG] <= TAG_INT) mem[table + NUMBERED] = 1
     mem[table + LENGTH]++
     mem[table + SIZE]++
   }
 
   private buildIndex(store: Store, table: number): void {
     const { mem } = store
-    const leaf = index.draftLeaf(store, SEARCHED_IN_ORDER + 1)
+    const { entries } = this
+    const pairs = index.draftFirst(store, table)
+    const leaf = mem[table + ENTRIES]
     for (let position = 0; position < SEARCHED_IN_ORDER; position++) {
-      const entry = this.entries.slot(mem, table, position)
-      if (mem[entry + TAG] !== TAG_HOLE) index.addPair(mem, leaf, hashOfKey(mem, entry), position)
+      if (mem[entries.slotIn(leaf, position) + TAG] === TAG_HOLE) continue
+      index.addPair(
+        mem,
+        pairs,
+        mem[table + PLACE_MASK],
+        entries.hashAt(mem, leaf, mem[table + ROOM], position),
+        position,
+      )
     }
-    install(mem, table + INDEX)
+    index.installFirst(mem, table)
+  }
+
+  /** Makes a hole of the entry, and one run of it and those on either side. */
+  private remove(store: Store, table: number, position: number, hash: number): void {
+    const { mem } = store
+    const { entries } = this
+    const { words } = entries
+    const entry = entries.writableSlot(store, table, position)
+    const before = holesBefore(mem, entries, table, position, entry)
+    const after = holesAfter(mem, entries, table, position, entry)
+    const first = before === 0 ? entry : entries.writableSlot(store, table, position - before)
+    const last = after === 0 ? entry : entries.writableSlot(store, table, position + after)
+    const leaf = mem[table + LEAVES] === 0 ? 0 : index.writableLeaf(store, table, hash)
+    let objects = 0
+    for (let word = 0; word < words; word += 2) {
+      store.clear(KEY_REGISTER + word)
+      if (mem[entry + word + TAG] === TAG_OBJECT) objects++
+    }
+    if (objects > 0) store.scopes.makeRoom(objects)
+
+    if (leaf !== 0) index.removePair(mem, leaf, mem[table + PLACE_MASK], hash, position)
+    for (let word = 0; word < words; word += 2) {
+      mem[KEY_REGISTER + word] = mem[entry + word]
+      mem[KEY_REGISTER + word + TAG] = mem[entry + word + TAG]
+      mem[entry + word + TAG] = TAG_HOLE
+    }
+    mem[entry] = 1
+    mem[last] = -(before + 1 + after)
+    mem[first] = before + 1 + after
+    mem[table + SIZE]--
+    for (let word = 0; word < words; word += 2) store.retire(KEY_REGISTER + word)
   }
 
   /** Gives back memory after a deletion. That can take a little first, so at the limit it waits for a later one. */
-  private economise(store: Store, table: number, leaf: number, hash: number): void {
-    const { mem } = store
-    const holes = mem[table + LENGTH] - mem[table + SIZE]
+  private economise(store: Store, table: number): void {
     try {
-      if (leaf !== 0 && index.isSparse(mem, leaf)) index.shrinkLeaf(store, table + INDEX, hash)
-      if (mem[table + GAP_END] !== 0 || (holes >= LEAST_HOLES && 2 * holes > mem[table + SIZE]))
-        this.squeeze(store, table)
+      if (wantsSqueezing(store.mem, table)) squeeze(store, this.entries, table)
+      if (index.isSparse(store.mem, table)) index.shrink(store, table)
     } catch (error) {
       if (!(error instanceof HeapLimitError)) throw error
     }
-  }
-
-  private squeeze(store: Store, table: number): void {
-    const { mem } = store
-    const end = Math.min(mem[table + LENGTH], mem[table + GAP_END] + SQUEEZED_PER_WRITE)
-    for (let position = mem[table + GAP_END]; position < end; mem[table + GAP_END] = ++position) {
-      if (mem[this.entries.slot(mem, table, position) + TAG] === TAG_HOLE) continue
-      if (position !== mem[table + GAP_START]) this.move(store, table, position, mem[table + GAP_START])
-      mem[table + GAP_START]++
-    }
-    if (end < mem[table + LENGTH]) return
-
-    const length = mem[table + GAP_START]
-    this.entries.writableSlot(store, table, length - 1)
-    mem[table + LENGTH] = length
-    mem[table + GAP_START] = mem[table + GAP_END] = 0
-    this.entries.trimAfter(mem, table, length - 1)
-  }
-
-  private move(store: Store, table: number, from: number, to: number): void {
-    const { mem, arena } = store
-    const target = this.entries.writableSlot(store, table, to)
-    const source = this.entries.writableSlot(store, table, from)
-    if (mem[source + TAG] === TAG_OBJECT) beforeMove(arena, mem[source])
-    if (mem[source + VALUE + TAG] === TAG_OBJECT) beforeMove(arena, mem[source + VALUE])
-    suspectContainer(mem, table)
-    if (mem[table + INDEX] !== 0) {
-      const hash = hashOfKey(mem, source)
-      index.movePair(mem, index.writableLeaf(store, table + INDEX, hash, 0), hash, from, to)
-    }
-    for (let word = 0; word < ENTRY_WORDS; word++) mem[target + word] = mem[source + word]
-    mem[source + TAG] = mem[source + VALUE + TAG] = TAG_HOLE
-    if (to < mem[table + FIRST]) mem[table + FIRST] = to
   }
 }

@@ -24,9 +24,9 @@ import type { Value } from '../types'
 import { KeyLists } from './key-lists'
 import { Strings } from './strings'
 
-export type Family = 'struct' | 'list' | 'record' | 'map' | 'buffer' | 'date' | 'host' | 'closure'
+export type Family = 'struct' | 'list' | 'record' | 'map' | 'set' | 'buffer' | 'date' | 'host' | 'closure'
 
-const CONTAINERS: Family[] = ['list', 'record', 'map']
+const CONTAINERS: Family[] = ['list', 'record', 'map', 'set']
 
 /** A type whose objects have handles. */
 export interface Kind {

@@ -12,7 +12,7 @@ import { ACYCLIC } from '../lifetime/type-graph'
 import { type Arena, pageOf } from '../memory/arena'
 import { PAGE_TYPE, ROLE_STORAGE } from '../memory/layout'
 import { builtinType, type SlotType } from '../memory/shapes'
-import { mix, startHash } from './hash'
+import { finish, mix, startHash } from './hash'
 
 const FORM = 2
 const PIECE = 2
@@ -43,7 +43,7 @@ function hashOfBody(words: Int32Array, start: number): number {
   let hash = startHash(words[start])
   for (let index = start + 1, end = start + bodyWordsOf(words[start]); index < end; index++)
     hash = mix(hash, words[index])
-  return hash
+  return finish(hash)
 }
 
 /** The last text packed, and its body. A lookup and the store that follows it read the text once. */
@@ -119,7 +119,7 @@ export function hashOfText(text: string): number {
   for (let start = 0; start < text.length; start += PIECE_LENGTH) {
     hash = mix(hash, hashOfText(text.slice(start, start + PIECE_LENGTH)))
   }
-  return hash
+  return finish(hash)
 }
 
 /** The same hash, of a string in the heap. */
@@ -128,7 +128,22 @@ export function hashOfString(mem: Int32Array, address: number): number {
   if (!isCord(mem, address)) return hashOfBody(mem, address + FORM)
   let hash = 0
   for (; isCord(mem, address); address = mem[address + REST]) hash = mix(hash, mem[address + HASH])
-  return mix(hash, hashOfBody(mem, address + FORM))
+  return finish(mix(hash, hashOfBody(mem, address + FORM)))
+}
+
+function equalPieces(mem: Int32Array, a: number, b: number): boolean {
+  if (mem[a + FORM] !== mem[b + FORM]) return false
+  for (let word = FORM + bodyWordsOf(mem[a + FORM]); --word > FORM;) if (mem[a + word] !== mem[b + word]) return false
+  return true
+}
+
+/** Whether two strings in the heap have the same text. */
+export function equalStrings(mem: Int32Array, a: number, b: number): boolean {
+  if (a === 0 || b === 0) return a === b
+  for (; isCord(mem, a) && isCord(mem, b); a = mem[a + REST], b = mem[b + REST]) {
+    if (!equalPieces(mem, mem[a + PIECE], mem[b + PIECE])) return false
+  }
+  return !isCord(mem, a) && !isCord(mem, b) && equalPieces(mem, a, b)
 }
 
 export class Strings {

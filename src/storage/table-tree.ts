@@ -1,0 +1,77 @@
+// Numbered leaves in a radix tree of segments. A table has two: its entries and its index.
+//
+//   owner    | ... | root | ... | DEPTH |       DEPTH is how many bits of a leaf's number the branches tell apart
+//   branch   | header | 256 children |
+//
+// While DEPTH is 0 the root is leaf 0, or null.
+
+import { drop, share, vacate } from '../lifetime/counts'
+import { HEADER_WORDS, NODE_REGISTER, ROLE_STORAGE } from '../memory/layout'
+import { builtinType, type SlotType } from '../memory/shapes'
+import type { Store } from '../values/store'
+import { claim, draft, install, isUnique } from './segments'
+
+/** From the slot of a root to its depth. */
+const DEPTH = 2
+const BRANCH_BITS = 8
+const BRANCH_MASK = (1 << BRANCH_BITS) - 1
+
+export function branchType(group: number): SlotType {
+  return builtinType(ROLE_STORAGE, group, { refs: BRANCH_MASK + 1 })
+}
+
+/** A leaf that exists, for reading. */
+export function leafAt(mem: Int32Array, root: number, number: number): number {
+  let segment = mem[root]
+  for (let shift = mem[root + DEPTH]; shift > 0;) {
+    shift -= BRANCH_BITS
+    segment = mem[segment + HEADER_WORDS + ((number >> shift) & BRANCH_MASK)]
+  }
+  return segment
+}
+
+/** A leaf that exists, if it can be written without allocating. Otherwise 0. */
+export function ownedLeaf(mem: Int32Array, root: number, number: number): number {
+  let segment = mem[root]
+  for (let shift = mem[root + DEPTH]; isUnique(mem, segment);) {
+    if (shift === 0) return segment
+    shift -= BRANCH_BITS
+    segment = mem[segment + HEADER_WORDS + ((number >> shift) & BRANCH_MASK)]
+  }
+  return 0
+}
+
+/** The writable link to a leaf that exists, or to the next. Whether or not it throws, the leaves are the same. */
+export function claimLink(store: Store, root: number, number: number, branch: SlotType): number {
+  const { mem } = store
+  vacate(mem, NODE_REGISTER)
+  if (number >> mem[root + DEPTH] !== 0) {
+    share(store.arena, mem[root], draft(store, branch) + HEADER_WORDS)
+    install(mem, root)
+    mem[root + DEPTH] += BRANCH_BITS
+  }
+  let link = root
+  for (let shift = mem[root + DEPTH]; shift > 0;) {
+    shift -= BRANCH_BITS
+    link = claim(store, link, branch) + HEADER_WORDS + ((number >> shift) & BRANCH_MASK)
+  }
+  return link
+}
+
+/** Drops the leaves after `last`, whose link must be writable, and the branches that are then of no use. */
+export function cutAfter(store: Store, root: number, last: number): void {
+  const { mem } = store
+  let segment = mem[root]
+  for (let shift = mem[root + DEPTH]; shift > 0;) {
+    shift -= BRANCH_BITS
+    const link = segment + HEADER_WORDS + ((last >> shift) & BRANCH_MASK)
+    for (let later = segment + HEADER_WORDS + BRANCH_MASK; later > link; later--) if (mem[later] !== 0) drop(mem, later)
+    segment = mem[link]
+  }
+  while (mem[root + DEPTH] > 0 && last >> (mem[root + DEPTH] - BRANCH_BITS) === 0) {
+    vacate(mem, NODE_REGISTER)
+    share(store.arena, mem[mem[root] + HEADER_WORDS], NODE_REGISTER)
+    install(mem, root)
+    mem[root + DEPTH] -= BRANCH_BITS
+  }
+}
