@@ -57,6 +57,10 @@ export const TAG_STRING = TAG_INT + 5 // from here on the payload is a counted a
 export const TAG_BIGINT = TAG_INT + 6
 export const TAG_OBJECT = TAG_INT + 7
 
+export const PIECE_LENGTH = 2048 // the code units of a string that one object holds
+export const MOST_KEYS = 64 // in a key list, which like records share
+export const MOST_KEY_LENGTH = 128 // of those keys
+
 // Control words -----------------------------------------------------------------------------------------------------
 
 export const OBJECTS = 2 // objects that users can see and that are not yet reclaimed

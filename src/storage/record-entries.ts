@@ -7,9 +7,9 @@
 
 import { vacate } from '../lifetime/counts'
 import { type Link, RECORD_GROUP } from '../lifetime/type-graph'
-import { ROLE_OBJECT, ROLE_STORAGE, TAG, TAG_HOLE, TAG_INT, VALUE_REGISTER } from '../memory/layout'
+import { MOST_KEYS, ROLE_OBJECT, ROLE_STORAGE, TAG, TAG_HOLE, TAG_INT, VALUE_REGISTER } from '../memory/layout'
 import { builtinType, closeSizeClasses } from '../memory/shapes'
-import { keyCount, keySlot, MOST_KEYS } from '../values/key-lists'
+import { keyCount, keySlot } from '../values/key-lists'
 import { arrayIndexOr, isSought, seek } from '../values/keys'
 import type { Store } from '../values/store'
 import { clearPacked, isUnique } from './segments'
@@ -111,13 +111,16 @@ export class RecordCursor {
   key = 0
   /** The last entry's place in the key list, or -1 if it is in the table. */
   place = -1
-  private nextPlace = 0
   private rest: Cursor | undefined = undefined
   /** Descending, and taken from the end. */
   private indexes: number[] | undefined = undefined
   private startOrder = 0
 
-  constructor(store: Store, record: number) {
+  constructor(
+    store: Store,
+    record: number,
+    private nextPlace = 0,
+  ) {
     const table = store.mem[record + TABLE]
     if (table !== 0 && store.mem[table + NUMBERED] !== 0) this.sortIndexes(store, table)
   }

@@ -3,11 +3,9 @@
 
 import { birthOf } from '../lifetime/counts'
 import { ACYCLIC } from '../lifetime/type-graph'
-import { HEADER_WORDS, ROLE_STORAGE, STAMP } from '../memory/layout'
+import { HEADER_WORDS, MOST_KEYS, ROLE_STORAGE, STAMP } from '../memory/layout'
 import { builtinType, sizeClasses } from '../memory/shapes'
 import type { Strings } from './strings'
-
-export const MOST_KEYS = 64
 
 const COUNT = HEADER_WORDS
 const KEYS = COUNT + 2

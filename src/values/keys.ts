@@ -4,7 +4,8 @@ import { INITIAL, ACYCLIC } from '../lifetime/type-graph'
 import { KEY_REGISTER, TAG, TAG_BIGINT, TAG_INT, TAG_OBJECT, TAG_STRING } from '../memory/layout'
 import { finish, mix, startHash } from './hash'
 import { needsStorage, type Store, textOf } from './store'
-import { equalStrings, hashOfString, hashOfText } from './strings'
+import { equalStrings, hashOfString } from './pieces'
+import { hashOfText } from './text'
 
 /** The payload of a string that is sought by its text. It is no address. */
 const BY_TEXT = -1
