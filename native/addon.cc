@@ -6,10 +6,12 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <bit>
 #include <memory>
 #include <span>
 #include <stdexcept>
+#include <vector>
 
 #include "core/heap.h"
 #include "core/verify.h"
@@ -123,6 +125,62 @@ void discard_bytes(const Arguments<1>& args) {
   discard_memory(doubles.data(), doubles.size_bytes());
 }
 
+// Discards on one of Node's threads. It holds the memory meanwhile, and a worker that ends waits for it.
+class Discard final : public Napi::AsyncWorker {
+ public:
+  // A job is not completed until the event loop turns, which it may never do. So each lets go for those before it.
+  static void start(Napi::Value view, std::span<double> doubles) {
+    for (Discard* const job : holding()) {
+      if (job->done_) job->view_.Reset();
+    }
+    std::erase_if(holding(), [](const Discard* job) { return job->view_.IsEmpty(); });
+    auto job = std::make_unique<Discard>(view, doubles);
+    holding().reserve(holding().size() + 1);
+    job->Queue();
+    holding().push_back(job.release());
+  }
+
+  Discard(Napi::Value view, std::span<double> doubles)
+      : AsyncWorker(view.Env(), "refheap.discard"), view_(Napi::Persistent(view)), doubles_(doubles) {}
+
+ private:
+  static std::vector<Discard*>& holding() {
+    thread_local std::vector<Discard*> jobs;
+    return jobs;
+  }
+
+  // In steps, because other threads cannot map memory during one. They overlap by more than a page, to leave no gap.
+  void Execute() override {
+    constexpr size_t STEP = size_t{1} << 19;
+    constexpr size_t OVERLAP = size_t{1} << 13;
+    for (size_t at = 0; at < doubles_.size(); at += STEP) {
+      const auto part = doubles_.subspan(at, std::min(STEP + OVERLAP, doubles_.size() - at));
+      discard_memory(part.data(), part.size_bytes());
+    }
+    done_ = true;
+  }
+
+  void OnWorkComplete(Napi::Env /*env*/, napi_status /*status*/) override {
+    std::erase(holding(), this);
+    Destroy();
+  }
+
+  Napi::Reference<Napi::Value> view_;
+  std::span<double> doubles_;
+  std::atomic<bool> done_ = false;
+};
+
+void discard_later(const Arguments<1>& args) {
+  Discard::start(args.value(0), args.array<double>(0, napi_float64_array));
+}
+
+// V8 begins or advances a full collection when it hears of this much more memory, and goes on though it is taken back.
+void hurry_collector(const Arguments<0>& args) {
+  constexpr int64_t BYTES = int64_t{128} << 20;
+  Napi::MemoryManagement::AdjustExternalMemory(args.env(), BYTES);
+  Napi::MemoryManagement::AdjustExternalMemory(args.env(), -BYTES);
+}
+
 void read_totals(const Arguments<2>& args) {
   Heap& heap = args.heap();
   const std::array<int64_t, 9> totals{heap.pages().external_bytes(),
@@ -187,6 +245,8 @@ Napi::Object init(Napi::Env /*env*/, Napi::Object exports) {
       method<take_surplus>("takeSurplus"),
       method<discard_pages>("discardPages"),
       method<discard_bytes>("discardBytes"),
+      method<discard_later>("discardLater"),
+      method<hurry_collector>("hurryCollector"),
       method<read_totals>("readTotals"),
       method<verify_heap>("verify"),
   });

@@ -32,6 +32,10 @@ export interface Addon {
   discardPages(core: Core, most: number): number
   /** Gives the system the memory under `view`, which stays safe to touch. */
   discardBytes(view: Float64Array): void
+  /** The same, soon, on another thread. */
+  discardLater(view: Float64Array): void
+  /** Prompts V8 to collect, without waiting for it. */
+  hurryCollector(): void
   readTotals(core: Core, into: Float64Array): void
   verify(core: Core, roots: Int32Array, tops: Int32Array): void
 }
