@@ -287,6 +287,60 @@ export type Stored<T> = T extends Value
               ? HeapRecord<StoredItem<T[keyof T]>>
               : Value
 
+// Frozen objects ------------------------------------------------------------------------------------------------------
+//
+// Each has the reading members of its kind. A heap's handle can be passed as one, so one function can read both.
+
+export interface FrozenHandle {
+  readonly [brand]: boolean
+  /** It does nothing: a frozen handle holds no count. */
+  [Symbol.dispose](): void
+}
+
+export type FrozenValue = Value | FrozenHandle
+
+export interface FrozenList<T = FrozenValue> extends FrozenHandle, Iterable<T> {
+  readonly length: number
+  get(index: number): T
+  at(index: number): T | undefined
+  indexOf(value: T): number
+  includes(value: T): boolean
+  [Symbol.iterator](): IterableIterator<T>
+}
+
+interface FrozenTable<K, V> extends FrozenHandle, Iterable<[K, V]> {
+  readonly size: number
+  get(key: K): V | undefined
+  has(key: K): boolean
+  keys(): IterableIterator<K>
+  values(): IterableIterator<V>
+  entries(): IterableIterator<[K, V]>
+  [Symbol.iterator](): IterableIterator<[K, V]>
+}
+
+export interface FrozenRecord<V = FrozenValue> extends FrozenTable<string, V> {
+  readonly [variety]?: 'record'
+}
+
+export interface FrozenMap<K = FrozenValue, V = FrozenValue> extends FrozenTable<K, V> {
+  readonly [variety]?: 'map'
+}
+
+export interface FrozenSet<T = FrozenValue> extends FrozenHandle, Iterable<T> {
+  readonly size: number
+  has(item: T): boolean
+  values(): IterableIterator<T>
+  [Symbol.iterator](): IterableIterator<T>
+}
+
+export interface FrozenBuffer<T extends BufferType = BufferType>
+  extends FrozenHandle, Pick<HeapBuffer<T>, 'type' | 'length' | 'isUnique' | 'get' | 'toArray' | 'read'> {}
+
+export interface FrozenDate extends FrozenHandle {
+  readonly [variety]?: 'date'
+  readonly time: number
+}
+
 // Guards --------------------------------------------------------------------------------------------------------------
 //
 // Each stands in the module of its interface. With an alias between them, a user's declarations could not name the type.
@@ -302,16 +356,27 @@ type Guard<T> = {
   is(this: void, value: unknown): value is T
 }
 
+/** What may be frozen is narrowed to the frozen type, and anything else to the heap's. */
+type TwinGuard<T extends Handle, F extends FrozenHandle> = {
+  is(this: void, value: Value): value is T
+  is(this: void, value: FrozenValue): value is F
+  is(this: void, value: unknown): value is T
+}
+
+function twinGuard<T extends Handle, F extends FrozenHandle>(family: string): TwinGuard<T, F> {
+  return guard(family) as TwinGuard<T, F>
+}
+
 function guard<T>(family: string): Guard<T> {
   const is = (value: unknown): value is T => (value as { [FAMILY]?: string } | null | undefined)?.[FAMILY] === family
   return Object.freeze({ is })
 }
 
-export const HeapList = guard<HeapList>('list')
-export const HeapRecord = guard<HeapRecord>('record')
-export const HeapMap = guard<HeapMap>('map')
-export const HeapSet = guard<HeapSet>('set')
-export const HeapBuffer = guard<HeapBuffer>('buffer')
-export const HeapDate = guard<HeapDate>('date')
+export const HeapList = twinGuard<HeapList, FrozenList>('list')
+export const HeapRecord = twinGuard<HeapRecord, FrozenRecord>('record')
+export const HeapMap = twinGuard<HeapMap, FrozenMap>('map')
+export const HeapSet = twinGuard<HeapSet, FrozenSet>('set')
+export const HeapBuffer = twinGuard<HeapBuffer, FrozenBuffer>('buffer')
+export const HeapDate = twinGuard<HeapDate, FrozenDate>('date')
 export const HeapHost = guard<HeapHost>('host')
 export const HeapWeak = guard<HeapWeak>('weak')

@@ -6,16 +6,16 @@ import { joinFamily } from '../types'
 import { builtinKinds, type Family, type Kind } from '../values/store'
 
 /** Outside strict mode, assigning to a getter would be ignored in silence. */
-function refuseWritesToGetters(prototype: object, kindName: string): void {
+export function refuseWritesToGetters(prototype: object, refusal: (name: string) => () => never): void {
   for (const owner of [prototype, Object.getPrototypeOf(prototype) as object]) {
     for (const [name, member] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
-      if (member.get === undefined) continue
-      const set = (): never => {
-        throw new TypeError(`The ${name} of a ${kindName} is read-only. It changes only through its methods.`)
-      }
-      Object.defineProperty(prototype, name, { ...member, set })
+      if (member.get !== undefined) Object.defineProperty(prototype, name, { ...member, set: refusal(name) })
     }
   }
+}
+
+export function builtinName(family: Family): string {
+  return `Heap${family[0].toUpperCase()}${family.slice(1)}`
 }
 
 export function builtinKind(
@@ -25,13 +25,15 @@ export function builtinKind(
   members: Pick<Kind, 'wrap' | 'locate'>,
 ): Kind {
   const kind = {
-    name: `Heap${family[0].toUpperCase()}${family.slice(1)}`,
+    name: builtinName(family),
     family,
     wrap: members.wrap,
     locate: members.locate,
   }
   defineHandleMembers(prototype, kind)
-  refuseWritesToGetters(prototype, kind.name)
+  refuseWritesToGetters(prototype, (name) => () => {
+    throw new TypeError(`The ${name} of a ${kind.name} is read-only. It changes only through its methods.`)
+  })
   joinFamily(prototype, family)
   for (const { id } of [types].flat()) builtinKinds[id] = kind
   return kind

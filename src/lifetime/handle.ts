@@ -40,7 +40,8 @@ export interface Ref extends Handle {
   [OWNER]: unknown
   [ENTRY]: number
   readonly [HOME]: Home
-  readonly [KIND]: { readonly name: string }
+  /** A frozen graph's handle has these keys too, so that each heap refuses it as it does another heap's. */
+  readonly [KIND]: { readonly name: string; readonly isFrozen?: true }
 }
 
 /** What a handle asks of its heap. */
@@ -96,7 +97,7 @@ function refuseAssignment(target: object, key: string | symbol, value: unknown, 
 }
 
 /** Whatever has a length is taken for an array by Buffer.from and its like, which would copy zeroes. */
-function refuseIndex(target: object, key: string | symbol, handle: unknown): unknown {
+export function refuseIndex(target: object, key: string | symbol, handle: unknown): unknown {
   if (typeof key === 'symbol' || !/^\d+$/.test(key) || !isHandle(handle)) return Reflect.get(target, key, handle)
   throw new TypeError(
     `${handle[KIND].name} cannot be indexed like an array. Use get, iterate it, or copy it with toJS.`,
@@ -139,7 +140,7 @@ export function settleShape(specimen: Ref): void {
 
 /** Names a value in an error message, without running any of its code. */
 export function describe(value: unknown): string {
-  if (isHandle(value)) return `a handle to ${value[KIND].name}`
+  if (isHandle(value)) return `a ${value[KIND].isFrozen ? 'frozen' : 'handle to'} ${value[KIND].name}`
   switch (typeof value) {
     case 'string':
       return `the string ${JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value)}`

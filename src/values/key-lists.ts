@@ -9,7 +9,7 @@ import type { Strings } from './strings'
 
 const COUNT = HEADER_WORDS
 const KEYS = COUNT + 2
-const CACHE_MASK = 1023
+export const CACHE_LINES = 1024
 /** Up to this many names, comparing each is faster than hashing. */
 const FEW_NAMES = 12
 
@@ -24,7 +24,7 @@ export function keySlot(keys: number, place: number): number {
 }
 
 /** A key list as JavaScript strings. */
-class Names {
+export class Names {
   /** Having been property names they are V8's own copies, which it compares with a literal by address. */
   readonly names: string[]
   private places: Map<string, number> | undefined = undefined
@@ -52,15 +52,15 @@ class Names {
   }
 }
 
-const NO_NAMES = new Names(0, 0, [])
+export const NO_NAMES = new Names(0, 0, [])
 
-function lineOf(keys: number): number {
+export function lineOf(keys: number): number {
   return Math.imul(keys, 0x9e3779b1) >>> 22
 }
 
 /** Reads key lists, and remembers those read lately. */
 export class KeyLists {
-  private readonly decoded = new Array<Names>(CACHE_MASK + 1).fill(NO_NAMES)
+  private readonly decoded = new Array<Names>(CACHE_LINES).fill(NO_NAMES)
 
   constructor(
     private readonly mem: Int32Array,
