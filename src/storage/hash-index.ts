@@ -1,7 +1,9 @@
 // Finds a table's entries by hash, with linear hashing. A hash's low bits pick one of LEAVES leaves, each a small
 // open-addressed table, and its high bits the place where probing starts.
 //
-//   leaf   | header | USED | unused | pairs of (hash, position + 1) |     a vacant pair ends in 0, and each leaf has one
+//   leaf   | header | USED | unused | pairs of (hash, mark) |     mark = position * 4 + sort of key, or 0 if vacant
+//
+// Each leaf has a vacant pair. No two integers have one hash, nor two objects, so those are found by the index alone.
 //
 // A lone leaf doubles until it is full size. Then the index doubles a leaf at a time: leaf n hands the hashes that have
 // one more bit set to a new last leaf, its twin. So growing never rehashes more than one leaf, nor shrinking two.
@@ -23,6 +25,10 @@ const LEAST_PLACES = 16
 const MOST_PLACES = 1024
 /** Leaves the bits of a hash that pick one of MOST_PLACES. */
 export const PLACE_SHIFT = 22
+export const SORT_BITS = 2
+export const SORT_MASK = (1 << SORT_BITS) - 1
+/** An index with no more than these is likely to be in the processor's cache. */
+export const CACHED_LEAVES = 64
 
 const BRANCH = branchType(ACYCLIC)
 const leafType = sizeClasses(LEAST_PLACES, MOST_PLACES, (places) =>
@@ -40,15 +46,23 @@ function leafNumber(leaves: number, hash: number): number {
   return number < leaves ? number : number & (mask >> 1)
 }
 
-export function leafFor(mem: Int32Array, table: number, hash: number): number {
+function leafFor(mem: Int32Array, table: number, hash: number): number {
   return leafAt(mem, table + INDEX, leafNumber(mem[table + LEAVES], hash))
 }
 
-/** Fetches what a write for `hash` will read. */
+/** Fetches the header that a write for `hash` will read, while the search before it waits for its pair. */
 export function warmLeaf(mem: Int32Array, table: number, hash: number): void {
-  const leaf = leafFor(mem, table, hash)
-  warm(mem, leaf)
-  warm(mem, leaf + PAIRS + 2 * ((hash >>> PLACE_SHIFT) & mem[table + PLACE_MASK]))
+  if (mem[table + LEAVES] > CACHED_LEAVES) warm(mem, leafFor(mem, table, hash))
+}
+
+/** Fetches what writes for these hashes will read, with as much room again after them. Only the misses of a very short loop all overlap. */
+export function warmPairs(mem: Int32Array, table: number, hashes: Int32Array, count: number): void {
+  for (let at = count - 1; at >= 0; at--) {
+    const leaf = leafFor(mem, table, hashes[at])
+    hashes[count + at] = leaf + PAIRS + 2 * (hashes[at] >>> PLACE_SHIFT)
+    hashes[at] = leaf
+  }
+  for (let at = 0; at < 2 * count; at++) warm(mem, hashes[at])
 }
 
 /** The leaf for `hash`, unshared. Throw or not, the contents are the same. */
@@ -62,29 +76,35 @@ function claimLeaf(store: Store, table: number, number: number): number {
   return claim(store, link, leafType(store.mem[table + PLACE_MASK] + 1))
 }
 
-// Pairs: each of these takes a writable leaf, and makes no call.
+export function markOf(position: number, sort: number): number {
+  return (position << SORT_BITS) | sort
+}
 
-export function addPair(mem: Int32Array, leaf: number, mask: number, hash: number, position: number): void {
+// Each of these takes a writable leaf, and makes no call.
+
+export function addPair(mem: Int32Array, leaf: number, mask: number, hash: number, mark: number): void {
   const pairs = leaf + PAIRS
   let place = (hash >>> PLACE_SHIFT) & mask
   while (mem[pairs + 2 * place + 1] !== 0) place = (place + 1) & mask
   mem[pairs + 2 * place] = hash
-  mem[pairs + 2 * place + 1] = position + 1
+  mem[pairs + 2 * place + 1] = mark
   mem[leaf + USED]++
 }
+
+// No vacant pair comes before the one that these two look for, so none is taken for that of position 0.
 
 export function movePair(mem: Int32Array, leaf: number, mask: number, hash: number, from: number, to: number): void {
   const pairs = leaf + PAIRS
   let place = (hash >>> PLACE_SHIFT) & mask
-  while (mem[pairs + 2 * place + 1] !== from + 1) place = (place + 1) & mask
-  mem[pairs + 2 * place + 1] = to + 1
+  while (mem[pairs + 2 * place + 1] >> SORT_BITS !== from) place = (place + 1) & mask
+  mem[pairs + 2 * place + 1] += (to - from) << SORT_BITS
 }
 
 /** Closes the gap with the pairs that had probed past it, so there are no tombstones. */
 export function removePair(mem: Int32Array, leaf: number, mask: number, hash: number, position: number): void {
   const pairs = leaf + PAIRS
   let gap = (hash >>> PLACE_SHIFT) & mask
-  while (mem[pairs + 2 * gap + 1] !== position + 1) gap = (gap + 1) & mask
+  while (mem[pairs + 2 * gap + 1] >> SORT_BITS !== position) gap = (gap + 1) & mask
   for (let place = (gap + 1) & mask; mem[pairs + 2 * place + 1] !== 0; place = (place + 1) & mask) {
     const other = mem[pairs + 2 * place]
     if (((place - (other >>> PLACE_SHIFT)) & mask) < ((place - gap) & mask)) continue
@@ -112,7 +132,7 @@ export function installFirst(mem: Int32Array, table: number): void {
 /** Copies the pairs of `source` to `low`, or to `high` if their hash has that bit. */
 function deal(mem: Int32Array, source: number, places: number, mask: number, low: number, high = 0, bit = 0): void {
   for (let pair = source + PAIRS, end = pair + 2 * places; pair < end; pair += 2) {
-    if (mem[pair + 1] !== 0) addPair(mem, (mem[pair] & bit) === 0 ? low : high, mask, mem[pair], mem[pair + 1] - 1)
+    if (mem[pair + 1] !== 0) addPair(mem, (mem[pair] & bit) === 0 ? low : high, mask, mem[pair], mem[pair + 1])
   }
 }
 

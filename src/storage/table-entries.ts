@@ -62,7 +62,7 @@ export class Entries {
   }
 
   slotIn(leaf: number, position: number): number {
-    return leaf + HEADER_WORDS + (position & LEAF_MASK) * this.words
+    return (leaf + HEADER_WORDS + Math.imul(position & LEAF_MASK, this.words)) | 0
   }
 
   slot(mem: Int32Array, table: number, position: number): number {
@@ -71,6 +71,12 @@ export class Entries {
 
   writableSlot(store: Store, table: number, position: number): number {
     return this.slotIn(this.writableLeaf(store, table, position), position)
+  }
+
+  /** The same, for the entry `offset` after one at a writable `slot`. */
+  writableNear(store: Store, table: number, slot: number, position: number, offset: number): number {
+    const isInLeaf = ((position + offset) ^ position) <= LEAF_MASK
+    return isInLeaf ? slot + offset * this.words : this.writableSlot(store, table, position + offset)
   }
 
   /** Where an entry's order is, as an index of doubles. */

@@ -9,14 +9,18 @@
 //   | entry | +n | ... | -n | entry |     the payloads of a run of n; a hole with +k begins at least k holes
 
 import { beforeMove, suspectContainer } from '../lifetime/counts'
-import { TAG, TAG_HOLE, TAG_OBJECT } from '../memory/layout'
+import { TAG, TAG_HOLE, TAG_OBJECT, TRACING } from '../memory/layout'
 import type { Store } from '../values/store'
-import { movePair, writableLeaf } from './hash-index'
+import { CACHED_LEAVES, movePair, warmPairs, writableLeaf } from './hash-index'
 import { type Entries, LEAF_MASK } from './table-entries'
-import { GAP_END, GAP_START, LEAVES, LENGTH, PLACE_MASK, ROOM, SIZE } from './table-layout'
+import { GAP_END, GAP_START, LEAVES, LENGTH, PLACE_MASK, ROOM, SIZE, VALUE } from './table-layout'
 
 const LEAST_HOLES = 4
-const SQUEEZED_PER_WRITE = 8
+/** A table with fewer entries spends memory to move them half as often. */
+const FEW_ENTRIES = 1 << 16
+const SQUEEZED_PER_WRITE = 32
+
+const hashes = new Int32Array(2 * SQUEEZED_PER_WRITE)
 
 function runLength(mem: Int32Array, slot: number): number {
   return mem[slot + TAG] === TAG_HOLE ? Math.abs(mem[slot]) : 0
@@ -36,21 +40,18 @@ export function holesAfter(mem: Int32Array, entries: Entries, table: number, pos
 
 /** A gap is under way, or there is a hole for every two entries. */
 export function wantsSqueezing(mem: Int32Array, table: number): boolean {
-  const holes = mem[table + LENGTH] - mem[table + SIZE]
-  return mem[table + GAP_END] !== 0 || (holes >= LEAST_HOLES && 2 * holes > mem[table + SIZE])
+  const size = mem[table + SIZE]
+  const holes = mem[table + LENGTH] - size
+  return mem[table + GAP_END] !== 0 || (holes >= LEAST_HOLES && holes > (size < FEW_ENTRIES ? size : size >> 1))
 }
 
-/** Takes the gap over a run of holes, or over a few entries of one leaf. */
+/** Takes the gap a little further, and cuts it off at the end. */
 export function squeeze(store: Store, entries: Entries, table: number): void {
   const { mem } = store
-  for (let steps = 0; steps < SQUEEZED_PER_WRITE && mem[table + GAP_END] < mem[table + LENGTH]; steps++) {
-    const position = mem[table + GAP_END]
-    const holes = runLength(mem, entries.slot(mem, table, position))
-    if (holes === 0 && position !== mem[table + GAP_START])
-      move(store, entries, table, position, mem[table + GAP_START])
-    if (holes === 0) mem[table + GAP_START]++
-    mem[table + GAP_END] += holes || 1
-  }
+  const from = mem[table + GAP_END]
+  const room = LEAF_MASK + 1 - Math.max(from & LEAF_MASK, mem[table + GAP_START] & LEAF_MASK)
+  const end = Math.min(mem[table + LENGTH], from + Math.min(room, SQUEEZED_PER_WRITE))
+  if (from < end) moveDown(store, entries, table, end)
   if (mem[table + GAP_END] < mem[table + LENGTH]) return
 
   const length = mem[table + GAP_START]
@@ -60,26 +61,53 @@ export function squeeze(store: Store, entries: Entries, table: number): void {
   entries.cutAfter(store, table, length - 1)
 }
 
-function move(store: Store, entries: Entries, table: number, from: number, to: number): void {
-  const { mem, f64, arena } = store
-  const { words } = entries
-  const room = mem[table + ROOM]
-  const targetLeaf = entries.writableLeaf(store, table, to)
-  const sourceLeaf = entries.writableLeaf(store, table, from)
-  const target = entries.slotIn(targetLeaf, to)
-  const source = entries.slotIn(sourceLeaf, from)
-  const hash = entries.hashAt(mem, sourceLeaf, room, from)
-  for (let slot = source; slot < source + words; slot += 2) {
-    if (mem[slot + TAG] === TAG_OBJECT) beforeMove(arena, mem[slot])
-  }
+/** The barriers of a move, and the cache misses of the index, which overlap if they are taken together. */
+function prepareMoves(store: Store, entries: Entries, table: number, leaf: number, end: number): void {
+  const { mem, arena } = store
   suspectContainer(mem, table)
-  f64[entries.orderIn(targetLeaf, room, to)] = f64[entries.orderIn(sourceLeaf, room, from)]
-  if (entries.haveValues) mem[entries.hashIn(targetLeaf, room, to)] = hash
-  if (mem[table + LEAVES] !== 0)
-    movePair(mem, writableLeaf(store, table, hash), mem[table + PLACE_MASK], hash, from, to)
-  for (let word = 0; word < words; word += 2) {
-    mem[target + word] = mem[source + word]
-    mem[target + word + TAG] = mem[source + word + TAG]
-    mem[source + word + TAG] = TAG_HOLE
+  const isCold = mem[table + LEAVES] > CACHED_LEAVES
+  if (mem[TRACING] === 0 && !isCold) return
+  let count = 0
+  for (let position = mem[table + GAP_END]; position < end; position++) {
+    const entry = entries.slotIn(leaf, position)
+    if (mem[entry + TAG] === TAG_HOLE) continue
+    if (mem[entry + TAG] === TAG_OBJECT) beforeMove(arena, mem[entry])
+    if (entries.haveValues && mem[entry + VALUE + TAG] === TAG_OBJECT) beforeMove(arena, mem[entry + VALUE])
+    if (isCold) hashes[count++] = entries.hashAt(mem, leaf, mem[table + ROOM], position)
+  }
+  warmPairs(mem, table, hashes, count)
+}
+
+/** Moves the entries up to `end` across the gap. They are in one leaf, and fit in one. */
+function moveDown(store: Store, entries: Entries, table: number, end: number): void {
+  const { mem, f64 } = store
+  const { words, haveValues } = entries
+  const room = mem[table + ROOM]
+  let to = mem[table + GAP_START]
+  let from = mem[table + GAP_END]
+  const targets = entries.writableLeaf(store, table, to)
+  const sources = entries.writableLeaf(store, table, from)
+  prepareMoves(store, entries, table, sources, end)
+  while (from < end) {
+    const source = entries.slotIn(sources, from)
+    if (mem[source + TAG] === TAG_HOLE) {
+      mem[table + GAP_END] = from += mem[source]
+      continue
+    }
+    if (from !== to) {
+      const target = entries.slotIn(targets, to)
+      const hash = entries.hashAt(mem, sources, room, from)
+      f64[entries.orderIn(targets, room, to)] = f64[entries.orderIn(sources, room, from)]
+      if (haveValues) mem[entries.hashIn(targets, room, to)] = hash
+      if (mem[table + LEAVES] !== 0)
+        movePair(mem, writableLeaf(store, table, hash), mem[table + PLACE_MASK], hash, from, to)
+      mem[target] = mem[source]
+      mem[target + TAG] = mem[source + TAG]
+      mem[target + words - 2] = mem[source + words - 2]
+      mem[target + words - 1] = mem[source + words - 1]
+      mem[source + TAG] = mem[source + words - 1] = TAG_HOLE
+    }
+    mem[table + GAP_START] = ++to
+    mem[table + GAP_END] = ++from
   }
 }

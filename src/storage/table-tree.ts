@@ -6,39 +6,46 @@
 // While DEPTH is 0 the root is leaf 0, or null.
 
 import { drop, share, vacate } from '../lifetime/counts'
-import { HEADER_WORDS, NODE_REGISTER, ROLE_STORAGE } from '../memory/layout'
+import { COUNT_SHIFT, HEADER_WORDS, NODE_REGISTER, ROLE_STORAGE } from '../memory/layout'
 import { builtinType, type SlotType } from '../memory/shapes'
 import type { Store } from '../values/store'
-import { claim, draft, install, isUnique } from './segments'
+import { claim, draft, install } from './segments'
 
 /** From the slot of a root to its depth. */
-const DEPTH = 2
-const BRANCH_BITS = 8
-const BRANCH_MASK = (1 << BRANCH_BITS) - 1
+export const DEPTH = 2
+export const BRANCH_BITS = 8
+export const BRANCH_MASK = (1 << BRANCH_BITS) - 1
 
 export function branchType(group: number): SlotType {
   return builtinType(ROLE_STORAGE, group, { refs: BRANCH_MASK + 1 })
 }
 
-/** A leaf that exists, for reading. */
+function childOf(mem: Int32Array, branch: number, number: number): number {
+  return mem[(branch + HEADER_WORDS + (number & BRANCH_MASK)) | 0]
+}
+
+/** A leaf that exists, for reading. There are at most three levels, and a loop over them would cost twice as much. */
 export function leafAt(mem: Int32Array, root: number, number: number): number {
   let segment = mem[root]
-  for (let shift = mem[root + DEPTH]; shift > 0;) {
-    shift -= BRANCH_BITS
-    segment = mem[segment + HEADER_WORDS + ((number >> shift) & BRANCH_MASK)]
+  const depth = mem[root + DEPTH]
+  if (depth > BRANCH_BITS) {
+    if (depth > 2 * BRANCH_BITS) segment = childOf(mem, segment, number >> (2 * BRANCH_BITS))
+    segment = childOf(mem, segment, number >> BRANCH_BITS)
   }
-  return segment
+  return depth === 0 ? segment : childOf(mem, segment, number)
 }
 
 /** A leaf that exists, if it can be written without allocating. Otherwise 0. */
 export function ownedLeaf(mem: Int32Array, root: number, number: number): number {
   let segment = mem[root]
-  for (let shift = mem[root + DEPTH]; isUnique(mem, segment);) {
-    if (shift === 0) return segment
-    shift -= BRANCH_BITS
-    segment = mem[segment + HEADER_WORDS + ((number >> shift) & BRANCH_MASK)]
+  let counts = mem[segment]
+  const depth = mem[root + DEPTH]
+  if (depth > BRANCH_BITS) {
+    if (depth > 2 * BRANCH_BITS) counts |= mem[(segment = childOf(mem, segment, number >> (2 * BRANCH_BITS)))]
+    counts |= mem[(segment = childOf(mem, segment, number >> BRANCH_BITS))]
   }
-  return 0
+  if (depth !== 0) counts |= mem[(segment = childOf(mem, segment, number))]
+  return counts >>> COUNT_SHIFT === 1 ? segment : 0
 }
 
 /** The writable link to a leaf that exists, or to the next. Whether or not it throws, the leaves are the same. */
@@ -69,9 +76,11 @@ export function cutAfter(store: Store, root: number, last: number): void {
     segment = mem[link]
   }
   while (mem[root + DEPTH] > 0 && last >> (mem[root + DEPTH] - BRANCH_BITS) === 0) {
+    const onlyLink = mem[root] + HEADER_WORDS
     vacate(mem, NODE_REGISTER)
-    share(store.arena, mem[mem[root] + HEADER_WORDS], NODE_REGISTER)
+    share(store.arena, mem[onlyLink], NODE_REGISTER)
     install(mem, root)
     mem[root + DEPTH] -= BRANCH_BITS
+    drop(mem, onlyLink) // or the new root would seem shared until the old one is freed
   }
 }

@@ -17,11 +17,12 @@ import {
   TAG_HOLE,
   TAG_INT,
   TAG_OBJECT,
+  TAG_STRING,
   VALUE_REGISTER,
 } from '../memory/layout'
 import { builtinType, type SlotType } from '../memory/shapes'
 import { finish } from '../values/hash'
-import { holdsKey, isInteger, normalKey, seek, seekSlot, sought } from '../values/keys'
+import { INTEGER, isInteger, normalKey, seek, seekSlot, sortOf, sought } from '../values/keys'
 import type { Store } from '../values/store'
 import * as index from './hash-index'
 import { Entries } from './table-entries'
@@ -40,13 +41,20 @@ import {
   TABLE_WORDS,
   VALUE,
 } from './table-layout'
+import { found, searchIndex, searchInOrder } from './table-search'
 
 export { SIZE, VALUE }
 
 const SEARCHED_IN_ORDER = 8
 
-/** What the last search learnt, beside the slot that it returned. */
-const found = { hash: 0, position: 0 }
+/** A key and its value leave by the registers, and then nothing may fail. */
+function prepareToRetire(store: Store, key: number, value: number): void {
+  const { mem } = store
+  store.clear(KEY_REGISTER)
+  store.clear(VALUE_REGISTER)
+  const objects = (mem[key + TAG] === TAG_OBJECT ? 1 : 0) + (value !== key && mem[value + TAG] === TAG_OBJECT ? 1 : 0)
+  if (objects > 0) store.scopes.makeRoom(objects)
+}
 
 /** The operations of one group of tables. `table` is always the address of a table that has been checked. */
 export class Tables {
@@ -63,7 +71,9 @@ export class Tables {
 
   /** The slot of the key's entry, for reading, or 0. */
   find(store: Store, table: number, key: unknown): number {
-    return isInteger(key) ? this.search(store, table, finish(key), key | 0, TAG_INT) : this.findAny(store, table, key)
+    return isInteger(key) && store.mem[table + LEAVES] !== 0
+      ? searchIndex(store, table, this.entries.words, finish(key), INTEGER)
+      : this.search(store, table, seek(store, key))
   }
 
   /** How many entries had ever been added before the key's, or Infinity if it has none. */
@@ -73,10 +83,12 @@ export class Tables {
 
   /** A set ignores `value`. */
   set(store: Store, table: number, key: unknown, value: unknown, link: Link): void {
-    const isNew = this.find(store, table, key) === 0
+    const hash = seek(store, key)
+    index.warmLeaf(store.mem, table, hash)
+    const isNew = this.search(store, table, hash) === 0
     if (isNew) store.stage(KEY_REGISTER, normalKey(key), this.group, link)
     if (this.entries.haveValues) store.stage(VALUE_REGISTER, value, this.group, link)
-    if (isNew) this.append(store, table, found.hash)
+    if (isNew) this.append(store, table, hash)
     else if (this.entries.haveValues) store.commit(this.entries.writableSlot(store, table, found.position) + VALUE)
   }
 
@@ -86,18 +98,19 @@ export class Tables {
    */
   setStaged(store: Store, table: number): void {
     const hash = seekSlot(store, KEY_REGISTER)
-    if (this.search(store, table, hash, sought.payload, sought.tag) === 0) return this.append(store, table, hash)
+    if (this.search(store, table, hash) === 0) return this.append(store, table, hash)
     if (this.entries.haveValues) store.commit(this.entries.writableSlot(store, table, found.position) + VALUE)
     store.clear(KEY_REGISTER)
   }
 
   delete(store: Store, table: number, key: unknown): boolean {
-    if (this.find(store, table, key) === 0) return false
+    const hash = seek(store, key)
+    if (this.search(store, table, hash) === 0) return false
     if (store.mem[table + SIZE] === 1) {
       this.clear(store, table)
     } else {
-      this.remove(store, table, found.position, found.hash)
-      this.economise(store, table)
+      this.remove(store, table, found.position, hash)
+      if (wantsSqueezing(store.mem, table) || index.isSparse(store.mem, table)) this.economise(store, table)
     }
     return true
   }
@@ -111,36 +124,11 @@ export class Tables {
     drop(mem, NODE_REGISTER)
   }
 
-  private findAny(store: Store, table: number, key: unknown): number {
-    const hash = seek(store, key)
-    return this.search(store, table, hash, sought.payload, sought.tag)
-  }
-
-  private search(store: Store, table: number, hash: number, payload: number, tag: number): number {
-    const { mem } = store
-    found.hash = hash
-    if (mem[table + LEAVES] === 0) return this.searchInOrder(store, table, payload, tag)
-    const pairs = index.leafFor(mem, table, hash) + index.PAIRS
-    const mask = mem[table + PLACE_MASK]
-    for (let place = hash >>> index.PLACE_SHIFT; ; place++) {
-      const pair = pairs + 2 * (place & mask)
-      const position = mem[pair + 1] - 1
-      if (position < 0) return 0
-      if (mem[pair] !== hash) continue
-      const entry = this.entries.slot(mem, table, position)
-      found.position = position
-      if (holdsKey(store, entry, payload, tag)) return entry
-    }
-  }
-
-  private searchInOrder(store: Store, table: number, payload: number, tag: number): number {
-    const { mem } = store
-    for (let position = mem[table + LENGTH] - 1; position >= 0; position--) {
-      const entry = this.entries.slotIn(mem[table + ENTRIES], position)
-      found.position = position
-      if (holdsKey(store, entry, payload, tag)) return entry
-    }
-    return 0
+  /** The slot of the key that is sought, or 0. */
+  private search(store: Store, table: number, hash: number): number {
+    const { words } = this.entries
+    if (store.mem[table + LEAVES] === 0) return searchInOrder(store, table, words)
+    return searchIndex(store, table, words, hash, sortOf(sought.tag))
   }
 
   /** Adds the entry that is staged in the registers. */
@@ -156,12 +144,16 @@ export class Tables {
     if (entries.haveValues) mem[entries.hashIn(leaf, room, position)] = hash
     if (mem[table + LEAVES] === 0 && position === SEARCHED_IN_ORDER) this.buildIndex(store, table)
     if (mem[table + LEAVES] !== 0) {
-      index.addPair(mem, index.leafWithRoom(store, table, hash), mem[table + PLACE_MASK], hash, position)
+      const mark = index.markOf(position, sortOf(mem[KEY_REGISTER + TAG]))
+      index.addPair(mem, index.leafWithRoom(store, table, hash), mem[table + PLACE_MASK], hash, mark)
     }
-    for (let word = 0; word < entries.words; word += 2) {
-      mem[entry + word] = mem[KEY_REGISTER + word]
-      mem[entry + word + TAG] = mem[KEY_REGISTER + word + TAG]
-      mem[KEY_REGISTER + word] = 0
+    mem[entry] = mem[KEY_REGISTER]
+    mem[entry + TAG] = mem[KEY_REGISTER + TAG]
+    mem[KEY_REGISTER] = 0
+    if (entries.haveValues) {
+      mem[entry + VALUE] = mem[VALUE_REGISTER]
+      mem[entry + VALUE + TAG] = mem[VALUE_REGISTER + TAG]
+      mem[VALUE_REGISTER] = 0
     }
     if (mem[entry + TAG] <= TAG_INT) mem[table + NUMBERED] = 1
     mem[table + LENGTH]++
@@ -174,14 +166,10 @@ export class Tables {
     const pairs = index.draftFirst(store, table)
     const leaf = mem[table + ENTRIES]
     for (let position = 0; position < SEARCHED_IN_ORDER; position++) {
-      if (mem[entries.slotIn(leaf, position) + TAG] === TAG_HOLE) continue
-      index.addPair(
-        mem,
-        pairs,
-        mem[table + PLACE_MASK],
-        entries.hashAt(mem, leaf, mem[table + ROOM], position),
-        position,
-      )
+      const tag = mem[entries.slotIn(leaf, position) + TAG]
+      if (tag === TAG_HOLE) continue
+      const hash = entries.hashAt(mem, leaf, mem[table + ROOM], position)
+      index.addPair(mem, pairs, mem[table + PLACE_MASK], hash, index.markOf(position, sortOf(tag)))
     }
     index.installFirst(mem, table)
   }
@@ -190,31 +178,28 @@ export class Tables {
   private remove(store: Store, table: number, position: number, hash: number): void {
     const { mem } = store
     const { entries } = this
-    const { words } = entries
+    const leaf = mem[table + LEAVES] === 0 ? 0 : index.writableLeaf(store, table, hash)
     const entry = entries.writableSlot(store, table, position)
+    const value = entry + entries.words - 2 // in a set, the key again
     const before = holesBefore(mem, entries, table, position, entry)
     const after = holesAfter(mem, entries, table, position, entry)
-    const first = before === 0 ? entry : entries.writableSlot(store, table, position - before)
-    const last = after === 0 ? entry : entries.writableSlot(store, table, position + after)
-    const leaf = mem[table + LEAVES] === 0 ? 0 : index.writableLeaf(store, table, hash)
-    let objects = 0
-    for (let word = 0; word < words; word += 2) {
-      store.clear(KEY_REGISTER + word)
-      if (mem[entry + word + TAG] === TAG_OBJECT) objects++
-    }
-    if (objects > 0) store.scopes.makeRoom(objects)
+    const first = entries.writableNear(store, table, entry, position, -before)
+    const last = entries.writableNear(store, table, entry, position, after)
+    const isCounted = mem[entry + TAG] >= TAG_STRING || mem[value + TAG] >= TAG_STRING
+    if (isCounted) prepareToRetire(store, entry, value)
 
     if (leaf !== 0) index.removePair(mem, leaf, mem[table + PLACE_MASK], hash, position)
-    for (let word = 0; word < words; word += 2) {
-      mem[KEY_REGISTER + word] = mem[entry + word]
-      mem[KEY_REGISTER + word + TAG] = mem[entry + word + TAG]
-      mem[entry + word + TAG] = TAG_HOLE
+    if (isCounted) {
+      for (let word = entries.words; --word >= 0;) mem[KEY_REGISTER + word] = mem[entry + word]
     }
+    mem[entry + TAG] = mem[value + TAG] = TAG_HOLE
     mem[entry] = 1
     mem[last] = -(before + 1 + after)
     mem[first] = before + 1 + after
     mem[table + SIZE]--
-    for (let word = 0; word < words; word += 2) store.retire(KEY_REGISTER + word)
+    if (!isCounted) return
+    store.retire(KEY_REGISTER)
+    store.retire(VALUE_REGISTER)
   }
 
   /** Gives back memory after a deletion. That can take a little first, so at the limit it waits for a later one. */

@@ -3,25 +3,34 @@
 import { INITIAL, ACYCLIC } from '../lifetime/type-graph'
 import { KEY_REGISTER, TAG, TAG_BIGINT, TAG_INT, TAG_OBJECT, TAG_STRING } from '../memory/layout'
 import { finish, mix, startHash } from './hash'
-import { needsStorage, type Store, textOf } from './store'
-import { equalStrings, hashOfString } from './pieces'
-import { hashOfText } from './text'
+import { type Store, textOf } from './store'
+import { equalBodies, equalStrings, FORM, hashOfString } from './pieces'
+import { hashOfText, packKey, packedBody, SHORT } from './text'
 
-/** The payload of a string that is sought by its text. It is no address. */
-const BY_TEXT = -1
+/** The sorts of key. The hash of an INTEGER or an OBJECT is `finish` of its payload. */
+export const INTEGER = 1
+export const OBJECT = 2
+export const OTHER = 3
 
-/** The key last given to `seek` or `seekSlot`, as a slot would hold it. */
+/** The payloads, which are no addresses, of a string that is sought in `packedBody`, and of one sought by its text. */
+const PACKED = -1
+const BY_TEXT = -2
+
+/** The key last given to `seek` or `seekSlot`, as a slot would hold it. It lasts until any other text is used. */
 export const sought = { tag: 0, payload: 0, text: '' }
+
+export function sortOf(tag: number): number {
+  return tag === TAG_INT ? INTEGER : tag === TAG_OBJECT ? OBJECT : OTHER
+}
 
 function isText(tag: number): boolean {
   return tag === TAG_STRING || tag === TAG_BIGINT
 }
 
 function hashOfWords(payload: number, tag: number): number {
-  return finish(tag === TAG_INT || tag === TAG_OBJECT ? payload : mix(startHash(tag), payload))
+  return finish(sortOf(tag) === OTHER ? mix(startHash(tag), payload) : payload)
 }
 
-/** Its payload is `key | 0`, and its hash `finish(key)`. */
 export function isInteger(key: unknown): key is number {
   return typeof key === 'number' && (key | 0) === key
 }
@@ -33,13 +42,18 @@ export function normalKey<K>(key: K): K | 0 {
 
 /** Makes `key` the one that is `sought`, and returns its hash. */
 export function seek(store: Store, key: unknown): number {
-  return needsStorage(key) ? seekText(key) : seekWords(store, key)
+  if (typeof key === 'string') return seekText(key, TAG_STRING)
+  if (!isInteger(key)) return typeof key === 'bigint' ? seekText(textOf(key), TAG_BIGINT) : seekWords(store, key)
+  sought.tag = TAG_INT
+  return finish((sought.payload = key | 0))
 }
 
-function seekText(key: string | bigint): number {
-  sought.tag = typeof key === 'string' ? TAG_STRING : TAG_BIGINT
+function seekText(text: string, tag: number): number {
+  sought.tag = tag
+  sought.payload = PACKED
+  if (text.length > 0 && text.length <= SHORT) return packKey(text)
   sought.payload = BY_TEXT
-  return hashOfText((sought.text = textOf(key)))
+  return hashOfText((sought.text = text))
 }
 
 function seekWords(store: Store, key: unknown): number {
@@ -61,20 +75,16 @@ export function seekSlot(store: Store, slot: number): number {
   return hashOfKey(mem, slot)
 }
 
-/** Whether `slot` holds an integer or the key that is `sought`, which has that payload and tag. */
-export function holdsKey(store: Store, slot: number, payload: number, tag: number): boolean {
-  const { mem } = store
-  return mem[slot + TAG] === tag && (mem[slot] === payload || (isText(tag) && holdsText(store, mem[slot], payload)))
-}
-
 export function isSought(store: Store, slot: number): boolean {
-  return holdsKey(store, slot, sought.payload, sought.tag)
+  const { mem } = store
+  const { tag, payload } = sought
+  if (mem[slot + TAG] !== tag) return false
+  return isText(tag) ? isSoughtText(store, mem[slot], payload) : mem[slot] === payload
 }
 
-function holdsText(store: Store, address: number, payload: number): boolean {
-  return payload === BY_TEXT
-    ? store.strings.equalsHashed(address, sought.text)
-    : equalStrings(store.mem, address, payload)
+function isSoughtText({ mem, strings }: Store, address: number, payload: number): boolean {
+  if (payload === PACKED) return address !== 0 && equalBodies(packedBody, 0, mem, address + FORM)
+  return payload === BY_TEXT ? strings.equalsHashed(address, sought.text) : equalStrings(mem, address, payload)
 }
 
 /** The same hash, of a key in the heap. */

@@ -92,7 +92,7 @@ export class Strings {
   /** `hashOfText(text)` must have been the last use of any text. */
   equalsHashed(address: number, text: string): boolean {
     if (address === 0 || text.length === 0) return address === 0 && text.length === 0
-    if (text.length > PIECE_LENGTH) return this.decode(address) === text
+    if (text.length > PIECE_LENGTH) return this.lengthOf(address) === text.length && this.decode(address) === text
     // A cord fails at once: where a piece has its form it has an address, which is greater than any form.
     return equalBodies(packedBody, 0, this.mem, address + FORM)
   }

@@ -3,13 +3,13 @@
 import { Buffer } from 'node:buffer'
 
 import { PIECE_LENGTH } from '../memory/layout'
-import { finish, mix } from './hash'
+import { finish, mix, startHash } from './hash'
 import { bodyWordsOf, hashOfBody, MOST_BODY_WORDS } from './pieces'
 
 /** Up to this length a loop beats a call into Node, and a string is worth caching. */
 export const SHORT = 64
 
-/** The last text packed, and its body. A lookup and the store that follows it read the text once. */
+/** The last text packed, and its body. */
 export const packed = { text: '', hash: 0 }
 export const packedBody = new Int32Array(MOST_BODY_WORDS)
 const packedUnits = Buffer.from(packedBody.buffer, 4)
@@ -17,34 +17,37 @@ const packedUnits = Buffer.from(packedBody.buffer, 4)
 const unpackedBody = new Int32Array(MOST_BODY_WORDS)
 const unpackedUnits = Buffer.from(unpackedBody.buffer, 4)
 
-/** Returns false, leaving nonsense, if the text is not Latin-1. */
-function packNarrow(text: string): boolean {
+/** Returns the hash. */
+function packByNode(text: string): number {
   const { length } = text
-  if (length > SHORT) {
-    packedBody[(length + 3) >> 2] = 0
-    return !/[\u0100-\uffff]/.test(text) && packedUnits.write(text, 'latin1') > 0
-  }
+  const isWide = /[\u0100-\uffff]/.test(text)
+  packedBody[0] = length * 2 + (isWide ? 1 : 0)
+  packedBody[isWide ? (length + 1) >> 1 : (length + 3) >> 2] = 0
+  packedUnits.write(text, isWide ? 'utf16le' : 'latin1')
+  return hashOfBody(packedBody, 0)
+}
+
+/** Packs a text of 1 to SHORT units, hashing it on the way, and returns the hash. To remember it would cost as much again. */
+export function packKey(text: string): number {
+  const { length } = text
+  packed.text = ''
+  let hash = startHash((packedBody[0] = length * 2))
   let seen = 0
-  let word = 0
-  for (let index = 0; index < length; index++) {
-    const unit = text.charCodeAt(index)
-    seen |= unit
-    word = (index & 3 ? word : 0) | (unit << (index << 3))
-    packedBody[1 + (index >> 2)] = word
+  for (let index = 0; index < length; index += 4) {
+    const a = text.charCodeAt(index)
+    const b = index + 1 < length ? text.charCodeAt(index + 1) : 0
+    const c = index + 2 < length ? text.charCodeAt(index + 2) : 0
+    const d = index + 3 < length ? text.charCodeAt(index + 3) : 0
+    seen |= a | b | c | d
+    hash = mix(hash, (packedBody[1 + (index >> 2)] = a | (b << 8) | (c << 16) | (d << 24)))
   }
-  return seen <= 0xff
+  return seen <= 0xff ? finish(hash) : packByNode(text)
 }
 
 export function pack(text: string): void {
   if (text === packed.text) return
   packed.text = ''
-  packedBody[0] = text.length * 2
-  if (!packNarrow(text)) {
-    packedBody[(text.length + 1) >> 1] = 0
-    packedUnits.write(text, 'utf16le')
-    packedBody[0]++
-  }
-  packed.hash = hashOfBody(packedBody, 0)
+  packed.hash = text.length > SHORT ? packByNode(text) : packKey(text)
   packed.text = text
 }
 
