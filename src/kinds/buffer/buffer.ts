@@ -1,5 +1,7 @@
 // Buffers: typed elements with value semantics. The object in the heap is only a count; storage.ts has the rest.
 
+import { markAsUntransferable } from 'node:worker_threads'
+
 import { RefheapError } from '../../errors'
 import { assertFunction, describe, HOME, type Ref } from '../../lifetime/handle'
 import { mismatchError } from '../../lifetime/runtime'
@@ -7,9 +9,10 @@ import { ACYCLIC } from '../../lifetime/type-graph'
 import { ROLE_OBJECT, WORDS } from '../../memory/layout'
 import { builtinType } from '../../memory/shapes'
 import type { BufferType } from '../../types'
+import { badElement, gatherElements } from './gather'
 import { allocateElements, Contents, type Elements, Storage, VIEWS } from './storage'
-import { badIndex, builtinKind, pushArityError, isIndex, isIterable } from '../builtin'
-import { misfit, NUMBER_TYPES, type NumberType } from '../../values/numbers'
+import { badIndex, builtinKind, pushArityError, isIndex } from '../builtin'
+import { NUMBER_TYPES, type NumberType } from '../../values/numbers'
 import { addressOf, locate, PayloadHandle } from '../payload-handle'
 import type { Store } from '../../values/store'
 
@@ -18,17 +21,7 @@ const LEAST_CAPACITY = 8
 
 type Element = number | bigint
 
-const typesByViewName = new Map(Object.entries(VIEWS).map(([type, view]) => [view.name, type as BufferType]))
-typesByViewName.set('Uint8ClampedArray', 'u8')
-
-/** The element type of a typed array from any realm. */
-export function typeOfView(value: unknown): BufferType | undefined {
-  return ArrayBuffer.isView(value) ? typesByViewName.get((value as Uint8Array)[Symbol.toStringTag]) : undefined
-}
-
-function badElement(type: NumberType, value: unknown): Error {
-  return misfit(type, value, `An element of this ${type.name} buffer`)
-}
+export { typeOfView } from './gather'
 
 function checkedLength(length: unknown): number {
   if (isIndex(length, Number.MAX_SAFE_INTEGER)) return length
@@ -36,26 +29,10 @@ function checkedLength(length: unknown): number {
   throw new Refusal(`A buffer's length must be a whole number, 0 or more, not ${describe(length)}.`)
 }
 
-/** Runs whatever user code the data holds, and checks every element, before anything changes. */
 function gather(store: Store, type: NumberType, data: unknown): Elements | ManagedBuffer {
-  if (data instanceof ManagedBuffer) {
-    store.ours(data, 'The data')
-    if (data.type === type.name) return data
-    data = data.toArray()
-  }
-  if (typeOfView(data) === type.name) return data as Elements
-  if (!isIterable(data) || typeof data === 'string') {
-    throw new TypeError(
-      `A buffer's data must be a typed array, a buffer or an iterable of numbers, not ${describe(data)}.`,
-    )
-  }
-  const items = Array.from(data)
-  const elements = allocateElements(store.arena, type.name, items.length)
-  items.forEach((item, index) => {
-    if (!type.fits(item)) throw badElement(type, item)
-    elements[index] = item as Element
-  })
-  return elements
+  if (!(data instanceof ManagedBuffer)) return gatherElements(store.arena, type, data)
+  store.ours(data, 'The data')
+  return data.type === type.name ? data : gatherElements(store.arena, type, elementsOf(data))
 }
 
 function elementsOf(data: Elements | ManagedBuffer): Elements {
@@ -130,14 +107,12 @@ function resizableContents(buffer: ManagedBuffer): Contents {
   )
 }
 
-/** Doubles, but takes no more than half of what the limit has left. */
-function grownCapacity({ arena, mem }: Store, contents: Contents, length: number): number {
-  const room = arena.limit - mem[WORDS] * 4 - arena.totals().externalBytes
-  const spare = Math.min(
-    Math.max(contents.length, LEAST_CAPACITY),
-    room / 2 / VIEWS[contents.type.name].BYTES_PER_ELEMENT,
-  )
-  return Math.max(length, contents.length + Math.min(Math.floor(spare), 2 ** 28))
+/** Doubles, but takes no more than half of what the limit would have left. Storage that others share does not come back. */
+function grownCapacity({ arena, mem }: Store, { storage, type, length: old }: Contents, length: number): number {
+  const returned = storage.sharers === 1 ? storage.bytes : 0
+  const room = arena.limit - mem[WORDS] * 4 - arena.totals().externalBytes + returned
+  const spare = Math.floor((room / VIEWS[type.name].BYTES_PER_ELEMENT - old) / 2)
+  return Math.max(length, old + Math.min(Math.max(old, LEAST_CAPACITY), spare, 2 ** 28))
 }
 
 function hasRoom(contents: Contents, length: number): boolean {
@@ -172,10 +147,26 @@ function compact(buffer: ManagedBuffer): void {
   if (contents.length < contents.elements.length) reallocate(buffer[HOME], contents, contents.length, contents.length)
 }
 
+/** Bun has the function, but may only throw. */
+const pin: (buffer: object) => void = 'bun' in process.versions ? () => undefined : markAsUntransferable
+
+/** Pinning stops postMessage and structuredClone. Before Node 24, a byte stream or `transfer()` can still take the memory. */
+function isDetached(storage: Storage): boolean {
+  return storage.elements.length === 0 && storage.bytes !== 0
+}
+
+function refuseDetached(): never {
+  throw new RefheapError(
+    'ERR_BUFFER_DETACHED',
+    "This buffer's data is gone: the ArrayBuffer of a view from read or write was transferred. Transfer toArray() instead.",
+  )
+}
+
 /** The loan keeps the storage whole, whatever becomes of the buffer meanwhile. */
-function lend<R>(contents: Contents, use: (view: Elements) => R, writes: 0 | 1): R {
+function lend<R>(store: Store, contents: Contents, use: (view: Elements) => R, writes: 0 | 1): R {
   const { storage } = contents
   const view = contents.view()
+  pin(view.buffer)
   contents.recheck()
   storage.loans++
   contents.loans++
@@ -187,6 +178,7 @@ function lend<R>(contents: Contents, use: (view: Elements) => R, writes: 0 | 1):
     contents.loans--
     contents.writeLoans -= writes
     storage.discardIfUnused()
+    if (isDetached(storage)) store.watches.endTrust()
   }
 }
 
@@ -230,6 +222,7 @@ export class ManagedBuffer extends PayloadHandle {
   #checked(): Contents {
     const contents = this.#contents
     if (this[HOME].watches.payloads.get(addressOf(this, BUFFER)) !== contents) throw mismatchError(this)
+    if (isDetached(contents.storage)) refuseDetached()
     return contents
   }
 
@@ -248,7 +241,7 @@ export class ManagedBuffer extends PayloadHandle {
   get(index: number): Element {
     const contents = this.#contents
     if (!isIndex(index, contents.readableEnd)) admitIndex(this, index)
-    return contents.elements[contents.offset + index]
+    return contents.elements[contents.offset + index] ?? refuseDetached()
   }
 
   set(index: number, value: Element): void {
@@ -292,12 +285,12 @@ export class ManagedBuffer extends PayloadHandle {
 
   read<R>(use: (view: Elements) => R): R {
     assertFunction(use, "read's argument")
-    return lend(this.#checked(), use, 0)
+    return lend(this[HOME], this.#checked(), use, 0)
   }
 
   write<R>(use: (view: Elements) => R): R {
     assertFunction(use, "write's argument")
-    return lend(uniqueContents(this), use, 1)
+    return lend(this[HOME], uniqueContents(this), use, 1)
   }
 }
 
