@@ -37,10 +37,12 @@ interface Code {
 
 /** What one heap's closures share. */
 class Closures {
+  /** The process's, for the reason that tether.ts gives. */
+  private static readonly collections = new FinalizationRegistry<WeakRef<Closures>>((them) => them.deref()?.review())
+
   readonly prototype = Object.create(FunctionHandle.prototype) as object
   /** Bodies held strongly although their closures have guarded roots. Nothing says when their other counts go. */
   readonly contested = new Set<Body>()
-  private readonly collections = new FinalizationRegistry<undefined>(() => this.review())
   private reviewBooked = false
 
   constructor(readonly store: Store) {
@@ -51,7 +53,7 @@ class Closures {
   /** They are looked at again after V8's next full collection, which an object that nothing holds reports. */
   contest(body: Body): void {
     this.contested.add(body)
-    if (!this.reviewBooked) this.collections.register({}, undefined)
+    if (!this.reviewBooked) Closures.collections.register({}, new WeakRef(this))
     this.reviewBooked = true
   }
 

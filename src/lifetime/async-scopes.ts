@@ -1,14 +1,15 @@
 // Scopes that follow their awaits. Each has a stack of its own, and AsyncLocalStorage says which is innermost.
 
 import { AsyncLocalStorage, executionAsyncId } from 'node:async_hooks'
-import { setImmediate } from 'node:timers'
 
 import { addon } from '../memory/addon'
 import type { Arena } from '../memory/arena'
 import { ASYNC_SCOPES } from '../memory/layout'
+import { Alarm } from './alarm'
 import { nextSerial } from './handle'
 import type { Pacer } from './pacer'
 import { extendStack, isChunkEnd } from './stack'
+import { Tether } from './tether'
 
 /** What the heap holds of an open scope. `top` is 0 until the scope owns something. */
 export interface Stack {
@@ -41,22 +42,34 @@ export class AsyncScope {
   }
 }
 
+type Storage = AsyncLocalStorage<AsyncScope | undefined>
+
 /**
  * Where AsyncLocalStorage is built on async hooks, before Node 24, asking it costs more than making an object. But
  * there its answer cannot change while the id of the running callback stays the same.
  */
-const IDS_IDENTIFY_CONTEXTS = 'kResourceStore' in new AsyncLocalStorage()
+function idsIdentifyContexts(storage: Storage): boolean {
+  return 'kResourceStore' in storage
+}
+
 const NO_ID = -1
+
+/** Node holds a storage for as long as it is enabled, which a heap that is forgotten with a scope open leaves it. */
+const forgottenHeaps = new FinalizationRegistry<Storage>((storage) => storage.disable())
+
+const abandoned = new FinalizationRegistry<[Tether<AsyncScopes>, Stack]>(([scopes, stack]) =>
+  scopes.deref()?.close(stack),
+)
 
 export class AsyncScopes {
   readonly stacks = new Set<Stack>()
-  /** Enabled only while a scope is open: on Node 20 it slows every promise in the process. */
-  private readonly storage = new AsyncLocalStorage<AsyncScope | undefined>()
+  /** On async hooks it slows every promise in the process. So the first scope makes it, and the last disables it. */
+  private storage: Storage | undefined = undefined
   private lastId = NO_ID
   /** Let go at the end of the turn, or it would keep an abandoned scope from V8. */
   private lastAnswer: AsyncScope | undefined = undefined
-  private forgetting = false
-  private abandoned: FinalizationRegistry<Stack> | undefined = undefined
+  private readonly forgetting = new Alarm(() => this.forget())
+  private tether: Tether<AsyncScopes> | undefined = undefined
 
   constructor(
     private readonly arena: Arena,
@@ -71,8 +84,8 @@ export class AsyncScopes {
   open(): AsyncScope {
     const scope = new AsyncScope(this.innermost())
     const { stack } = scope
-    this.abandoned ??= this.makeRegistry()
-    this.abandoned.register(scope, stack, stack)
+    this.storage ??= this.makeStorage()
+    abandoned.register(scope, [(this.tether ??= new Tether(this)), stack], stack)
     this.stacks.add(stack)
     this.arena.mem[ASYNC_SCOPES]++
     return scope
@@ -80,7 +93,7 @@ export class AsyncScopes {
 
   /** Runs `fn`, and whatever it starts, in `scope` or in none. */
   within<R>(scope: AsyncScope | undefined, fn: () => R): R {
-    if (this.arena.mem[ASYNC_SCOPES] === 0) return fn()
+    if (this.arena.mem[ASYNC_SCOPES] === 0 || this.storage === undefined) return fn()
     this.lastId = NO_ID
     try {
       return this.storage.run(scope, fn)
@@ -110,36 +123,42 @@ export class AsyncScopes {
     stack.open = false
     this.lastId = NO_ID
     this.stacks.delete(stack)
-    this.abandoned?.unregister(stack)
-    if (--arena.mem[ASYNC_SCOPES] === 0) this.storage.disable()
+    abandoned.unregister(stack)
+    if (--arena.mem[ASYNC_SCOPES] === 0) this.storage?.disable()
     this.pacer.afterDrop()
   }
 
   /** For the end of the heap, whose memory goes all at once. */
   abandonAll(): void {
-    for (const stack of this.stacks) stack.open = false
+    for (const stack of this.stacks) {
+      stack.open = false
+      abandoned.unregister(stack)
+    }
     this.stacks.clear()
-    this.storage.disable()
+    this.storage?.disable()
+    forgottenHeaps.unregister(this)
+    this.tether?.cut()
+    this.forgetting.cancel()
+    this.forget()
   }
 
   private lookUp(): AsyncScope | undefined {
-    const scope = AsyncScope.nearestOpen(this.storage.getStore())
-    if (!IDS_IDENTIFY_CONTEXTS) return scope
-    if (!this.forgetting) this.forgetSoon()
+    const { storage, forgetting } = this
+    const scope = AsyncScope.nearestOpen(storage?.getStore())
+    if (storage === undefined || !idsIdentifyContexts(storage)) return scope
+    if (!forgetting.isSet) forgetting.atEndOfTurn()
     this.lastId = executionAsyncId()
     return (this.lastAnswer = scope)
   }
 
-  private forgetSoon(): void {
-    setImmediate(() => {
-      this.lastId = NO_ID
-      this.lastAnswer = undefined
-      this.forgetting = false
-    }).unref()
-    this.forgetting = true
+  private forget(): void {
+    this.lastId = NO_ID
+    this.lastAnswer = undefined
   }
 
-  private makeRegistry(): FinalizationRegistry<Stack> {
-    return new FinalizationRegistry((stack) => this.close(stack))
+  private makeStorage(): Storage {
+    const storage: Storage = new AsyncLocalStorage()
+    forgottenHeaps.register(this, storage, this)
+    return storage
   }
 }

@@ -40,7 +40,7 @@ export class Finalizers {
   }
 
   add(heap: object, address: number, callback: () => void): () => void {
-    if (!this.guardsHeap) forgottenHeaps.register(heap, this)
+    if (!this.guardsHeap) forgottenHeaps.register(heap, this, this)
     this.guardsHeap = true
     const waiting = this.waiting.get(address) ?? new Set()
     const finalizer = { callback }
@@ -71,6 +71,8 @@ export class Finalizers {
 
   /** For the end of the heap: runs those of living objects too. */
   runAll(): void {
+    forgottenHeaps.unregister(this)
+    this.guardsHeap = false
     for (const waiting of this.waiting.values()) for (const finalizer of waiting) this.due.push(finalizer)
     this.waiting.clear()
     this.runDue()

@@ -1,34 +1,50 @@
 // Counts that belong to the program itself, and the net that catches those it forgets.
-
-import { clearImmediate, setImmediate } from 'node:timers'
+//
+//   adopt ──> fresh ── the turn ends ──> overdue ── in batches ──> guarded by V8
+//
+// V8 reports collected handles only between turns, and keeps a record of each until then. So a root is not shown to V8
+// in the turn that made it: one that is released by then costs V8 nothing, however long the turn lasts.
 
 import { OBJECT_REGISTER } from '../memory/layout'
+import { Alarm } from './alarm'
 import { drop, vacate } from './counts'
-import { ADDRESS, ENTRY, nextSerial, OWNER, type Ref } from './handle'
+import { ENTRY, nextSerial, OWNER, type Ref } from './handle'
 import type { Pacer } from './pacer'
+import { Tether } from './tether'
 import type { Payload, Watches } from './watches'
 
-/** Registering a root with V8 costs as much as ten objects, so it waits for this many or for the end of the turn. */
-const BATCH = 1024
+/** About half a millisecond of registering. */
+const BATCH = 4096
+/** Each new root guards this many overdue ones, so that they cannot pile up. */
+const TOLL = 2
+const MANY = 4
 
 interface Guard {
+  readonly roots: Tether<Roots>
   readonly place: number
   readonly serial: number
 }
 
 export class Roots {
+  private static readonly forgotten = new FinalizationRegistry<Guard>(({ roots, place, serial }) =>
+    roots.deref()?.remove(place, serial),
+  )
+
+  /** How many are unreleased. */
+  count = 0
   /** By place: an address, or ~(the next free place). */
   addresses = new Int32Array(0)
   /** By place: tells a root from those that had the place before it. 0 if free. */
   private serials = new Float64Array(0)
+  private firstFree = 0
+  /** By place, for just the places in `fresh` and `overdue`: the handle, or null if the root has been released. */
+  private unguarded: (Ref | null | undefined)[] = []
+  private fresh: number[] = []
+  private overdue: number[] = []
   /** The closures among the guarded roots, by place. */
   private readonly guardedPayloads = new Map<number, Payload>()
-  private firstFree = 0
-  private readonly young: Ref[] = []
-  /** Beside each young handle, because Object.assign can give it another root's. */
-  private readonly youngSerials: number[] = []
-  private flusher: NodeJS.Immediate | undefined = undefined
-  private registry: FinalizationRegistry<Guard> | undefined = undefined
+  private readonly alarm = new Alarm(() => this.betweenTurns())
+  private tether: Tether<Roots> | undefined = undefined
 
   constructor(
     private readonly mem: Int32Array,
@@ -39,33 +55,43 @@ export class Roots {
   /** Makes `handle` a root, with the count that is in `slot`. */
   adopt(handle: Ref, slot: number): void {
     if (this.firstFree === this.addresses.length) this.grow()
-    if (this.young.length >= BATCH) this.guardYoung()
-    this.flusher ??= setImmediate(() => this.endTurn()).unref()
-    const place = this.firstFree
+    if (this.overdue.length > 0) this.guardOverdue(TOLL)
+    if (!this.alarm.isSet) this.alarm.atEndOfTurn()
+    const { unguarded, firstFree: place } = this
     const serial = nextSerial()
     this.watches.tracer?.rooted(handle, place)
-    this.youngSerials[this.young.length] = serial
-    this.young.push(handle)
 
     handle[OWNER] = serial
     handle[ENTRY] = ~place
+    if (unguarded[place] === undefined) this.fresh[this.fresh.length] = place
+    unguarded[place] = handle
     this.firstFree = ~this.addresses[place]
     this.addresses[place] = this.mem[slot]
     this.serials[place] = serial
+    this.count++
     this.mem[slot] = 0
   }
 
   release(handle: Ref): void {
-    const { young } = this
-    const place = ~handle[ENTRY]
-    if (young.length > 0 && young[young.length - 1] === handle) young.pop()
-    this.remove(place, handle[OWNER] as number)
+    this.remove(~handle[ENTRY], handle[OWNER] as number)
+  }
+
+  /** For an error at the limit. A few roots are how any program holds its data. */
+  advice(): string {
+    if (this.count < MANY) return ''
+    return (
+      ` There are ${this.count} unreleased roots: with no scope open, each new object is one, even after it is stored.` +
+      ' Make them inside heap.scope(), or find them with heap.leaks().'
+    )
   }
 
   close(): void {
-    clearImmediate(this.flusher)
-    this.young.length = 0
+    this.alarm.cancel()
+    this.tether?.cut()
     this.guardedPayloads.clear()
+    this.unguarded = []
+    this.fresh = []
+    this.overdue = []
     this.addresses = new Int32Array(0)
     this.serials = new Float64Array(0)
   }
@@ -81,9 +107,11 @@ export class Roots {
     }
 
     mem[OBJECT_REGISTER] = this.addresses[place]
+    if (this.unguarded[place] !== undefined) this.unguarded[place] = null
     this.addresses[place] = ~this.firstFree
     this.serials[place] = 0
     this.firstFree = place
+    this.count--
 
     drop(mem, OBJECT_REGISTER)
     this.pacer.settle()
@@ -100,31 +128,32 @@ export class Roots {
     this.serials = serials
   }
 
-  private endTurn(): void {
-    this.flusher = undefined
-    this.guardYoung()
+  private betweenTurns(): void {
+    if (this.overdue.length === 0) {
+      this.overdue = this.fresh
+      this.fresh = []
+    }
+    this.guardOverdue(BATCH)
+    if (this.overdue.length > 0 || this.fresh.length > 0) this.alarm.after(1)
   }
 
-  private guardYoung(): void {
-    const { young } = this
-    for (; young.length > 0; young.length--) {
-      const handle = young[young.length - 1]
-      if (this.serials[~handle[ENTRY]] === this.youngSerials[young.length - 1]) this.guard(handle)
+  private guardOverdue(most: number): void {
+    const { overdue, unguarded } = this
+    for (; most > 0 && overdue.length > 0; most--) {
+      const place = overdue[overdue.length - 1]
+      const handle = unguarded[place]
+      if (handle) this.guard(handle, place)
+      overdue.length--
+      unguarded[place] = undefined
     }
   }
 
-  private guard(handle: Ref): void {
-    const place = ~handle[ENTRY]
-    this.registry ??= this.makeRegistry()
-    this.registry.register(handle, { place, serial: handle[OWNER] as number })
-    const payload = typeof handle === 'function' ? this.watches.payloads.get((handle as Ref)[ADDRESS]) : undefined
+  /** By place, and not by the handle's own fields, which Object.assign can replace with another root's. */
+  private guard(handle: Ref, place: number): void {
+    Roots.forgotten.register(handle, { roots: (this.tether ??= new Tether(this)), place, serial: this.serials[place] })
+    const payload = typeof handle === 'function' ? this.watches.payloads.get(this.addresses[place]) : undefined
     if (payload === undefined || this.guardedPayloads.has(place)) return
     this.guardedPayloads.set(place, payload)
     payload.guarded?.(1)
-  }
-
-  /** In a method of its own: a callback made in `guard` could share a context with the handle, and keep it alive. */
-  private makeRegistry(): FinalizationRegistry<Guard> {
-    return new FinalizationRegistry(({ place, serial }) => this.remove(place, serial))
   }
 }

@@ -201,10 +201,13 @@ export class Scopes {
     return low < this.depth && this.serials[low] === serial
   }
 
-  /** A throw becomes a rejection, so that the scope is closed on an empty stack. */
-  private start<R>(scope: AsyncScope, body: () => R): R | Promise<never> {
+  /**
+   * A thenable may do its work in `then`, which runs in the context that made its promise. A throw becomes a rejection,
+   * so that the scope is closed on an empty stack.
+   */
+  private start<R>(scope: AsyncScope, body: () => R): Promise<Awaited<R>> {
     try {
-      return this.within(scope, body)
+      return this.within(scope, () => Promise.resolve(body()))
     } catch (error) {
       // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- whatever was thrown
       return Promise.reject(error)

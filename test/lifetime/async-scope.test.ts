@@ -117,3 +117,10 @@ test('scopes of two heaps do not meet, and a heap may be disposed while one wait
   expect(heap.refCount(root)).toBe(1)
   heap.release(root)
 })
+
+test('a thenable does its work in the scope that returned it', async () => {
+  using heap = smallHeap()
+  const query = (rest) => ({ then: (done) => setTimeout(() => done(rest(heap.list([1]))), 0, heap.list()) })
+  using result = await heap.scopeAsync(() => query(() => query((list) => list)))
+  expect([result.get(0), heap.stats().objects]).toEqual([1, 1])
+})
