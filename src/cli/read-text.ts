@@ -88,11 +88,16 @@ export function linesOf(text: string): string[] {
 
 const EXCERPT_WIDTH = 100
 
+/** Where the character that holds this code unit begins. */
+function characterAt(text: string, index: number): number {
+  return (text.codePointAt(index - 1) ?? 0) > 0xffff ? index - 1 : index
+}
+
 /** `name:line:column`, then that line with a caret under the column. Both count from 1. A long line is cut. */
 export function pointAt(name: string, text: string, line: number, column: number): string {
   const whole = linesOf(text)[line - 1] ?? ''
-  const start = whole.length > EXCERPT_WIDTH ? Math.max(0, column - 1 - EXCERPT_WIDTH / 2) : 0
-  const end = start + EXCERPT_WIDTH
+  const start = characterAt(whole, whole.length > EXCERPT_WIDTH ? Math.max(0, column - 1 - EXCERPT_WIDTH / 2) : 0)
+  const end = characterAt(whole, start + EXCERPT_WIDTH)
   const lead = start > 0 ? '…' : ''
   // Control characters in the file must not drive the terminal.
   const shown = `${lead}${whole.slice(start, end)}${end < whole.length ? '…' : ''}`.replace(/(?!\t)\p{Cc}/gu, '\uFFFD')

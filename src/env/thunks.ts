@@ -30,9 +30,11 @@ interface Recipe {
   readonly name: string
   /** Its place among the thunks being forced, or -1. */
   depth: number
+  /** Set at once when the value is in: dropping the recipe, which follows, can fail for want of room. */
+  isSpent: boolean
 }
 
-/** While there is a recipe, `content` is the environment. Afterwards it is the value. */
+/** Until the recipe is spent, `content` is the environment. Afterwards it is the value. */
 interface ThunkFields extends Thunk {
   recipe: HeapHost<Recipe> | null
   content: Value
@@ -44,7 +46,9 @@ export function defineThunks(heap: Heap, cells: Cells, frames: Frames): Thunks {
 
   function create<E extends Value>(environment: E, compute: (environment: E) => Value, name = '(anonymous)'): Thunk {
     if (typeof compute !== 'function') throw new TypeError('A thunk takes an environment, and then a function.')
-    return heap.scope(() => type.create({ recipe: heap.host({ compute, name, depth: -1 }), content: environment }))
+    return heap.scope(() =>
+      type.create({ recipe: heap.host({ compute, name, depth: -1, isSpent: false }), content: environment }),
+    )
   }
 
   function evaluate(thunk: ThunkFields, recipe: Recipe): void {
@@ -53,7 +57,8 @@ export function defineThunks(heap: Heap, cells: Cells, frames: Frames): Thunks {
     try {
       forcing[depth] = recipe.name
       recipe.depth = depth
-      thunk.content = force(recipe.compute(thunk.content as never))
+      if (!recipe.isSpent) thunk.content = force(recipe.compute(thunk.content as never))
+      recipe.isSpent = true
       thunk.recipe = null
     } finally {
       recipe.depth = -1

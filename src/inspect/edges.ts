@@ -3,6 +3,7 @@
 // A walk reads raw memory. It makes no handle, changes no count and runs no slice, so nothing moves or dies under it.
 // Whatever a living object holds a count on is alive too.
 
+import { cutShort } from '../lifetime/text'
 import { ACYCLIC, LIST_GROUP, RECORD_GROUP, SET_GROUP } from '../lifetime/type-graph'
 import { pageOf } from '../memory/arena'
 import {
@@ -45,7 +46,11 @@ export interface Visitor {
 }
 
 /** A name or a string is cut to this many code units. */
-export const MOST_TEXT = 1024
+const MOST_TEXT = 1024
+
+export function textAt(store: Store, string: number): string {
+  return cutShort(store.strings.head(string, MOST_TEXT + 1), MOST_TEXT)
+}
 
 /** Storage has no kind. */
 export function kindOf(store: Store, address: number): Kind | undefined {
@@ -63,7 +68,7 @@ export function nameOf(store: Store, via: Via, label: Label): string | number {
   const { mem } = store
   const slot = label as number
   const tag = mem[slot + TAG]
-  if (tag === TAG_STRING) return store.strings.head(mem[slot], MOST_TEXT)
+  if (tag === TAG_STRING) return textAt(store, mem[slot])
   if (tag === TAG_OBJECT) return `${typeNameOf(store, mem[slot])} @${mem[slot]}`
   if (tag === TAG_BIGINT && store.strings.lengthOf(mem[slot]) > MOST_TEXT / 2) return '(a long bigint)'
   const key = store.readPrimitive(slot) as Exclude<ReturnType<Store['readPrimitive']>, object>

@@ -6,7 +6,7 @@
 import { isUnique } from '../storage/segments'
 import type { Store } from '../values/store'
 import { Census } from './census'
-import { eachHeld, type Holder, HOLDERS, kindOf, type Label, MOST_TEXT, nameOf, type Via, type Visitor } from './edges'
+import { eachHeld, type Holder, HOLDERS, kindOf, type Label, nameOf, textAt, type Via, type Visitor } from './edges'
 import { type Output, writeWhole } from './output'
 import { recorderOf } from './recorder'
 import { bytesOf } from './slots'
@@ -188,7 +188,7 @@ class Writer implements Visitor {
   private writeText(node: number): void {
     const { census, strings } = this
     const isBigint = census.bigints.has(node)
-    const name = isBigint ? strings.name('bigint') : strings.data(this.store.strings.head(node, MOST_TEXT))
+    const name = isBigint ? strings.name('bigint') : strings.data(textAt(this.store, node))
     this.writeNode(isBigint ? 'bigint' : 'string', name, node, census.bytesOfText(node), 0)
   }
 

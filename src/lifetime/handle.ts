@@ -1,6 +1,7 @@
 // What a handle is made of. Every key is a symbol, so that any string can name a struct's field.
 
 import type { Handle } from '../types'
+import { cutShort } from './text'
 
 export const ADDRESS = Symbol('address')
 export const BIRTH = Symbol('refheap stamp')
@@ -143,7 +144,7 @@ export function describe(value: unknown): string {
   if (isHandle(value)) return `a ${value[KIND].isFrozen ? 'frozen' : 'handle to'} ${value[KIND].name}`
   switch (typeof value) {
     case 'string':
-      return `the string ${JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value)}`
+      return `the string ${JSON.stringify(value.length > 40 ? `${cutShort(value, 40)}…` : value)}`
     case 'bigint':
       return BigInt.asIntN(128, value) === value ? `${value}n` : 'a bigint'
     case 'symbol':

@@ -15,6 +15,10 @@ import { Watches } from './watches'
 
 export type Settings = HeapOptions & { budget: number }
 
+const HOW_TO_KEEP =
+  'To keep an object, store it, retain it, or return it from its scope, alone or directly in an array or plain object: ' +
+  'a handle nested deeper, or in a Map, a Set or an instance, does not escape.'
+
 export abstract class Runtime implements Lender {
   readonly arena: Arena
   readonly mem: Int32Array
@@ -34,6 +38,7 @@ export abstract class Runtime implements Lender {
     this.watches = new Watches(this.mem, onError)
     this.pacer = new Pacer(this.arena, this.watches, (fn) => this.scopes.within(undefined, fn))
     this.roots = new Roots(this.mem, this.pacer, this.watches)
+    this.arena.advice = () => this.roots.advice()
     this.scopes = new Scopes(this.arena, this.pacer, this.roots, this)
   }
 
@@ -166,9 +171,7 @@ export abstract class Runtime implements Lender {
     if (this.arena.closed) throw disposedError(name)
     const history =
       this.watches.tracer?.history(handle) ?? 'Turn on new Heap({ debug: true }) to see where it was made and freed.'
-    throw new UseAfterFreeError(
-      `This ${name} has been freed. To keep an object, return it from its scope, store it or retain it. ${history}`,
-    )
+    throw new UseAfterFreeError(`This ${name} has been freed. ${HOW_TO_KEEP} ${history}`)
   }
 }
 

@@ -101,6 +101,8 @@ export class Arena {
   readonly limit: number
   /** Once closed, every bin is empty and every stamp is below its page's floor, so only slow paths need to ask. */
   closed = false
+  /** What the parts above can add to an error at the limit: sentences, each after a space. */
+  advice = (): string => ''
 
   constructor(requestedLimit: number | undefined, budget: number) {
     const { limit, mem } = reserveFor(requestedLimit)
@@ -192,7 +194,7 @@ export class Arena {
 
   limitError(): HeapLimitError {
     return new HeapLimitError(
-      `The heap cannot grow past its limit of ${this.limit} bytes. Release what is no longer needed, give each pass of a long loop its own scope, or raise the limit.`,
+      `The heap cannot grow past its limit of ${this.limit} bytes. Release what is no longer needed, give each pass of a long loop its own scope, or raise the limit.${this.advice()}`,
     )
   }
 }

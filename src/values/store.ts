@@ -70,6 +70,8 @@ function bigintOf(text: string): bigint {
  */
 export class Badge {
   readonly serial: number
+  /** No symbol can be cloned, and the error quotes it. So a handle cannot be posted or serialised as an empty object. */
+  readonly mark = Symbol('a refheap handle, which stays in its thread: send heap.toJS(handle)')
   readonly #store: Store
 
   constructor(store: Store) {
@@ -79,6 +81,11 @@ export class Badge {
 
   get store(): Store {
     return this.#store
+  }
+
+  /** JSON gets this far only through a spread handle. */
+  toJSON(): never {
+    throw new TypeError('Spreading a handle copies none of its contents. Spread heap.toJS(handle) instead.')
   }
 }
 

@@ -69,6 +69,7 @@ describe('run', () => {
     ['console.log(1)\r\n\tlet 1', /^<stdin>:2:6\n\tlet 1\n\t {4}\^\nSyntaxError: .*\n$/],
     ['console.log(1)\nclass A {}', /^<stdin>:2:1\nclass A {}\n\^\nUnsupportedSyntaxError: .*class.*\n$/i],
     [`${' '.repeat(500)}throw new TypeError("far")`, /^<stdin>:1:501\n… {50}throw .*\n {51}\^\nTypeError: far\n$/],
+    [`/*${'😀'.repeat(60)}*/ throw 1 //${'😀'.repeat(60)}`, /^<stdin>:1:126\n…😀+\*\/ throw 1 \/\/😀+…\n/u],
     ['function f() { f() } f()', /^<stdin>:1:\d+\n.*\n *\^\nRangeError: .*\n$/],
   ])('reports the fault in script %# with its place, and no stack', (source, report) => {
     const files = { 'bad.json': '{', 'latin.js': Buffer.from('"é"', 'latin1'), 'throws.js': '\n  missing' }

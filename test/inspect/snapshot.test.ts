@@ -191,3 +191,14 @@ describe('toDot', () => {
     expect(count(heap.toDot(heap.list(new Array(5000).fill(wide.get(0)))), / -> /g)).toBe(800)
   })
 })
+
+test('a long string or key is cut between characters', () => {
+  using heap = smallHeap()
+  const text = `${'a'.repeat(1023)}😀`
+  using item = heap.list()
+  using map = heap.map([[text, item]])
+  const { all, of } = snapshotOf(heap)
+  expect(all.filter(({ name }) => name.startsWith('aa')).map(({ name }) => name)).toEqual(['a'.repeat(1023)])
+  expect(namesOf(of(map))).toContainEqual(['property', 'a'.repeat(1023), 'HeapList'])
+  expect(heap.retainers(map.get(text)).every(({ name }) => `${name}`.isWellFormed())).toBe(true)
+})
