@@ -12,7 +12,7 @@ add_executable(shared_ptr_peer EXCLUDE_FROM_ALL bench/peers/shared_ptr.cc)
 set_target_properties(shared_ptr_peer PROPERTIES RUNTIME_OUTPUT_DIRECTORY "$<1:${CMAKE_BINARY_DIR}>")
 
 # The core under ASan and UBSan. Whatever links it is built the same way.
-file(GLOB core_sources CONFIGURE_DEPENDS native/core/*.cc)
+file(GLOB core_sources CONFIGURE_DEPENDS native/core/*.cc native/json/*.cc)
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
 add_library(core STATIC ${core_sources})
 set_target_properties(core PROPERTIES POSITION_INDEPENDENT_CODE ON)

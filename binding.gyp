@@ -10,6 +10,8 @@
         "native/core/heap.cc",
         "native/core/pages.cc",
         "native/core/verify.cc",
+        "native/json/scanner.cc",
+        "native/json/strings.cc",
       ],
       "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],
       "defines": ["NAPI_VERSION=8", "NAPI_CPP_EXCEPTIONS"],

@@ -15,6 +15,7 @@
 
 #include "core/heap.h"
 #include "core/verify.h"
+#include "json/scanner.h"
 #include "system.h"
 
 static_assert(std::endian::native == std::endian::little, "values are laid out for little-endian machines");
@@ -42,7 +43,12 @@ class Arguments {
   [[nodiscard]] bool flag(size_t index) const { return read(napi_get_value_bool, index); }
   [[nodiscard]] int32_t word(size_t index) const { return read(napi_get_value_int32, index); }
   [[nodiscard]] int64_t integer(size_t index) const { return read(napi_get_value_int64, index); }
-  [[nodiscard]] Core& core() const { return *static_cast<Core*>(read(napi_get_value_external, 0)); }
+  [[nodiscard]] Core& core() const { return external<Core>(); }
+
+  template <class Object>
+  [[nodiscard]] Object& external() const {
+    return *static_cast<Object*>(read(napi_get_value_external, 0));
+  }
 
   [[nodiscard]] Heap& heap() const {
     Heap* const heap = core().heap.get();
@@ -85,13 +91,18 @@ int32_t alignment_gap(const Arguments<1>& args) {
   return static_cast<int32_t>((PAGE_BYTES - past_boundary) % PAGE_BYTES);
 }
 
+template <class Object>
+Napi::Value owned_by_v8(Napi::Env env, std::unique_ptr<Object> object) {
+  const auto external = Napi::External<Object>::New(env, object.get(), [](Napi::Env, Object* dead) { delete dead; });
+  static_cast<void>(object.release());
+  return external;
+}
+
 Napi::Value open(const Arguments<3>& args) {
   auto core = std::make_unique<Core>();
   core->heap = std::make_unique<Heap>(Block(args.words(0)), discard_memory, args.integer(1), args.integer(2));
   core->memory = Napi::Persistent(args.value(0));
-  const auto external = Napi::External<Core>::New(args.env(), core.get(), [](Napi::Env, Core* dead) { delete dead; });
-  static_cast<void>(core.release());
-  return external;
+  return owned_by_v8(args.env(), std::move(core));
 }
 
 void close(const Arguments<1>& args) {
@@ -197,6 +208,15 @@ void read_totals(const Arguments<2>& args) {
   std::transform(totals.begin(), totals.end(), out.begin(), [](int64_t total) { return static_cast<double>(total); });
 }
 
+Napi::Value open_scanner(const Arguments<1>& args) {
+  return owned_by_v8(args.env(), std::make_unique<json::Scanner>());
+}
+
+void scan(const Arguments<6>& args) {
+  args.external<json::Scanner>().scan(args.array<uint8_t>(1, napi_uint8_array), args.integer(2), args.integer(3),
+                                      args.word(4), args.words(5));
+}
+
 template <class Result, size_t COUNT>
 napi_value call(Result (*body)(const Arguments<COUNT>&), napi_env env, napi_callback_info info) {
   const Arguments<COUNT> args(env, info);
@@ -249,6 +269,8 @@ Napi::Object init(Napi::Env /*env*/, Napi::Object exports) {
       method<hurry_collector>("hurryCollector"),
       method<read_totals>("readTotals"),
       method<verify_heap>("verify"),
+      method<open_scanner>("openScanner"),
+      method<scan>("scan"),
   });
   return exports;
 }

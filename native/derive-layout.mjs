@@ -1,26 +1,27 @@
-// Derives core/layout.h from src/memory/layout.ts. With --check, fails if the header is out of date.
+// Derives C++ headers from the TypeScript files that state their constants. With --check, fails if one is out of date.
 import { readFileSync, writeFileSync } from 'node:fs'
 
-const source = readFileSync(new URL('../src/memory/layout.ts', import.meta.url), 'utf8')
-const target = new URL('core/layout.h', import.meta.url)
-
-const constants = [...source.matchAll(/^export const (\w+) = ([^/\r\n]+)/gm)].map(
-  ([, name, value]) => `inline constexpr int32_t ${name} = ${value.trim()};`,
-)
-const header = `// Derived by native/derive-layout.mjs from src/memory/layout.ts, which explains every name. Do not edit.
+function derive(source, target, namespace) {
+  const text = readFileSync(new URL(`../${source}`, import.meta.url), 'utf8')
+  const constants = [...text.matchAll(/^export const (\w+) = ([^/\r\n]+)/gm)].map(
+    ([, name, value]) => `inline constexpr int32_t ${name} = ${value.trim()};`,
+  )
+  const header = `// Derived by native/derive-layout.mjs from ${source}, which explains every name. Do not edit.
 #pragma once
 
 #include <cstdint>
 
-namespace refheap {
+namespace ${namespace} {
 
 ${constants.join('\n')}
 
-}  // namespace refheap
+}  // namespace ${namespace}
 `
-
-const current = readFileSync(target, { encoding: 'utf8', flag: 'a+' }).replaceAll('\r\n', '\n')
-if (current !== header) {
-  if (process.argv.includes('--check')) throw new Error('native/core/layout.h is out of date: run npm run build')
-  writeFileSync(target, header)
+  const path = new URL(target, import.meta.url)
+  if (readFileSync(path, { encoding: 'utf8', flag: 'a+' }).replaceAll('\r\n', '\n') === header) return
+  if (process.argv.includes('--check')) throw new Error(`native/${target} is out of date: run npm run build`)
+  writeFileSync(path, header)
 }
+
+derive('src/memory/layout.ts', 'core/layout.h', 'refheap')
+derive('src/transfer/json/tape.ts', 'json/tape.h', 'refheap::json')

@@ -71,7 +71,7 @@ refresh({
   script: 'build:addon',
   flags: `--target ${process.versions.node}`, // whose headers to use: any Node can load the result
   tools: ['node-addon-api'],
-  inputs: ['binding.gyp', 'native/addon.cc', 'native/system.cc', 'native/system.h', 'native/core'],
+  inputs: ['binding.gyp', 'native/addon.cc', 'native/system.cc', 'native/system.h', 'native/core', 'native/json'],
   outputs: [`prebuilds/${process.platform}-${process.arch}`],
   // Where Node came with its headers, there is nothing to download.
   env: { JOBS: 'max', ...(existsSync(`${prefix}/include/node/node_api.h`) && { npm_config_nodedir: prefix }) },

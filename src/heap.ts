@@ -47,6 +47,16 @@ import { makeList } from './kinds/list'
 import { makeSet } from './kinds/set'
 import { isValue, Store } from './values/store'
 import { defineStruct } from './kinds/struct/struct'
+import { parse, readJSON } from './transfer/json/read'
+import { stringify, writeJSON } from './transfer/json/write'
+import type {
+  Parsed,
+  ReadJSONOptions,
+  StringifyOptions,
+  WriteJSONOptions,
+  JSONSource,
+  JSONTarget,
+} from './transfer/json/types'
 import { toJS, toJSON } from './transfer/to-js'
 import { Weak } from './kinds/weak'
 
@@ -141,6 +151,28 @@ export class Heap {
   toJS(value: Value): unknown {
     const store = this.#open()
     return isValue(value) && !isHandle(value) ? value : toJS(store, store.ours(value, "toJS's argument"))
+  }
+
+  /** What `from(JSON.parse(text))` gives, with no JavaScript object made on the way. Bytes are UTF-8 or UTF-16. */
+  parse<T = unknown>(source: string | ArrayBufferView | ArrayBufferLike): Parsed<T>
+  parse(source: unknown): unknown {
+    return parse(this.#store, source)
+  }
+
+  /** The same for a file or a stream of any size, in slices. The result belongs to the async scope that called. */
+  readJSON<T = unknown>(source: JSONSource, options?: ReadJSONOptions): Promise<Parsed<T>>
+  readJSON(source: unknown, options?: unknown): Promise<unknown> {
+    return readJSON(this.#store, source, options)
+  }
+
+  /** The text that `JSON.stringify` gives, at any depth. */
+  stringify(value: Value, options?: StringifyOptions): string {
+    return stringify(this.#store, value, options)
+  }
+
+  /** The same at any size, in slices. A file is written whole or not at all, and a stream is left open. */
+  writeJSON(target: JSONTarget, value: Value, options?: WriteJSONOptions): Promise<void> {
+    return writeJSON(this.#store, target, value, options)
   }
 
   /** Runs `fn`, and releases what it made, except for what it returns. */
@@ -283,6 +315,7 @@ export class Heap {
 
   #tidy(): Store {
     this.#open().scopes.tidy()
+    this.#store.valueStacks.tidy()
     return this.#open()
   }
 }

@@ -17,3 +17,4 @@ export type {
   StructType,
   Value,
 } from './types'
+export type { Parsed, ParsedRecord } from './transfer/json/types'

@@ -35,6 +35,7 @@ inline constexpr int32_t TAG_OBJECT = TAG_INT + 7;
 inline constexpr int32_t PIECE_LENGTH = 2048;
 inline constexpr int32_t MOST_KEYS = 64;
 inline constexpr int32_t MOST_KEY_LENGTH = 128;
+inline constexpr int32_t LONG_KEY = -1;
 inline constexpr int32_t OBJECTS = 2;
 inline constexpr int32_t WORDS = 3;
 inline constexpr int32_t QUEUE = 4;

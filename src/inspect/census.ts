@@ -7,7 +7,7 @@ import { HEADER_WORDS, TAG_BIGINT, TAG_OBJECT } from '../memory/layout'
 import type { Contents, Storage } from '../kinds/buffer/storage'
 import { isUnique } from '../storage/segments'
 import type { Store } from '../values/store'
-import { AddressSet, IntList } from './address-set'
+import { AddressSet, IntList } from '../memory/address-set'
 import { eachHeld, HOLDERS, kindOf, type Visitor, walk } from './edges'
 import { bytesOf, refsOf } from './slots'
 

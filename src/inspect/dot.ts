@@ -4,7 +4,7 @@ import { countOf } from '../lifetime/counts'
 import { describe } from '../lifetime/handle'
 import { TAG_OBJECT } from '../memory/layout'
 import type { Store } from '../values/store'
-import { AddressSet } from './address-set'
+import { AddressSet } from '../memory/address-set'
 import { type Label, nameOf, typeNameOf, type Via, type Visitor, walk } from './edges'
 
 const DEFAULT_NODES = 200

@@ -10,7 +10,7 @@ import type { Tracer } from '../lifetime/watches'
 import { AddressTable } from '../memory/address-table'
 import { CURSOR_SHIFT, DEAD, DEATHS, LOG_SIZE, QUEUE, STAMP, SWEEPING } from '../memory/layout'
 import type { Store } from '../values/store'
-import { IntList } from './address-set'
+import { IntList } from '../memory/address-set'
 import { currentSite, type Site } from './sites'
 import { eachCounted } from './slots'
 

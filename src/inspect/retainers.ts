@@ -3,7 +3,7 @@
 import { TAG_OBJECT } from '../memory/layout'
 import type { Retainer } from '../types'
 import type { Store } from '../values/store'
-import { AddressSet, IntList } from './address-set'
+import { AddressSet, IntList } from '../memory/address-set'
 import { eachHeld, type Holder, HOLDERS, nameOf, typeNameOf, type Visitor, walk } from './edges'
 import { recorderOf } from './recorder'
 import type { Site } from './sites'

@@ -21,8 +21,9 @@ function verifyStorage({ arena, watches }: Store): void {
 
 export function verify(store: Store): void {
   const tops = Int32Array.from(store.scopes.tops())
+  const roots = Int32Array.from([...store.roots.addresses, ...store.valueStacks.held()])
   try {
-    addon.verify(store.arena.core, store.roots.addresses, tops)
+    addon.verify(store.arena.core, roots, tops)
     verifyStorage(store)
   } catch (cause) {
     const message = `The heap is corrupt: ${(cause as Error).message}. This is a fault in refheap; please report it.`

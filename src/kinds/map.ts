@@ -24,7 +24,7 @@ function remove(handle: MapHandle, key: Value): boolean {
 }
 
 /** `link` is INITIAL only while nothing else can refer to the map. */
-export function put(handle: MapHandle, key: Value, value: Value, link: Link): void {
+function put(handle: MapHandle, key: Value, value: Value, link: Link): void {
   handle[HOME].pacer.attempt(set, handle, key, value, link)
 }
 

@@ -29,7 +29,7 @@ function checkedKey(key: unknown): string {
   return key
 }
 
-export function set(handle: RecordHandle, key: unknown, value: unknown, link: Link): void {
+function set(handle: RecordHandle, key: unknown, value: unknown, link: Link): void {
   setInRecord(handle[HOME], recordOf(handle), checkedKey(key), value, link)
 }
 

@@ -32,6 +32,11 @@ function startOutside<T>(start: () => T): T {
   return outside.runInAsyncScope(start)
 }
 
+/** Unlike an alarm, it keeps the process alive: someone is waiting. */
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => ((clock ??= realClock()) ?? timers).setImmediate(resolve))
+}
+
 /** Calls back once, between turns of the event loop. Its owner must hold it. */
 export class Alarm {
   /** False even after `after` or `atEndOfTurn` if refheap has so far seen only fake timers: set it again later. */

@@ -11,6 +11,7 @@ import { Pacer } from './pacer'
 import { Roots } from './roots'
 import { type Lender, NONE, Scopes } from './scopes'
 import { TypeGraph } from './type-graph'
+import { ValueStacks } from './value-stacks'
 import { Watches } from './watches'
 
 export type Settings = HeapOptions & { budget: number }
@@ -27,6 +28,7 @@ export abstract class Runtime implements Lender {
   readonly pacer: Pacer
   readonly roots: Roots
   readonly scopes: Scopes
+  readonly valueStacks: ValueStacks
   /** The OWNER of a borrowed handle that was read through no other. */
   readonly serial = nextSerial()
   private closing = false
@@ -40,6 +42,7 @@ export abstract class Runtime implements Lender {
     this.roots = new Roots(this.mem, this.pacer, this.watches)
     this.arena.advice = () => this.roots.advice()
     this.scopes = new Scopes(this.arena, this.pacer, this.roots, this)
+    this.valueStacks = new ValueStacks(this.arena, this.pacer)
   }
 
   /** A new handle to a living object. */

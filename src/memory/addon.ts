@@ -9,6 +9,11 @@ export interface Core {
   readonly [opaque]: true
 }
 
+/** The native half of a JSON parser. */
+export interface Scanner {
+  readonly [opaque]: 'scanner'
+}
+
 /** What native/addon.cc exports. native/core/heap.h says which of these are slices. */
 export interface Addon {
   /** Bytes from the start of `view` to the next page boundary. */
@@ -38,6 +43,9 @@ export interface Addon {
   hurryCollector(): void
   readTotals(core: Core, into: Float64Array): void
   verify(core: Core, roots: Int32Array, tops: Int32Array): void
+  openScanner(): Scanner
+  /** See src/transfer/json/tape.ts. */
+  scan(scanner: Scanner, window: Uint8Array, from: number, to: number, flags: number, tape: Int32Array): void
 }
 
 function load(): Addon {

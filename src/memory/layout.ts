@@ -60,6 +60,7 @@ export const TAG_OBJECT = TAG_INT + 7
 export const PIECE_LENGTH = 2048 // the code units of a string that one object holds
 export const MOST_KEYS = 64 // in a key list, which like records share
 export const MOST_KEY_LENGTH = 128 // of those keys
+export const LONG_KEY = -1 // among the bodies of keys, it stands for a longer one
 
 // Control words -----------------------------------------------------------------------------------------------------
 

@@ -1,162 +1,167 @@
-// A deep copy of JavaScript data into the heap. It is breadth first, so no depth overflows the stack.
+// A deep copy of JavaScript data into the heap. Getters and proxies may run any code between the builder's operations.
 
 import { types } from 'node:util'
 
-import { ADDRESS, describe, isHandle, isPlainObject, type Ref } from '../lifetime/handle'
-import { INITIAL, type Link, STORED } from '../lifetime/type-graph'
-import type { Value } from '../types'
-import { BigMap } from './big-map'
+import { ForeignHandleError } from '../errors'
 import { makeBuffer, typeOfView } from '../kinds/buffer/buffer'
-import { makeMap, type MapHandle, put } from '../kinds/map'
-import { makeRecord, type RecordHandle, set } from '../kinds/record'
-import { emptyList, type List, push } from '../kinds/list'
+import { timeOf } from '../kinds/date'
+import { maps } from '../kinds/map'
+import { sets } from '../kinds/set'
+import { describe, isHandle, isPlainObject } from '../lifetime/handle'
+import { INITIAL, type Link, STORED } from '../lifetime/type-graph'
+import type { ValueStack } from '../lifetime/value-stacks'
+import { TAG_OBJECT } from '../memory/layout'
+import { recordTables } from '../storage/record-entries'
+import type { Value } from '../types'
+import { arrayIndexOr, normalKey } from '../values/keys'
 import { isValue, type Store } from '../values/store'
+import { BigMap } from './big-map'
+import * as build from './builder'
+import { indexStep, ITEM_STEP, KEY_STEP, mapStep, MOST_STEPS_SHOWN, nameStep, showPath } from './paths'
+import { isAlienHandle, recordNames } from './record-like'
 
-/** How a value was reached: by an index, a property name, or as a map's key or value. */
-type Step = number | string | { readonly key: unknown; readonly isKey: boolean }
+type Form = 'list' | 'packed record' | 'table record' | 'map' | 'set'
 
-interface Visit {
-  readonly source: object
-  readonly copy: Ref
-  /** The property names of what becomes a record. */
-  readonly names: string[] | undefined
-  readonly parent: Visit | undefined
-  readonly step: Step
-}
+/** A container that is being filled. */
+class Frame {
+  /** How many of its values are in. */
+  done = 0
+  /** Of the entry under way. Only a second reference can close a cycle, so a tree is never the collector's business. */
+  link: Link = INITIAL
 
-const MOST_STEPS_SHOWN = 40
+  /** A map's `source` is its keys and values by turns, and a set's its items. */
+  constructor(
+    readonly parent: Frame | undefined,
+    readonly form: Form,
+    readonly source: object,
+    readonly names: string[] | undefined,
+    readonly length: number,
+  ) {}
 
-/** Built-in objects whose contents are not in their properties. */
-const OPAQUE_TESTS = [
-  types.isSet,
-  types.isDate,
-  types.isRegExp,
-  types.isPromise,
-  types.isWeakMap,
-  types.isWeakSet,
-  types.isAnyArrayBuffer,
-  types.isArrayBufferView,
-  types.isBoxedPrimitive,
-  types.isNativeError,
-  types.isGeneratorObject,
-  types.isMapIterator,
-  types.isSetIterator,
-]
-
-/** A class instance is flattened, unless it keeps its contents out of sight, as a URL or a WeakRef does. */
-function isRecordLike(source: object): boolean {
-  if (ADDRESS in source) return false
-  if (isPlainObject(source)) return true
-  return (
-    !OPAQUE_TESTS.some((test) => test(source)) && !(Symbol.toStringTag in source && Object.keys(source).length === 0)
-  )
-}
-
-function showStep(step: Step): string {
-  if (typeof step === 'number') return `[${step}]`
-  if (typeof step === 'string') return /^[A-Za-z_$][\w$]*$/.test(step) ? `.${step}` : `[${JSON.stringify(step)}]`
-  if (step.isKey) return '.keys()'
-  return `.get(${typeof step.key === 'string' ? JSON.stringify(step.key) : describe(step.key)})`
-}
-
-function pathTo(parent: Visit | undefined, step: Step): string {
-  const steps: Step[] = []
-  for (; parent !== undefined; { step, parent } = parent) steps.push(step)
-  const shown = steps.slice(0, MOST_STEPS_SHOWN).reverse().map(showStep).join('')
-  return steps.length > MOST_STEPS_SHOWN ? `value…${shown}` : `value${shown}`
+  step(): string {
+    const { done, names } = this
+    if (names !== undefined) return nameStep(names[done])
+    if (this.form === 'map') return done % 2 === 0 ? KEY_STEP : mapStep((this.source as unknown[])[done - 1])
+    return this.form === 'set' ? ITEM_STEP : indexStep(done)
+  }
 }
 
 class Importer {
-  private readonly copies = new BigMap<object, Ref>()
-  private readonly visits: Visit[] = []
-  /** Only a second reference to something can close a cycle, so a tree is never the collector's business. */
-  private link: Link = INITIAL
+  private readonly copies = new BigMap<object, number>()
+  private frame: Frame | undefined = undefined
 
-  constructor(private readonly store: Store) {}
+  constructor(
+    private readonly store: Store,
+    private readonly stack: ValueStack,
+  ) {}
 
-  run(root: unknown): Value {
-    const result = this.convert(root, undefined, 0)
-    for (const visit of this.visits) this.fill(visit)
-    return result
+  run(root: unknown): void {
+    this.push(root)
+    for (let frame = this.frame; frame !== undefined; frame = this.frame) {
+      if (frame.done < frame.length) {
+        this.pushNext(frame)
+        if (this.frame === frame) this.put(frame)
+      } else if ((this.frame = frame.parent) !== undefined) {
+        this.put(this.frame)
+      }
+    }
   }
 
-  /** Cuts every cycle, so that the copies die with their scope. */
-  undo(): void {
-    if (this.store.arena.closed) return
-    for (const { copy } of this.visits) (copy as List | MapHandle).clear()
+  private pushNext({ form, source, names, done }: Frame): void {
+    if (names === undefined) return this.push((source as unknown[])[done])
+    if (form === 'table record') this.push(arrayIndexOr(names[done]))
+    this.push((source as Record<string, unknown>)[names[done]])
   }
 
-  private convert(source: unknown, parent: Visit | undefined, step: Step): Value {
-    if (isValue(source)) return source
+  private put(frame: Frame): void {
+    const { store, stack } = this
+    const { form, link } = frame
+    const place = frame.done++
+    if (form === 'list') store.pacer.attempt(build.putItem, store, stack, place, link)
+    else if (form === 'packed record') build.putPacked(store, stack, place, link)
+    else if (form === 'map' && place % 2 === 0) return
+    else
+      store.pacer.attempt(
+        build.putEntry,
+        store,
+        stack,
+        form === 'map' ? maps : form === 'set' ? sets : recordTables,
+        link,
+      )
+    frame.link = INITIAL
+  }
+
+  /** A container is left open, as the innermost frame. */
+  private push(source: unknown): void {
+    const { store, stack } = this
+    if (isValue(source)) return store.pacer.attempt(build.pushValue, store, stack, source)
+    if (typeof source !== 'object') throw this.refusal(source)
     const known = this.copies.get(source)
-    if (known !== undefined) {
-      this.link = STORED
-      return known
+    if (known === undefined) {
+      this.pushNew(source)
+      this.copies.add(source, build.peek(stack))
+    } else {
+      ;(this.frame as Frame).link = STORED
+      build.pushAgain(store, stack, known, TAG_OBJECT)
     }
-    const copy = typeof source === 'object' ? this.begin(source, parent, step) : undefined
-    if (copy === undefined) {
-      const advice = 'Convert it first, or box it with heap.host().'
-      throw new TypeError(`The heap cannot store ${describe(source)}, found at ${pathTo(parent, step)}. ${advice}`)
-    }
-    this.copies.add(source, copy)
-    return copy
   }
 
-  private begin(source: object, parent: Visit | undefined, step: Step): Ref | undefined {
-    const { store } = this
-    const elementType = typeOfView(source)
-    if (elementType !== undefined) return makeBuffer(store, elementType, source)
-
-    let copy: Ref
-    let names: string[] | undefined
+  private pushNew(source: object): void {
+    const { store, stack } = this
     if (Array.isArray(source)) {
-      copy = emptyList(store, source.length)
-    } else if (!isPlainObject(source) && types.isMap(source)) {
-      copy = makeMap(store, undefined)
-    } else if (isRecordLike(source)) {
-      names = Object.keys(source)
-      copy = makeRecord(store, undefined)
-    } else {
-      return undefined
+      const { length } = source
+      store.pacer.attempt(build.openList, store, stack, length)
+      this.frame = new Frame(this.frame, 'list', source, undefined, length)
+    } else if (isPlainObject(source) || !this.pushBuiltIn(source)) {
+      const names = recordNames(source)
+      if (names === undefined) throw this.refusal(source)
+      const isPacked = store.pacer.attempt(build.openRecord, store, stack, names)
+      this.frame = new Frame(this.frame, isPacked ? 'packed record' : 'table record', source, names, names.length)
     }
-    this.visits.push({ source, copy, names, parent, step })
-    return copy
   }
 
-  private fill(visit: Visit): void {
-    const { source, copy, names } = visit
-    if (names !== undefined) {
-      for (const name of names) {
-        const value = this.convert((source as Record<string, unknown>)[name], visit, name)
-        this.store.pacer.attempt(set, copy as RecordHandle, name, value, this.link)
-      }
-    } else if (Array.isArray(source)) {
-      for (let index = 0; index < source.length; index++)
-        push(copy as List, this.convert(source[index], visit, index), this.link)
+  private pushBuiltIn(source: object): boolean {
+    const { store, stack } = this
+    const elementType = typeOfView(source)
+    if (elementType !== undefined) {
+      store.pacer.attempt(build.pushValue, store, stack, makeBuffer(store, elementType, source))
+    } else if (types.isDate(source)) {
+      store.pacer.attempt(build.pushDate, store, stack, timeOf(source))
+    } else if (types.isMap(source)) {
+      const items: unknown[] = []
+      for (const [key, value] of source) items.push(normalKey(key), value)
+      this.openTable('map', items, items.length / 2)
+    } else if (types.isSet(source)) {
+      const items = Array.from(source, normalKey)
+      this.openTable('set', items, items.length)
     } else {
-      for (const [key, value] of source as Map<unknown, unknown>) {
-        const storedKey = this.convert(key, visit, { key, isKey: true })
-        put(copy as MapHandle, storedKey, this.convert(value, visit, { key, isKey: false }), this.link)
-      }
+      return false
     }
+    return true
+  }
+
+  private openTable(form: 'map' | 'set', items: unknown[], size: number): void {
+    this.store.pacer.attempt(build.openTable, this.store, this.stack, form === 'map' ? maps : sets, size)
+    this.frame = new Frame(this.frame, form, items, undefined, items.length)
+  }
+
+  private refusal(source: unknown): Error {
+    const steps: string[] = []
+    let length = 0
+    for (let { frame } = this; frame !== undefined; frame = frame.parent) {
+      if (length++ < MOST_STEPS_SHOWN) steps.unshift(frame.step())
+    }
+    const path = showPath(steps, length)
+    if (typeof source === 'object' && source !== null && isAlienHandle(source)) {
+      const advice = "Copy it across with its own heap's toJS, or install refheap only once."
+      return new ForeignHandleError(`The handle at ${path} belongs to another installed copy of refheap. ${advice}`)
+    }
+    const advice = 'Convert it first, or box it with heap.host().'
+    return new TypeError(`The heap cannot store ${describe(source)}, found at ${path}. ${advice}`)
   }
 }
 
 export function from(store: Store, source: unknown): Value {
-  store.arena.assertOpen()
   if (isHandle(source)) return store.own(store.ours(source, 'The value'))
-  const importer = new Importer(store)
-  try {
-    return store.scopes.run(() => {
-      try {
-        return importer.run(source)
-      } catch (error) {
-        importer.undo()
-        throw error
-      }
-    })
-  } catch (error) {
-    store.pacer.finish(false)
-    throw error
-  }
+  return build.graph(store, (stack) => new Importer(store, stack).run(source))
 }

@@ -7,7 +7,7 @@ import { HEADER_WORDS, MOST_KEYS, ROLE_STORAGE, STAMP } from '../memory/layout'
 import { builtinType, sizeClasses } from '../memory/shapes'
 import type { Strings } from './strings'
 
-const COUNT = HEADER_WORDS
+export const COUNT = HEADER_WORDS
 const KEYS = COUNT + 2
 export const CACHE_LINES = 1024
 /** Up to this many names, comparing each is faster than hashing. */
@@ -60,6 +60,8 @@ export function lineOf(keys: number): number {
 
 /** Reads key lists, and remembers those read lately. */
 export class KeyLists {
+  /** Those made lately, once there are any: see transfer/key-sharing.ts. */
+  made: Int32Array | undefined = undefined
   private readonly decoded = new Array<Names>(CACHE_LINES).fill(NO_NAMES)
 
   constructor(

@@ -97,6 +97,8 @@ export class Store extends Runtime {
   readonly f64 = this.arena.f64
   readonly debug: boolean
   cowCopies = 0
+  /** Whether any struct type has one. */
+  hasWeakFields = false
 
   constructor(
     settings: Settings,

@@ -58,8 +58,8 @@ test('a struct comes out as an object, a host as its value and a closure as itse
 })
 
 test.each([
-  ['Set', new Set()],
-  ['Date', new Date()],
+  ['WeakSet', new WeakSet()],
+  ['URL', new URL('file:///')],
   ['RegExp', /a/],
   ['function', () => 1],
   ['symbol', Symbol('a')],
@@ -98,7 +98,8 @@ describe('values of another realm', () => {
     using list = heap.from(foreign('[[], {}, new Map([[1, 2]]), new Float32Array(2)]'))
     expect([HeapList, HeapRecord, HeapMap, HeapBuffer].every((guard, index) => guard.is(list.get(index)))).toBe(true)
     expect(heap.toJS(list)).toStrictEqual([[], {}, new Map([[1, 2]]), new Float32Array(2)])
-    for (const source of ['new Set()', 'new Date()', '/a/']) expect(() => heap.from(foreign(source))).toThrow(TypeError)
+    expect(roundTrip(foreign('[new Set([1]), new Date(5)]'))).toStrictEqual([new Set([1]), new Date(5)])
+    for (const source of ['new WeakSet()', '/a/']) expect(() => heap.from(foreign(source))).toThrow(TypeError)
   })
 
   test('serve as arguments and as results', () => {

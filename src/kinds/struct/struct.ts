@@ -25,7 +25,7 @@ import { INITIAL } from '../../lifetime/type-graph'
 import { HEADER_WORDS, MAX_TYPES, MIN_OBJECT_WORDS, ROLE_OBJECT } from '../../memory/layout'
 import { roundUpToEven, type Shape, type SlotType } from '../../memory/shapes'
 import type { Value } from '../../types'
-import { CODECS, type Field, REFERENCE, type Region } from './fields'
+import { CODECS, type Field, REFERENCE, type Region, WEAK } from './fields'
 import type { Kind, Store } from '../../values/store'
 import { type Access, compileAccess } from './compiler'
 
@@ -98,6 +98,7 @@ export class Struct implements Kind {
       Object.defineProperty(this.prototype, field.name, { ...this.access.accessors[index], enumerable: false })
     })
     settleShape(this.wrap(store, 0, 0, 0, BORROWED))
+    store.hasWeakFields ||= this.fields.some(({ codec }) => codec === WEAK)
     store.kinds[this.type.id] = this
   }
 

@@ -1,6 +1,6 @@
 // Collections that a walk over a whole heap can afford: neither holds a JavaScript value for each object.
 
-import { PAGE_SHIFT, PAGE_WORDS } from '../memory/layout'
+import { PAGE_SHIFT, PAGE_WORDS } from './layout'
 
 /** Addresses are even, so a cell of 32 bits covers 64 words. */
 const CELL_SHIFT = 6

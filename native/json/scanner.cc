@@ -1,0 +1,258 @@
+#include "scanner.h"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <stdexcept>
+#include <string_view>
+
+#include "decimal.h"
+
+namespace refheap::json {
+namespace {
+
+// A step may write a piece and a batch of keys.
+constexpr int MOST_STEP_WORDS = PIECE_LENGTH + MOST_KEYS * (2 + MOST_KEY_LENGTH / 2);
+static_assert(FIRST_CELL + 2 * MOST_STEP_WORDS < LEAST_TAPE_WORDS);
+
+constexpr size_t MOST_IDLE_ITEMS = 8192;
+constexpr int MOST_DIGITS = 19;  // that always fit in 64 bits
+constexpr int64_t HUGE_EXPONENT = int64_t{1} << 40;
+
+bool is_digit(Byte byte) { return byte >= '0' && byte <= '9'; }
+
+const Byte* read_digits(const Byte* at, uint64_t& digits) {
+  for (; is_digit(*at); ++at) digits = digits * 10 + (*at - '0');
+  return at;
+}
+
+template <class Item>
+void let_go_if_large(std::vector<Item>& items) {
+  if (items.capacity() > MOST_IDLE_ITEMS) items = std::vector<Item>();
+}
+
+}  // namespace
+
+void Scanner::scan(std::span<Byte> window, size_t from, size_t to, Word flags, std::span<Word> tape) {
+  if (from > to || to > window.size() || window.size() - to < WINDOW_SLACK || tape.size() < LEAST_TAPE_WORDS) {
+    throw std::out_of_range("the window or the tape is too small");
+  }
+  if ((flags & IS_FIRST) != 0) restart(flags);
+  std::fill_n(&window[to], WINDOW_SLACK, 0);
+  window_ = window.data();
+  at_ = window_ + from;
+  end_ = window_ + to;
+  out_ = &tape[FIRST_CELL];
+  out_limit_ = &tape[tape.size() - MOST_STEP_WORDS];
+  flags_ = flags;
+  line_start_ += static_cast<int64_t>(from);
+
+  Status status = GOING;
+  while (status == GOING && out_ < out_limit_) status = step();
+  report(status, tape);
+}
+
+void Scanner::restart(Word flags) {
+  due_ = (flags & HAS_LINES) != 0 ? LINE_DUE : VALUE_DUE;
+  level_ = {.first_key = 0, .waiting = 0, .after_value = END_DUE, .is_made = false};
+  outer_.clear();
+  keys_end_ = 0;
+  line_ = 1;
+  line_start_ = 0;
+  follows_return_ = false;
+  let_go_if_large(outer_);
+  let_go_if_large(keys_);
+}
+
+void Scanner::report(Status status, std::span<Word> tape) {
+  line_start_ -= at_ - window_;
+  const std::array<double, 2> position{static_cast<double>(line_), static_cast<double>(1 - line_start_)};
+  tape[STATUS] = status;
+  tape[STOPPED_AT] = static_cast<Word>(at_ - window_);
+  tape[TAPE_END] = static_cast<Word>(out_ - tape.data());
+  tape[HELD_WORDS] = static_cast<Word>(std::min<size_t>(INT32_MAX, 2 * outer_.size() + keys_end_));
+  std::memcpy(&tape[LINE], position.data(), sizeof position);
+  if (status > HUNGRY) restart(flags_);
+}
+
+inline Status Scanner::step() {
+  if (due_ >= QUOTE_DUE) return due_ == QUOTE_DUE ? continue_string() : join();
+  if (*at_ <= ' ') {
+    if (const Status status = skip_space(); status != GOING) return status;
+  }
+  const Byte byte = *at_;
+  switch (due_) {
+    case LINE_DUE:
+      if (level_.waiting == LIST_BATCH) emit_items();
+      return value();
+    case FIRST_ITEM_DUE:
+      return byte == ']' ? close() : value();
+    case VALUE_DUE:
+    case ITEM_DUE:
+      return value();
+    case FIRST_KEY_DUE:
+      if (byte == '}') return close();
+      [[fallthrough]];
+    case KEY_DUE:
+      return byte == '"' ? key() : unexpected();
+    case COLON_DUE:
+      return byte == ':' ? end_key() : unexpected();
+    case ITEM_END_DUE:
+      return byte == ']' ? close() : byte == ',' ? comma() : unexpected();
+    case ENTRY_END_DUE:
+      return byte == '}' ? close() : byte == ',' ? comma() : unexpected();
+    default:
+      return unexpected();
+  }
+}
+
+// Lines end as in an editor: at a line feed, a carriage return, or the two together.
+Status Scanner::skip_space() {
+  for (;; ++at_) {
+    while (*at_ == ' ' || *at_ == '\t') ++at_;
+    if (*at_ != '\n' && *at_ != '\r') return at_ == end_ ? end_text() : GOING;
+    if ((flags_ & HAS_LINES) != 0) {
+      if (due_ != END_DUE && due_ != LINE_DUE) return due_;
+      due_ = LINE_DUE;
+    }
+    if (*at_ == '\r' || !follows_return_ || at_ - window_ != line_start_) ++line_;
+    follows_return_ = *at_ == '\r';
+    line_start_ = at_ - window_ + 1;
+  }
+}
+
+Status Scanner::end_text() {
+  if ((flags_ & IS_LAST) == 0) return HUNGRY;
+  if (due_ != END_DUE && due_ != LINE_DUE) return due_;
+  if ((flags_ & HAS_LINES) != 0) emit_items();
+  return DONE;
+}
+
+// Bytes that are not text are the graver fault.
+Status Scanner::unexpected() {
+  const Byte* after = at_;
+  uint32_t code = 0;
+  const Status status = *at_ < 0x80 ? GOING : decode(after, code);
+  if (status == GOING) return due_;
+  return (flags_ & IS_LAST) != 0 ? UTF8_DUE : status;
+}
+
+// For a token that goes wrong. If it does so for want of more text, it is tried again from its start.
+Status Scanner::stop_at(const Byte* wrong, Status due) {
+  if (wrong == end_ && (flags_ & IS_LAST) == 0) return HUNGRY;
+  at_ = wrong;
+  return due;
+}
+
+inline Status Scanner::value() {
+  switch (*at_) {
+    case '"':
+      return string();
+    case '[':
+      return open(FIRST_ITEM_DUE, ITEM_END_DUE);
+    case '{':
+      return open(FIRST_KEY_DUE, ENTRY_END_DUE);
+    case 't':
+      return literal(std::string_view("true"), 1, TAG_BOOLEAN);
+    case 'f':
+      return literal(std::string_view("false"), 0, TAG_BOOLEAN);
+    case 'n':
+      return literal(std::string_view("null"), 0, TAG_NULL);
+    default:
+      return *at_ == '-' || is_digit(*at_) ? number() : unexpected();
+  }
+}
+
+inline Status Scanner::literal(std::span<const char> spelling, Word payload, Word tag) {
+  if (std::memcmp(at_, spelling.data(), spelling.size()) != 0) [[unlikely]] {
+    const Byte* const wrong = std::mismatch(spelling.begin(), spelling.end(), at_).second;
+    return wrong == end_ ? stop_at(wrong, due_) : due_;
+  }
+  at_ += spelling.size();
+  emit(payload, tag);
+  return end_value();
+}
+
+inline Status Scanner::number() {
+  const bool is_negative = *at_ == '-';
+  const Byte* first = at_ + (is_negative ? 1 : 0);
+  uint64_t digits = 0;
+  const Byte* at = *first == '0' ? first + 1 : read_digits(first, digits);
+  if (at == first) return stop_at(at, DIGIT_DUE);
+
+  int64_t exponent = 0;
+  if (*at == '.') {
+    const Byte* const fraction = at + 1;
+    at = read_digits(fraction, digits);
+    if (at == fraction) return stop_at(at, DIGIT_DUE);
+    exponent = fraction - at;
+  }
+  if (at - first > MOST_DIGITS) {
+    while (first < at && (*first == '0' || *first == '.')) ++first;
+  }
+  const bool fits = at - first <= MOST_DIGITS;
+
+  if (*at == 'e' || *at == 'E') {
+    const int sign = *++at == '-' ? -1 : 1;
+    if (*at == '-' || *at == '+') ++at;
+    if (!is_digit(*at)) return stop_at(at, DIGIT_DUE);
+    int64_t power = 0;
+    for (; is_digit(*at); ++at) power = std::min(HUGE_EXPONENT, power * 10 + (*at - '0'));
+    exponent += sign * power;
+  }
+  if (at == end_ && (flags_ & IS_LAST) == 0) return HUNGRY;
+
+  if (const auto size = fits ? nearest_double(digits, exponent) : std::nullopt) {
+    emit_number(is_negative ? -*size : *size);
+  } else {
+    emit(static_cast<Word>(at_ - window_), OP_NUMBER);
+    *out_++ = static_cast<Word>(at - window_);
+  }
+  at_ = at;
+  return end_value();
+}
+
+// As Store.putNumber stores it.
+inline void Scanner::emit_number(double number) {
+  const auto whole = static_cast<Word>(std::clamp<double>(number, INT32_MIN, INT32_MAX));
+  const auto bits = std::bit_cast<uint64_t>(number);
+  if (std::bit_cast<uint64_t>(static_cast<double>(whole)) == bits) return emit(whole, TAG_INT);
+  emit(static_cast<Word>(bits), static_cast<Word>(bits >> 32));
+}
+
+inline Status Scanner::open(Status due, Status after_value) {
+  outer_.push_back(level_);
+  level_ = {static_cast<uint32_t>(keys_end_), 0, static_cast<uint8_t>(after_value), false};
+  due_ = due;
+  ++at_;
+  return GOING;
+}
+
+inline Status Scanner::close() {
+  if (*at_++ == ']') {
+    emit_items();
+  } else {
+    emit_entries(true);
+  }
+  level_ = outer_.back();
+  outer_.pop_back();
+  return end_value();
+}
+
+void Scanner::emit_items() {
+  emit(level_.waiting, level_.is_made ? OP_ITEMS : OP_LIST);
+  level_.waiting = 0;
+  level_.is_made = true;
+}
+
+void Scanner::emit_entries(bool is_last) {
+  const size_t words = keys_end_ - level_.first_key;
+  emit(level_.waiting, level_.is_made ? OP_ENTRIES : is_last ? OP_RECORD : OP_RECORD_START);
+  *out_++ = static_cast<Word>(words);
+  out_ = std::copy_n(keys_.begin() + level_.first_key, words, out_);
+  keys_end_ = level_.first_key;
+  level_.waiting = 0;
+  level_.is_made = true;
+}
+
+}  // namespace refheap::json

@@ -1,0 +1,122 @@
+// Turns JSON in UTF-8, a window at a time, into a tape for the builder. src/transfer/json/tape.ts describes the tape.
+//
+// It checks the grammar, converts numbers, and writes strings as the heap holds them. It knows nothing else of the
+// heap. A window may end anywhere: a string is kept as far as it goes, and any other token is left for the next window.
+// A zero after the text stops every loop, so only a loop that has stopped asks whether the text has ended.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "../core/layout.h"
+#include "tape.h"
+
+namespace refheap::json {
+
+using Word = int32_t;
+using Byte = uint8_t;
+using Status = int32_t;
+
+class Scanner {
+ public:
+  // Scans window[from, to) until that is used up, the tape is full, or the text is done or wrong.
+  void scan(std::span<Byte> window, size_t from, size_t to, Word flags, std::span<Word> tape);
+
+ private:
+  // An open container. Its values wait on the builder's stack, and its keys in keys_, until it closes or has a batch.
+  struct Level {
+    uint32_t first_key;
+    uint16_t waiting;
+    uint8_t after_value;  // ITEM_END_DUE, ENTRY_END_DUE, or at the top END_DUE
+    bool is_made;
+  };
+
+  void restart(Word flags);
+  void report(Status status, std::span<Word> tape);
+  Status step();
+  Status skip_space();
+  Status end_text();
+  Status unexpected();
+  Status stop_at(const Byte* wrong, Status due);
+
+  Status value();
+  Status literal(std::span<const char> spelling, Word payload, Word tag);
+  Status number();
+  Status open(Status due, Status after_value);
+  Status close();
+  Status end_value();
+  Status comma();
+  void emit(Word payload, Word tag);
+  void emit_number(double number);
+  void emit_items();
+  void emit_entries(bool is_last);
+
+  // In strings.cc.
+  Status key();
+  Status string();
+  Status begin_string(bool is_key);
+  Status continue_string();
+  Status escape();
+  Status character();
+  Status decode(const Byte*& at, uint32_t& code) const;
+  Status end_string();
+  Status end_key();
+  Status join();
+  Word* room_for_key();
+  void emit_text();
+  void emit_piece(int length);
+
+  // Of this call.
+  const Byte* window_ = nullptr;
+  const Byte* at_ = nullptr;
+  const Byte* end_ = nullptr;
+  Word* out_ = nullptr;
+  Word* out_limit_ = nullptr;  // any one step fits between here and the end of the tape
+  Word flags_ = 0;
+
+  Status due_ = VALUE_DUE;
+  Level level_{};
+  std::vector<Level> outer_;
+  std::vector<Word> keys_;  // bodies, up to keys_end_
+  size_t keys_end_ = 0;
+
+  // The string that is being read the slow way: its full pieces are on the tape already.
+  std::array<uint16_t, PIECE_LENGTH + 8> units_{};
+  int length_ = 0;
+  int64_t pieces_ = 0;
+  bool is_key_ = false;
+
+  // The column of a byte is its offset from window_, less line_start_. A character of n bytes adds n - 1 to that.
+  int64_t line_ = 1;
+  int64_t line_start_ = 0;
+  bool follows_return_ = false;  // the line began after a carriage return
+};
+
+inline void Scanner::emit(Word payload, Word tag) {
+  out_[0] = payload;
+  out_[TAG] = tag;
+  out_ += 2;
+}
+
+// Taking a comma here saves a step.
+inline Status Scanner::end_value() {
+  ++level_.waiting;
+  due_ = level_.after_value;
+  return *at_ == ',' && due_ != END_DUE ? comma() : GOING;
+}
+
+inline Status Scanner::comma() {
+  ++at_;
+  if (due_ == ITEM_END_DUE) {
+    if (level_.waiting == LIST_BATCH) emit_items();
+    due_ = ITEM_DUE;
+  } else {
+    if (level_.waiting == MOST_KEYS) emit_entries(false);
+    due_ = KEY_DUE;
+  }
+  return GOING;
+}
+
+}  // namespace refheap::json

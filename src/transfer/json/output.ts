@@ -1,0 +1,225 @@
+// JSON's tokens as UTF-8, spelt as `JSON.stringify` spells them.
+
+import { Buffer } from 'node:buffer'
+
+import { FORM } from '../../values/pieces'
+
+const QUOTE = 0x22
+const BACKSLASH = 0x5c
+const MINUS = 0x2d
+const POINT = 0x2e
+const ZERO = 0x30
+/** `\uXXXX` */
+const MOST_UNIT_BYTES = 6
+const MOST_NUMBER_BYTES = 32
+
+/** Whether any of four Latin-1 units is a quote, a backslash, a control character or past ASCII. */
+function needsCare(word: number): boolean {
+  const stops = ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101) | (word - 0x20202020) | word
+  return (stops & 0x80808080) !== 0
+}
+
+export class Output {
+  used = 0
+  private bytes: Buffer
+  private view: DataView
+  private isAscii = true
+  /** A high surrogate whose partner may begin the next piece, or 0. */
+  private high = 0
+
+  constructor(private readonly size: number) {
+    this.bytes = Buffer.allocUnsafeSlow(size)
+    this.view = new DataView(this.bytes.buffer)
+  }
+
+  /** Empties it. The bytes are good until the next write. */
+  takeBytes(): Buffer {
+    const bytes = this.bytes.subarray(0, this.used)
+    this.empty()
+    return bytes
+  }
+
+  takeText(): string {
+    const text = this.bytes.toString(this.isAscii ? 'latin1' : 'utf8', 0, this.used)
+    this.empty()
+    return text
+  }
+
+  /** Forgets what a failed write left. */
+  reset(): void {
+    this.empty()
+    this.high = 0
+  }
+
+  byte(byte: number): void {
+    this.reserve(1)
+    this.bytes[this.used++] = byte
+  }
+
+  ascii(text: string): void {
+    this.reserve(text.length)
+    const { bytes, used } = this
+    for (let index = 0; index < text.length; index++) bytes[used + index] = text.charCodeAt(index)
+    this.used = used + text.length
+  }
+
+  /** Text that is JSON already. */
+  verbatim(text: string): void {
+    this.reserve(3 * text.length)
+    const written = this.bytes.write(text, this.used)
+    this.isAscii &&= written === text.length
+    this.used += written
+  }
+
+  repeat(indent: string, times: number): void {
+    let seen = 0
+    for (let index = 0; index < indent.length; index++) seen |= indent.charCodeAt(index)
+    if (seen >= 0x80) this.verbatim(indent.repeat(times))
+    else for (; times > 0; times--) this.ascii(indent)
+  }
+
+  integer(value: number): void {
+    this.reserve(MOST_NUMBER_BYTES)
+    if (value < 0) this.bytes[this.used++] = MINUS
+    this.whole(Math.abs(value) >>> 0)
+  }
+
+  /** Two decimals of up to 15 digits are never the same double. So if one gives this double back, it is the shortest. */
+  number(value: number): void {
+    const size = Math.abs(value)
+    const scale = size < 1e6 ? 1e9 : 1e6
+    const scaled = Math.round(size * scale)
+    if (!(size >= 1e-6 && size < 1e9 && scaled / scale === size)) {
+      return this.ascii(size < Infinity ? String(value) : 'null')
+    }
+    this.reserve(MOST_NUMBER_BYTES)
+    const { bytes } = this
+    const whole = size >>> 0
+    const fraction = (scaled - whole * scale) >>> 0
+    if (value < 0) bytes[this.used++] = MINUS
+    this.whole(whole)
+    if (fraction === 0) return
+    bytes[this.used++] = POINT
+    this.digits(fraction, size < 1e6 ? 9 : 6)
+    while (bytes[this.used - 1] === ZERO) this.used--
+  }
+
+  string(text: string): void {
+    this.byte(QUOTE)
+    this.reserve(MOST_UNIT_BYTES * text.length)
+    for (let index = 0; index < text.length; index++) this.unit(text.charCodeAt(index))
+    this.endString()
+  }
+
+  beginString(): void {
+    this.byte(QUOTE)
+  }
+
+  /** One piece of a string in the heap. */
+  piece(mem: Int32Array, piece: number): void {
+    const form = mem[piece + FORM]
+    const length = form >> 1
+    let at = piece + FORM + 1
+    this.reserve(MOST_UNIT_BYTES * (length + 1))
+    if ((form & 1) !== 0) {
+      for (let index = 0; index < length; index++) this.unit((mem[at + (index >> 1)] >>> (index << 4)) & 0xffff)
+      return
+    }
+    if (this.high !== 0) this.loneHigh()
+    const { view } = this
+    let { used } = this
+    for (let left = length; left > 0; left -= 4) {
+      const word = mem[at++]
+      const count = left < 4 ? left : 4
+      if (needsCare(left < 4 ? word | (0x20202020 << (left << 3)) : word)) {
+        used = this.fourUnits(used, word, count)
+      } else {
+        view.setInt32(used, word, true)
+        used += count
+      }
+    }
+    this.used = used
+  }
+
+  endString(): void {
+    if (this.high !== 0) this.loneHigh()
+    this.byte(QUOTE)
+  }
+
+  private empty(): void {
+    this.used = 0
+    this.isAscii = true
+    if (this.bytes.length > this.size) this.resize(this.size)
+  }
+
+  private reserve(bytes: number): void {
+    if (this.used + bytes > this.bytes.length) this.resize(2 * this.used + bytes)
+  }
+
+  private resize(size: number): void {
+    const bytes = Buffer.allocUnsafeSlow(size)
+    this.bytes.copy(bytes, 0, 0, this.used)
+    this.view = new DataView(bytes.buffer)
+    this.bytes = bytes
+  }
+
+  private whole(value: number): void {
+    let count = 1
+    for (let power = 10; power <= value; power *= 10) count++
+    this.digits(value, count)
+  }
+
+  private digits(value: number, count: number): void {
+    const { bytes, used } = this
+    for (let at = used + count - 1; at >= used; at--) {
+      const tens = (value / 10) >>> 0
+      bytes[at] = ZERO + value - tens * 10
+      value = tens
+    }
+    this.used = used + count
+  }
+
+  private fourUnits(used: number, word: number, count: number): number {
+    this.used = used
+    for (let index = 0; index < count; index++) this.unit((word >>> (index << 3)) & 0xff)
+    return this.used
+  }
+
+  /** Room has been reserved. */
+  private unit(unit: number): void {
+    if (this.high !== 0) {
+      if (unit >> 10 === 0xdc00 >> 10) return this.pair(unit)
+      this.loneHigh()
+    }
+    if (unit < 0x20 || unit === QUOTE || unit === BACKSLASH || unit >> 10 === 0xdc00 >> 10) this.escape(unit)
+    else if (unit < 0x80) this.bytes[this.used++] = unit
+    else if (unit >> 10 === 0xd800 >> 10) this.high = unit
+    else this.character(unit, unit < 0x800 ? 1 : 2)
+  }
+
+  private pair(low: number): void {
+    this.character(((this.high - 0xd7c0) << 10) | (low & 0x3ff), 3)
+    this.high = 0
+  }
+
+  private loneHigh(): void {
+    this.escape(this.high)
+    this.high = 0
+  }
+
+  private escape(unit: number): void {
+    this.ascii(ESCAPES[unit] ?? `\\u${unit.toString(16)}`)
+  }
+
+  private character(code: number, trailing: number): void {
+    const { bytes } = this
+    bytes[this.used++] = (0xff80 >> trailing) | (code >> (6 * trailing))
+    while (trailing-- > 0) bytes[this.used++] = 0x80 | ((code >> (6 * trailing)) & 0x3f)
+    this.isAscii = false
+  }
+}
+
+/** By code unit, up to the last that is not a surrogate and needs one. */
+const ESCAPES = Array.from({ length: BACKSLASH + 1 }, (_, unit) =>
+  JSON.stringify(String.fromCharCode(unit)).slice(1, -1),
+)

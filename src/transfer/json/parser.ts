@@ -1,0 +1,153 @@
+// JSON into the heap: the input fills a window, the addon scans that into a tape, and the builder runs the tape.
+
+import { Buffer } from 'node:buffer'
+
+import { HeapLimitError } from '../../errors'
+import type { ValueStack } from '../../lifetime/value-stacks'
+import { addon } from '../../memory/addon'
+import { TAG, TAG_STRING } from '../../memory/layout'
+import { bodyWordsOf } from '../../values/pieces'
+import type { Store } from '../../values/store'
+import * as build from '../builder'
+import { scanError } from './errors'
+import type { Input } from './input'
+import * as T from './tape'
+
+const WINDOW_BYTES = 64 * 1024
+/** What is run between two chances for the pacer. */
+const STRIDE_WORDS = 2048
+/** An unfinished number longer than this is not scanned again until it has doubled. */
+const LONG_TOKEN = 1024
+/** Open containers take memory outside the heap: this much is allowed under any limit. */
+const LEAST_HELD_BYTES = 2 ** 20
+
+/** What a parser works in. One is kept between parses. */
+class Workspace {
+  readonly scanner = addon.openScanner()
+  readonly window = Buffer.allocUnsafeSlow(WINDOW_BYTES + T.WINDOW_SLACK)
+  readonly tape = new Int32Array(2 * T.LEAST_TAPE_WORDS)
+  readonly keys: build.Keys = { words: this.tape, start: 0, end: 0, count: 0 }
+}
+
+let spare: Workspace | undefined
+
+export class Parser {
+  private readonly space = spare ?? new Workspace()
+  private window = this.space.window
+  /** The bytes of the window that are yet to be scanned. */
+  private from = 0
+  private to = 0
+  /** Scanning again is worth while once there are more of them than this. */
+  private enough = 0
+  private cell = 0
+  private status = T.HUNGRY
+  private flags: number
+
+  constructor(
+    private readonly store: Store,
+    private readonly stack: ValueStack,
+    private readonly input: Input,
+    hasLines: boolean,
+  ) {
+    spare = undefined
+    this.flags = T.IS_FIRST | (hasLines ? T.HAS_LINES : 0)
+  }
+
+  /** Does a window's work at most. False once it needs more input, or has left the whole value on the stack. */
+  work(): boolean {
+    if (this.status === T.HUNGRY && !this.refill()) return false
+    this.scan()
+    const { store, stack } = this
+    const { tape } = this.space
+    stack.reserve(tape[T.TAPE_END])
+    for (this.cell = T.FIRST_CELL; this.cell < tape[T.TAPE_END];) {
+      store.pacer.attempt(runStride, this)
+    }
+    if (4 * (tape[T.HELD_WORDS] + stack.top) > Math.max(store.arena.limit, LEAST_HELD_BYTES)) {
+      throw store.arena.limitError()
+    }
+    return this.status !== T.DONE
+  }
+
+  /** Lets another parser have the workspace. */
+  close(): void {
+    spare = this.space
+  }
+
+  /** At the limit, what has been run stays run: only an operation that fails at the start of a stride is refused. */
+  runStride(): void {
+    const first = this.cell
+    try {
+      this.run(Math.min(first + STRIDE_WORDS, this.space.tape[T.TAPE_END]))
+    } catch (error) {
+      if (!(error instanceof HeapLimitError) || this.cell === first) throw error
+    }
+  }
+
+  private refill(): boolean {
+    const { input } = this
+    if (this.from > 0) this.window.copyWithin(0, this.from, this.to)
+    this.to -= this.from
+    this.from = 0
+    while (!input.isEmpty && this.to <= this.enough) {
+      if (2 * this.to > this.window.length) this.window = Buffer.concat([this.window], 2 * this.window.length)
+      this.to = input.fill(this.window, this.to, this.window.length - T.WINDOW_SLACK)
+    }
+    return input.isExhausted || this.to > this.enough
+  }
+
+  private scan(): void {
+    const { scanner, tape } = this.space
+    const { input } = this
+    const flags = this.flags | (input.isExhausted ? T.IS_LAST : 0) | (input.hasText ? T.HAS_SURROGATES : 0)
+    addon.scan(scanner, this.window, this.from, this.to, flags, tape)
+    this.flags &= ~T.IS_FIRST
+    this.from = tape[T.STOPPED_AT]
+    this.status = tape[T.STATUS]
+    const left = this.to - this.from
+    this.enough = left > LONG_TOKEN ? 2 * left : left
+    if (this.status > T.DONE) throw this.error()
+  }
+
+  private run(end: number): void {
+    const { store, stack } = this
+    const { tape, keys } = this.space
+    for (let cell = this.cell; cell < end; this.cell = cell) {
+      const payload = tape[cell]
+      const tag = tape[cell + TAG]
+      cell += 2
+      if (tag <= TAG_STRING) {
+        stack.push(payload, tag)
+      } else if (tag === T.OP_TEXT) {
+        build.pushBody(store, stack, tape, cell, payload)
+        cell += bodyWordsOf(tape[cell])
+      } else if (tag === T.OP_LIST) {
+        build.closeList(store, stack, payload)
+      } else if (tag >= T.OP_RECORD) {
+        keys.count = payload
+        keys.start = cell + 1
+        cell = keys.end = keys.start + tape[cell]
+        if (tag === T.OP_ENTRIES) build.addEntries(store, stack, keys)
+        else build.closeRecord(store, stack, keys, tag === T.OP_RECORD)
+      } else if (tag === T.OP_ITEMS) {
+        build.addItems(store, stack, payload)
+      } else if (tag === T.OP_JOIN) {
+        build.joinStrings(store, stack)
+      } else {
+        build.pushValue(store, stack, Number(this.window.toString('latin1', payload, tape[cell++])))
+      }
+    }
+  }
+
+  private error(): Error {
+    const { tape } = this.space
+    const [line, column] = new Float64Array(tape.buffer, 4 * T.LINE, 2)
+    const [found = ''] = this.window.toString('utf8', this.from, Math.min(this.to, this.from + 4))
+    const isBlank = this.status === T.VALUE_DUE && tape[T.HELD_WORDS] === 0
+    return scanError(this.status, found, { line, column }, (this.flags & T.HAS_LINES) !== 0, isBlank)
+  }
+}
+
+function runStride(parser: Parser): void {
+  parser.runStride()
+}

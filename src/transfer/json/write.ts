@@ -1,0 +1,85 @@
+// `stringify` and `writeJSON`.
+
+import { constants } from 'node:buffer'
+
+import { familyOf } from '../../kinds/builtin'
+import { describe, isHandle } from '../../lifetime/handle'
+import type { Value } from '../../types'
+import { isValue, type Store } from '../../values/store'
+import { checkedOptions } from './options'
+import { Output } from './output'
+import { targetOf } from './targets'
+import { Turns } from './turns'
+import { SLICE_BYTES, Writer } from './writer'
+
+/** The step that fills a slice may pass its end. */
+const OUTPUT_BYTES = 2 * SLICE_BYTES
+const MOST_INDENT = 10
+
+let spare: Output | undefined
+
+function checkedValue(store: Store, value: unknown, method: string): Value {
+  store.arena.assertOpen()
+  if (isHandle(value)) return store.ours(value, method)
+  if (isValue(value)) return value
+  throw new TypeError(`${method} takes a handle or a primitive, not ${describe(value)}. Copy it in with heap.from().`)
+}
+
+/** As `JSON.stringify` takes it. */
+function indentOf(indent: number | string = ''): string {
+  if (typeof indent === 'string') return indent.slice(0, MOST_INDENT)
+  return indent >= 1 ? ' '.repeat(Math.min(indent, MOST_INDENT)) : ''
+}
+
+export function stringify(store: Store, value: unknown, options: unknown): string {
+  const indent = indentOf(checkedOptions('stringify', options, ['indent']).indent)
+  const root = checkedValue(store, value, 'stringify')
+  const out = spare ?? new Output(OUTPUT_BYTES)
+  spare = undefined
+  try {
+    return store.valueStacks.during((stack) => {
+      const writer = new Writer(store, stack, out, { indent, lines: false })
+      writer.begin(root)
+      let text = ''
+      for (let more = true; more;) {
+        more = writer.write()
+        const slice = out.takeText()
+        if (text.length + slice.length > constants.MAX_STRING_LENGTH) {
+          throw new RangeError('The JSON is longer than a string can be. Use writeJSON.')
+        }
+        text += slice
+      }
+      return text
+    })
+  } finally {
+    out.reset()
+    spare = out
+  }
+}
+
+export async function writeJSON(store: Store, to: unknown, value: unknown, options: unknown): Promise<void> {
+  const { indent, lines = false, signal } = checkedOptions('writeJSON', options, ['indent', 'lines', 'signal'])
+  const target = targetOf(to)
+  const root = checkedValue(store, value, 'writeJSON')
+  if (lines && familyOf(root) !== 'list') throw new TypeError(`JSON Lines are made of a list, not ${describe(root)}.`)
+  if (lines && indent !== undefined) throw new TypeError('JSON Lines have one value on a line, and take no indent.')
+  const turns = new Turns(signal)
+  turns.throwIfAborted()
+  await store.valueStacks.until((stack) => {
+    const out = new Output(OUTPUT_BYTES)
+    const writer = new Writer(store, stack, out, { indent: indentOf(indent), lines })
+    writer.begin(root)
+    writer.hold()
+    return target(async (put) => {
+      for (let more = true; more;) {
+        if (turns.isOver) await turns.pause()
+        turns.throwIfAborted()
+        store.arena.assertOpen()
+        more = writer.write()
+        writer.hold()
+        store.pacer.settle()
+        if (out.used > 0) await put(out.takeBytes())
+      }
+    }, turns)
+  })
+}
