@@ -86,7 +86,6 @@ class Arguments {
 };
 
 int32_t alignment_gap(const Arguments<1>& args) {
-  constexpr uintptr_t PAGE_BYTES = PAGE_WORDS * sizeof(Word);
   const uintptr_t past_boundary = reinterpret_cast<uintptr_t>(args.words(0).data()) % PAGE_BYTES;
   return static_cast<int32_t>((PAGE_BYTES - past_boundary) % PAGE_BYTES);
 }
@@ -119,6 +118,7 @@ int32_t define_type(const Arguments<6>& args) {
 
 void make_cyclic(const Arguments<2>& args) { args.heap().pages().make_cyclic(args.word(1)); }
 bool refill(const Arguments<2>& args) { return args.heap().refill(args.word(1)); }
+bool is_exhausted(const Arguments<2>& args) { return args.heap().pages().exhausted(args.word(1)); }
 bool charge(const Arguments<2>& args) { return args.heap().charge(args.integer(1)); }
 void absorb_rescued(const Arguments<1>& args) { args.heap().collector().absorb_rescued(); }
 void pay(const Arguments<1>& args) { args.heap().pay(); }
@@ -127,7 +127,7 @@ void unwind(const Arguments<3>& args) { args.heap().unwind(args.word(1), args.wo
 bool step(const Arguments<2>& args) { return args.heap().step(args.flag(1)); }
 bool finish(const Arguments<2>& args) { return args.heap().finish(args.flag(1)); }
 void empty_bins(const Arguments<1>& args) { args.heap().pages().empty_bins(); }
-int32_t take_surplus(const Arguments<1>& args) { return args.heap().pages().take_surplus(); }
+void survey_pages(const Arguments<1>& args) { args.heap().pacer().survey_by_clock(); }
 int32_t discard_pages(const Arguments<2>& args) { return args.heap().pages().discard_empty(args.word(1)); }
 void verify_heap(const Arguments<3>& args) { verify(args.heap(), args.words(1), args.words(2)); }
 
@@ -194,15 +194,16 @@ void hurry_collector(const Arguments<0>& args) {
 
 void read_totals(const Arguments<2>& args) {
   Heap& heap = args.heap();
-  const std::array<int64_t, 9> totals{heap.pages().external_bytes(),
-                                      heap.pages().resident_bytes(),
-                                      heap.pages().empty_pages(),
-                                      heap.peak_objects(),
-                                      heap.peak_bytes(),
-                                      heap.drain().freed(),
-                                      heap.drain().freed_in_cycles(),
-                                      heap.collector().rounds(),
-                                      heap.collector().survivor_bytes()};
+  const std::array<int64_t, 10> totals{heap.pages().external_bytes(),
+                                       heap.pages().resident_bytes(),
+                                       heap.pages().empty_pages(),
+                                       heap.peak_objects(),
+                                       heap.peak_bytes(),
+                                       heap.drain().freed(),
+                                       heap.drain().freed_in_cycles(),
+                                       heap.collector().rounds(),
+                                       100 * heap.collector().vain_work() / std::max<Work>(1, heap.collector().work()),
+                                       heap.mover().moved()};
   const auto out = args.array<double>(1, napi_float64_array);
   if (out.size() != totals.size()) throw std::invalid_argument("the wrong number of totals");
   std::transform(totals.begin(), totals.end(), out.begin(), [](int64_t total) { return static_cast<double>(total); });
@@ -254,6 +255,7 @@ Napi::Object init(Napi::Env /*env*/, Napi::Object exports) {
       method<define_type>("defineType"),
       method<make_cyclic>("makeCyclic"),
       method<refill>("refill"),
+      method<is_exhausted>("isExhausted"),
       method<charge>("charge"),
       method<absorb_rescued>("absorbRescued"),
       method<pay>("pay"),
@@ -262,7 +264,7 @@ Napi::Object init(Napi::Env /*env*/, Napi::Object exports) {
       method<step>("step"),
       method<finish>("finish"),
       method<empty_bins>("emptyBins"),
-      method<take_surplus>("takeSurplus"),
+      method<survey_pages>("surveyPages"),
       method<discard_pages>("discardPages"),
       method<discard_bytes>("discardBytes"),
       method<discard_later>("discardLater"),

@@ -20,6 +20,8 @@ using PageIndex = int32_t;
 using TypeId = int32_t;
 using Work = int64_t;  // references visited, or the like
 
+inline constexpr int64_t PAGE_BYTES = int64_t{PAGE_WORDS} * sizeof(Word);
+
 // Where an object keeps its references. See "Objects" in layout.ts.
 struct Shape {
   uint16_t refs;
@@ -44,17 +46,18 @@ struct Page {
   Word cyclic;
   Word next_dirty;
   Shape shape;
+  Word emptying;  // 1 + its place in the mover's pass, or 0
 
   // JavaScript reads nothing below.
-  Word role;
+  int16_t role;
+  int16_t review_at;  // freeing needs the slow path once `used` has fallen to this
   Word generation;
   Address free;
   Word used;
   Word carved;
   PageIndex next;  // in its type's list of pages with room
   PageIndex previous;
-  Word review_at;  // freeing needs the slow path once `used` has fallen to this
-  Word member;     // 1 + its place in the collector's round, or 0. A member page keeps its type.
+  Word member;  // 1 + its place in the collector's round, or 0. A member page keeps its type.
 
   [[nodiscard]] int capacity() const { return PAGE_WORDS / slot_words; }
 };
@@ -67,6 +70,7 @@ static_assert(offsetof(Page, group) == sizeof(Word) * PAGE_GROUP);
 static_assert(offsetof(Page, cyclic) == sizeof(Word) * PAGE_CYCLIC);
 static_assert(offsetof(Page, next_dirty) == sizeof(Word) * PAGE_NEXT_DIRTY);
 static_assert(offsetof(Page, shape) == sizeof(Word) * PAGE_SHAPE);
+static_assert(offsetof(Page, emptying) == sizeof(Word) * PAGE_EMPTYING);
 static_assert(BINS + MAX_TYPES * BIN_WORDS <= PAGE_TABLE);
 
 inline void prefetch(const void* line) {

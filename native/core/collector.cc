@@ -8,17 +8,27 @@
 namespace refheap {
 namespace {
 
-constexpr int SLOTS_PER_UNIT = 16;  // passing over a slot is that much cheaper than following a reference
-constexpr Work PAGE_COST = 64;      // of making or freeing a page's shadows
+constexpr int SLOTS_PER_UNIT = 16;   // passing over a slot is that much cheaper than following a reference
+constexpr int SHADOWS_PER_UNIT = 4;  // zeroed, in memory that the system may have yet to supply
+constexpr Work PAGE_COST = 64;       // of taking a page into the round, or letting it go
+
+// Every edge is followed twice: by Count, and then by Mark or Sweep.
+constexpr Work cost_of(int64_t objects, int64_t references) { return 6 * objects + 2 * references; }
 
 bool on_trial(Word stamp) { return stamp > 0 && (stamp & TRIAL) != 0; }
 
 }  // namespace
 
+Work Collector::most_work() const {
+  const CyclicTotals& cyclic = pages_.cyclic();
+  return cost_of(cyclic.objects, cyclic.references) + 2 * PAGE_COST * cyclic.pages;
+}
+
 void Collector::start() {
+  members_.reserve(pages_.cyclic().pages);
   unseeded_ = block_[DIRTY_PAGES];
   block_[DIRTY_PAGES] = 0;
-  survivor_words_ = 0;
+  survivor_words_ = work_ = useful_work_ = 0;
   ++rounds_;
   enter(Phase::Seed);
 }
@@ -39,34 +49,17 @@ Work Collector::run(Work budget) {
   if (phase_ == Phase::Count) count();
   if (phase_ == Phase::Mark) mark();
   if (phase_ == Phase::Sweep) sweep();
+  work_ += budget - budget_;
   return budget_;
-}
-
-// Empty pages are memory that the system has already supplied, so they are tried first.
-Collector::Shadow* Collector::borrow_shadows(size_t count) {
-  if (spare_.size() < count) {
-    if (!pages_.can_lend()) return nullptr;
-    PageIndex& borrowed = borrowed_.emplace_back();
-    borrowed = pages_.lend_empty();
-    spare_ = {&block_[borrowed << PAGE_SHIFT], PAGE_WORDS};
-  }
-  const std::span<Shadow> shadows = spare_.first(count);
-  spare_ = spare_.subspan(count);
-  std::fill(shadows.begin(), shadows.end(), OUTSIDE);
-  return shadows.data();
 }
 
 // Only Seed and Count allocate. If that throws, some edges go unsubtracted, which can only keep objects alive.
 void Collector::enrol(PageIndex index) {
   Page& page = block_.page(index);
-  MemberPage member{index, UINT32_MAX / page.slot_words + 1, borrow_shadows(page.capacity()), {}};
-  if (member.shadows == nullptr) {
-    member.allocated.resize(page.capacity(), OUTSIDE);
-    member.shadows = member.allocated.data();
-  }
-  members_.push_back(std::move(member));
+  static_assert(OUTSIDE == 0);
+  members_.push_back({index, UINT32_MAX / page.slot_words + 1, scratch_.take(page.capacity()).data()});
   page.member = static_cast<Word>(members_.size());
-  budget_ -= PAGE_COST;
+  budget_ -= PAGE_COST + page.capacity() / SHADOWS_PER_UNIT;
 }
 
 inline Collector::Shadow& Collector::shadow_of(Address object) {
@@ -169,14 +162,13 @@ inline void Collector::subtract(Address child) {
     if (shadow != OUTSIDE) return suspect(block_, child);
     if (!join(child, shadow)) return;
     --shadow;
-    uncounted_.push_back(child);
+    uncounted_.push(child);
   }
 }
 
 inline Address Collector::pop_uncounted() {
   for (; !uncounted_.empty() && budget_ > 0; --budget_) {
-    const Address object = uncounted_.back();
-    uncounted_.pop_back();
+    const Address object = uncounted_.pop();
     if (on_trial(block_.stamp(object))) return object;
   }
   return 0;
@@ -246,22 +238,21 @@ void Collector::sweep() {
     scan([&](Address object, Shadow shadow) -> Work {
       if (shadow != UNREFERENCED || !on_trial(block_.stamp(object))) return 0;
       block_.stamp(object) = ZOMBIE;
+      useful_work_ += cost_of(1, block_.page_of(object).shape.slots());
       return block_.each_edge(object, [&](Word& edge) { drain_.drop(std::exchange(edge, 0)); });
     });
     if (page_cursor_ == place) break;
-    MemberPage& member = members_[place];
-    member.allocated = std::vector<Shadow>();
-    block_.page(member.index).member = 0;
-    pages_.review(member.index);
-    budget_ = drain_.run(budget_ - PAGE_COST);  // while the page is in the cache
+    block_.page(members_[place].index).member = 0;
+    pages_.review(members_[place].index);
+    const Work for_queue = budget_ - PAGE_COST;
+    budget_ = drain_.run(for_queue);  // while the page is in the cache
+    work_ -= for_queue - budget_;     // which is not the round's own
   }
-  if (page_cursor_ == members_.size()) {
-    members_.clear();
-    for (const PageIndex index : borrowed_) pages_.take_back(index);
-    borrowed_.clear();
-    spare_ = {};
-    enter(Phase::Idle);
-  }
+  if (page_cursor_ < members_.size()) return;
+  uncounted_.forget();
+  if (!scratch_.clear(budget_)) return;
+  members_.clear();
+  enter(Phase::Idle);
 }
 
 }  // namespace refheap

@@ -23,24 +23,33 @@
 // piece, and a huge list is just many objects.
 #pragma once
 
-#include <deque>
+#include <algorithm>
 #include <vector>
 
 #include "block.h"
 #include "drain.h"
 #include "pages.h"
+#include "scratch.h"
 
 namespace refheap {
 
 class Collector {
  public:
-  Collector(Block block, Pages& pages, Drain& drain) : block_(block), pages_(pages), drain_(drain) {}
+  Collector(Block block, Pages& pages, Drain& drain)
+      : block_(block), pages_(pages), drain_(drain), scratch_(block, pages), uncounted_(scratch_) {}
 
   [[nodiscard]] bool running() const { return phase_ != Phase::Idle; }
   [[nodiscard]] bool has_candidates() const { return block_[DIRTY_PAGES] != 0; }
   [[nodiscard]] int64_t rounds() const { return rounds_; }
   // The size of what the last round visited in vain.
   [[nodiscard]] int64_t survivor_bytes() const { return survivor_words_ * 4; }
+  // The units that the round under way has used, or else the last one; and those of them that found no garbage.
+  [[nodiscard]] Work work() const { return work_; }
+  [[nodiscard]] Work vain_work() const { return std::max<Work>(0, work_ - useful_work_); }
+  // The size of a living graph that would have cost as much: a few survivors in many pages cost more than their size.
+  [[nodiscard]] int64_t vain_bytes() const { return std::max(survivor_bytes(), vain_work()); }
+  // What a round would use if every object that can be part of a cycle joined it.
+  [[nodiscard]] Work most_work() const;
 
   void start();
   // Advances the round, and returns what is left of the budget.
@@ -66,7 +75,6 @@ class Collector {
     PageIndex index;
     uint32_t reciprocal;  // of its slot size, scaled by 2^32
     Shadow* shadows;
-    std::vector<Shadow> allocated;  // holds them, unless a borrowed page does
   };
 
   void enter(Phase phase);
@@ -75,7 +83,6 @@ class Collector {
   void mark();
   void sweep();
 
-  Shadow* borrow_shadows(size_t count);
   void enrol(PageIndex index);
   Shadow& shadow_of(Address object);
   bool join(Address object, Shadow& shadow);
@@ -93,17 +100,18 @@ class Collector {
   Block block_;
   Pages& pages_;
   Drain& drain_;
+  Scratch scratch_;
   Phase phase_ = Phase::Idle;
   Word unseeded_ = 0;  // the dirty pages that this round has yet to visit
   std::vector<MemberPage> members_;
-  std::vector<PageIndex> borrowed_;
-  std::span<Shadow> spare_;  // what is left of the last borrowed page
-  size_t page_cursor_ = 0;   // in members_
+  size_t page_cursor_ = 0;  // in members_
   int slot_cursor_ = 0;
-  std::deque<Address> uncounted_;  // Count's worklist, beside the seeds
-  Address marked_ = 0;             // the head of Mark's
-  Work budget_ = 0;                // what is left of this slice
+  AddressStack uncounted_;  // Count's worklist, beside the seeds
+  Address marked_ = 0;      // the head of Mark's
+  Work budget_ = 0;         // what is left of this slice
   int64_t survivor_words_ = 0;
+  Work work_ = 0;
+  Work useful_work_ = 0;
   int64_t rounds_ = 0;
 };
 

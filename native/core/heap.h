@@ -1,4 +1,4 @@
-// One heap's native half: the pages, the queue and the collector, and the pace at which they work.
+// One heap's native half: the pages, the queue, the collector and the mover, which work as the pacer says.
 #pragma once
 
 #include <algorithm>
@@ -6,6 +6,8 @@
 #include "block.h"
 #include "collector.h"
 #include "drain.h"
+#include "mover.h"
+#include "pacer.h"
 #include "pages.h"
 
 namespace refheap {
@@ -22,33 +24,34 @@ class Heap {
   void pay();
   void free_slice();
   void unwind(Address top, Address mark);
-  // Frees, or else advances the collector. Returns whether anything is queued or a round is unfinished.
+  // Frees, or else moves strings, collects or gives pages back. Returns whether there is more, a new round aside.
   bool step(bool may_start_round);
-  // The same without a budget. It returns early, with true, when DEATH_LOG is full.
+  // Frees all that is queued, and with `cycles` also collects and moves to the end. It returns early, with true, when
+  // DEATH_LOG is full.
   bool finish(bool cycles);
 
   [[nodiscard]] Block block() const { return block_; }
   [[nodiscard]] Pages& pages() { return pages_; }
   [[nodiscard]] const Drain& drain() const { return drain_; }
   [[nodiscard]] Collector& collector() { return collector_; }
+  [[nodiscard]] const Mover& mover() const { return mover_; }
+  [[nodiscard]] Pacer& pacer() { return pacer_; }
   [[nodiscard]] int64_t peak_objects() const { return std::max<int64_t>(peak_objects_, block_[OBJECTS]); }
   [[nodiscard]] int64_t peak_bytes() const { return std::max(peak_bytes_, pages_.bytes()); }
 
  private:
   void begin_slice();
-  void owe(int64_t allocated_bytes, Work work);
   Work collect(Work budget);
-  [[nodiscard]] bool has_work() const;
-  [[nodiscard]] bool round_is_due() const;
+  Work move(Work budget);
+  [[nodiscard]] bool wants_move() const { return mover_.running() || pacer_.move_is_worthwhile(); }
 
   Block block_;
   Pages pages_;
   Drain drain_;
   Collector collector_;
+  Mover mover_;
+  Pacer pacer_;
   Work budget_;
-  Work debt_ = 0;
-  int64_t allocated_bytes_ = 0;  // since the last round ended
-  int64_t least_bytes_ = 0;      // likewise
   int64_t peak_objects_ = 0;
   int64_t peak_bytes_ = 0;
 };

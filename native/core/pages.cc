@@ -2,13 +2,14 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace refheap {
 namespace {
 
-constexpr int64_t PAGE_BYTES = int64_t{PAGE_WORDS} * 4;
 constexpr PageIndex UNLISTED = -1;  // in Page::previous
 constexpr int SCOPE_RESERVE = 64;   // pages that only scopes may use, so that a full heap can still be emptied
+constexpr int OWN_REFILL_WORDS = 2048;
 
 uint64_t bit_of(PageIndex index) { return uint64_t{1} << (index % 64); }
 
@@ -55,25 +56,46 @@ Pages::Pages(Block block, Discard give_back, int64_t limit_bytes)
 
 TypeId Pages::define(const Type& type) {
   if (type.slot_words < MIN_OBJECT_WORDS || type.slot_words > MAX_OBJECT_WORDS || type.slot_words % 2 != 0 ||
-      type.shape.end() > type.slot_words || types() == MAX_TYPES) {
+      type.shape.end() > type.slot_words || (type.role == ROLE_MOVABLE && type.shape.slots() > 0) ||
+      types() == MAX_TYPES) {
     throw std::invalid_argument("the heap cannot hold such a type");
   }
   last_refill_words_.resize(types_.size() + 1);
+  const TypeId id = types();
   types_.push_back(type);
-  return types() - 1;
+  if (type.group != 0) types_by_group_.emplace(type.group, id);
+  if (type.role == ROLE_MOVABLE) movable_types_.push_back(id);
+  return id;
 }
 
 void Pages::make_cyclic(Word group) {
-  for (Type& type : types_) type.cyclic |= type.group == group;
-  for (PageIndex index = block_.first_page(); index < end_used_; ++index) {
-    if (block_.page(index).group == group) block_.page(index).cyclic = 1;
+  for (auto [entry, end] = types_by_group_.equal_range(group); entry != end; ++entry) {
+    Type& type = types_[entry->second];
+    type.cyclic = true;
+    for (PageIndex index = type.lowest; index <= type.highest; ++index) {
+      if (block_.page(index).group == group) set_cyclic(block_.page(index), true);
+    }
   }
+}
+
+void Pages::set_cyclic(Page& page, bool cyclic) {
+  const int change = (cyclic ? 1 : 0) - page.cyclic;
+  page.cyclic += change;
+  cyclic_.pages += change;
+  cyclic_.objects += change * page.capacity();
+  cyclic_.references += change * page.capacity() * page.shape.slots();
+}
+
+void Pages::add_free_slots(const Page& page, int count) {
+  spare_pages_ -= spare_pages(page.type);
+  types_[page.type].free_slots += count;
+  spare_pages_ += spare_pages(page.type);
 }
 
 // The limit is exact: slots that only wait in bins are taken back before anything is refused.
 int64_t Pages::room_for(int64_t wanted) {
-  if (limit_bytes_ - bytes() - binned_words_ * 4 < wanted) empty_bins();
-  return limit_bytes_ - bytes() - binned_words_ * 4;
+  if (room() - binned_words_ * 4 < wanted) empty_bins();
+  return room() - binned_words_ * 4;
 }
 
 bool Pages::charge(int64_t bytes) {
@@ -90,10 +112,10 @@ int Pages::refill(TypeId id, int words, int most_words) {
 
   int most_slots = std::max(1, most_words / type.slot_words);
   if (type.role != ROLE_SCOPE) {
-    const int64_t slot_bytes = int64_t{type.slot_words} * 4;
-    const int64_t room = room_for(slot_bytes) / slot_bytes;
-    if (room < 1) return 0;
-    most_slots = static_cast<int>(std::clamp<int64_t>(room / 8, 1, most_slots));  // leave other types their share
+    const int64_t size = int64_t{type.slot_words} * 4;
+    const int64_t fitting = room_for(size) / size;
+    if (fitting < 1) return 0;
+    most_slots = static_cast<int>(std::clamp<int64_t>(fitting / 8, 1, most_slots));  // leave other types their share
   }
   const PageIndex index = type.available != 0 ? type.available : open_page(id);
   if (index == 0) return 0;
@@ -107,6 +129,7 @@ int Pages::refill(TypeId id, int words, int most_words) {
   bin(id)[BIN_FREE] = reuse ? take_freed(page, slots) : carve(index, slots);
   bin(id)[BIN_STAMP] = page.generation;
   page.used += slots;
+  if (type.role == ROLE_MOVABLE) add_free_slots(page, -slots);
   if (page.used == page.capacity() || is_worn_out(page)) unlist(index);
 
   const int taken = slots * type.slot_words;
@@ -115,6 +138,16 @@ int Pages::refill(TypeId id, int words, int most_words) {
     binned_words_ += taken;
   }
   return taken;
+}
+
+Address Pages::allocate(TypeId id) {
+  Word& head = bin(id)[BIN_FREE];
+  if (head == 0 && refill(id, OWN_REFILL_WORDS, OWN_REFILL_WORDS) == 0) return 0;
+  const Address object = std::exchange(head, block_[head]);
+  block_[object] = ONE;
+  block_.stamp(object) = bin(id)[BIN_STAMP];
+  block_[WORDS] += types_[id].slot_words;
+  return object;
 }
 
 // Slots that have been used before need a stamp that none of them has had.
@@ -149,31 +182,36 @@ Address Pages::carve(PageIndex index, int slots) {
 
 int Pages::unused_pages() const { return empty_.size() + discarded_.size() + block_.end_page() - end_used_; }
 
-bool Pages::can_lend() const { return empty_.size() > 0 && unused_pages() > SCOPE_RESERVE; }
+bool Pages::exhausted(TypeId id) const {
+  return unused_pages() <= SCOPE_RESERVE && room() >= int64_t{types_.at(id).slot_words} * 4;
+}
 
-PageIndex Pages::lend_empty() {
+// The last eighth of the block is for objects: scratch memory can be had elsewhere.
+bool Pages::can_lend() const {
+  return unused_pages() > SCOPE_RESERVE + (empty_.size() > 0 ? 0 : block_.end_page() / 8);
+}
+
+// Empty pages are memory that the system has already supplied, so they go first.
+PageIndex Pages::take_unused() {
+  if (empty_.size() == 0) return discarded_.size() > 0 ? discarded_.take_lowest() : end_used_++;
   least_empty_ = std::min(least_empty_, empty_.size() - 1);
   return empty_.take_lowest();
 }
 
-PageIndex Pages::find_page(const Type& type) {
-  if (unused_pages() <= (type.role == ROLE_SCOPE ? 0 : SCOPE_RESERVE)) return 0;
-  if (empty_.size() > 0) return lend_empty();
-  if (discarded_.size() > 0) return discarded_.take_lowest();
-  return end_used_++;
-}
-
 PageIndex Pages::open_page(TypeId id) {
-  const Type& type = types_[id];
-  const PageIndex index = find_page(type);
-  if (index == 0) return 0;
+  Type& type = types_[id];
+  if (unused_pages() <= (type.role == ROLE_SCOPE ? 0 : SCOPE_RESERVE)) return 0;
+  const PageIndex index = take_unused();
+  type.lowest = std::min(type.lowest, index);
+  type.highest = std::max(type.highest, index);
   Page& page = block_.page(index);
   page.type = id;
   page.slot_words = type.slot_words;
   page.group = type.group;
-  page.cyclic = type.cyclic ? 1 : 0;
   page.shape = type.shape;
-  page.role = type.role;
+  page.role = static_cast<int16_t>(type.role);
+  set_cyclic(page, type.cyclic);
+  if (type.role == ROLE_MOVABLE) add_free_slots(page, page.capacity());
   page.generation += GENERATION_STEP;
   page.floor = page.generation;
   list(index);
@@ -196,7 +234,25 @@ void Pages::unlist(PageIndex index) {
   (page.previous != 0 ? block_.page(page.previous).next : types_[page.type].available) = page.next;
   if (page.next != 0) block_.page(page.next).previous = page.previous;
   page.previous = UNLISTED;
-  page.review_at = is_worn_out(page) ? 0 : page.capacity() - std::max(1, page.capacity() / 8);
+  const int relisted_at = page.capacity() - std::max(1, page.capacity() / 8);
+  page.review_at = static_cast<int16_t>(is_worn_out(page) ? 0 : relisted_at);
+}
+
+// The bin goes last: its slots may be all that the page has in use.
+void Pages::begin_emptying(PageIndex index, Word place) {
+  Page& page = block_.page(index);
+  if (page.previous != UNLISTED) unlist(index);
+  page.review_at = 0;
+  page.emptying = place;
+  ++emptying_pages_;
+  if (bin(page.type)[BIN_FREE] >> PAGE_SHIFT == index) empty_bin(page.type);
+}
+
+void Pages::end_emptying(PageIndex index) {
+  Page& page = block_.page(index);
+  page.emptying = 0;
+  --emptying_pages_;
+  if (!is_worn_out(page)) list(index);
 }
 
 void Pages::review(PageIndex index) {
@@ -213,7 +269,10 @@ void Pages::release(PageIndex index) {
   Page& page = block_.page(index);
   if (page.previous != UNLISTED) unlist(index);
   page.floor = page.generation + GENERATION_STEP;
-  page.slot_words = page.carved = page.free = page.group = page.cyclic = 0;
+  set_cyclic(page, false);
+  if (page.role == ROLE_MOVABLE) add_free_slots(page, -page.capacity());
+  if (page.emptying != 0) --emptying_pages_;
+  page.slot_words = page.carved = page.free = page.group = page.emptying = 0;
   if (is_worn_out(page)) {
     discard(index, 1);
     ++worn_out_;
@@ -222,17 +281,16 @@ void Pages::release(PageIndex index) {
   }
 }
 
-void Pages::empty_bins() {
-  for (TypeId id = 0; id < types(); ++id) {
-    Word& head = bin(id)[BIN_FREE];
-    while (head != 0) {
-      const Address slot = head;
-      head = block_[slot];
-      free(slot, block_.page_of(slot));
-    }
-    last_refill_words_[id] = 0;
+void Pages::empty_bin(TypeId id) {
+  for (Word& head = bin(id)[BIN_FREE]; head != 0;) {
+    const Address slot = std::exchange(head, block_[head]);
+    free(slot, block_.page_of(slot));
   }
-  binned_words_ = 0;
+  binned_words_ -= std::exchange(last_refill_words_[id], 0);
+}
+
+void Pages::empty_bins() {
+  for (TypeId id = 0; id < types(); ++id) empty_bin(id);
 }
 
 void Pages::discard(PageIndex first, int count) { give_back_(&block_[first << PAGE_SHIFT], count * PAGE_BYTES); }

@@ -4,6 +4,8 @@
 // its page. An empty page serves any type again.
 #pragma once
 
+#include <span>
+#include <unordered_map>
 #include <vector>
 
 #include "block.h"
@@ -19,7 +21,17 @@ struct Type {
   Word role = ROLE_OBJECT;
   Word group = 0;
   bool cyclic = false;
-  PageIndex available = 0;  // the head of its pages with room
+  PageIndex available = 0;       // the head of its pages with room
+  PageIndex lowest = MAX_PAGES;  // of the pages that it has ever had
+  PageIndex highest = 0;
+  int free_slots = 0;  // in its pages, if it is movable
+};
+
+// The pages whose types can be part of a cycle, and what they would hold if they were full.
+struct CyclicTotals {
+  int64_t pages = 0;
+  int64_t objects = 0;
+  int64_t references = 0;
 };
 
 // A set of pages that gives up its lowest or its highest quickly.
@@ -50,6 +62,9 @@ class Pages {
   // `most_words` is taken whole, which saves walking it.
   int refill(TypeId id, int words, int most_words);
 
+  // An object with a count of one and an undefined body, for the core's own use. 0 at the limit.
+  Address allocate(TypeId id);
+
   void free(Address object, Page& page) {
     block_[object] = page.free;
     block_.stamp(object) = 0;
@@ -61,6 +76,7 @@ class Pages {
     Page& page = block_.page(index);
     page.free = head;
     page.used -= count;
+    if (page.role == ROLE_MOVABLE) add_free_slots(page, count);
     if (page.used <= page.review_at) review(index);
   }
 
@@ -70,13 +86,25 @@ class Pages {
   // Counts memory held outside the block toward the limit. False, and nothing is counted, if it does not fit.
   bool charge(int64_t bytes);
 
-  // Lends an empty page as scratch memory. Its floor keeps every old handle out, whatever is written there.
-  PageIndex lend_empty();
+  // Keeps allocation out of a page of a movable type, until it is empty or `end_emptying`.
+  void begin_emptying(PageIndex index, Word place);
+  void end_emptying(PageIndex index);
+  [[nodiscard]] int emptying_pages() const { return emptying_pages_; }
+  [[nodiscard]] std::span<const TypeId> movable_types() const { return movable_types_; }
+  // How many pages fewer the movable types, or one of them, would need if they were packed.
+  [[nodiscard]] int spare_pages() const { return spare_pages_; }
+  [[nodiscard]] int spare_pages(TypeId id) const {
+    return types_[id].free_slots / (PAGE_WORDS / types_[id].slot_words);
+  }
+
+  // Lends an unused page as scratch memory. Its floor keeps every old handle out, whatever is written there.
+  PageIndex lend() { return take_unused(); }
   [[nodiscard]] bool can_lend() const;
   void take_back(PageIndex index) { empty_.insert(index); }
 
   // Gives the system up to `most` empty pages, and returns how many.
   int discard_empty(int most);
+  void discard(std::span<Word> words) const { give_back_(words.data(), words.size_bytes()); }
   // How many empty pages nobody has needed since the last call.
   int take_surplus();
   void empty_bins();
@@ -87,7 +115,13 @@ class Pages {
   [[nodiscard]] int empty_pages() const { return empty_.size(); }
   [[nodiscard]] int64_t resident_bytes() const;
   [[nodiscard]] int64_t external_bytes() const { return external_bytes_; }
-  [[nodiscard]] int64_t bytes() const { return int64_t{block_[WORDS]} * 4 + external_bytes_; }
+  [[nodiscard]] int64_t slot_bytes() const { return int64_t{block_[WORDS]} * 4; }
+  [[nodiscard]] int64_t bytes() const { return slot_bytes() + external_bytes_; }
+  [[nodiscard]] int64_t limit() const { return limit_bytes_; }
+  [[nodiscard]] int64_t room() const { return limit_bytes_ - bytes(); }
+  // Whether the block has no page left for an object that the limit has room for.
+  [[nodiscard]] bool exhausted(TypeId id) const;
+  [[nodiscard]] const CyclicTotals& cyclic() const { return cyclic_; }
   [[nodiscard]] TypeId types() const { return static_cast<TypeId>(types_.size()); }
   [[nodiscard]] Word* bin(TypeId id) const { return &block_[BINS + id * BIN_WORDS]; }
 
@@ -95,7 +129,10 @@ class Pages {
   [[nodiscard]] int unused_pages() const;
   int64_t room_for(int64_t wanted);
   PageIndex open_page(TypeId id);
-  PageIndex find_page(const Type& type);
+  PageIndex take_unused();
+  void set_cyclic(Page& page, bool cyclic);
+  void add_free_slots(const Page& page, int count);
+  void empty_bin(TypeId id);
   Address take_freed(Page& page, int slots);
   Address carve(PageIndex index, int slots);
   void list(PageIndex index);
@@ -108,6 +145,11 @@ class Pages {
   int64_t limit_bytes_;
   int64_t external_bytes_ = 0;
   std::vector<Type> types_;
+  std::unordered_multimap<Word, TypeId> types_by_group_;
+  std::vector<TypeId> movable_types_;
+  CyclicTotals cyclic_;
+  int spare_pages_ = 0;
+  int emptying_pages_ = 0;
   std::vector<int> last_refill_words_;
   int64_t binned_words_ = 0;  // the sum of the above: no less than what waits in the bins
   PageSet empty_;             // still resident

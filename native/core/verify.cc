@@ -71,6 +71,8 @@ class Verifier {
   void count_page(PageIndex index) {
     const Page& page = block_.page(index);
     require(free_list_length(page.free) == page.carved - page.used, "a page has lost a slot", index << PAGE_SHIFT);
+    require(page.emptying == 0 || pages_.bin(page.type)[BIN_FREE] >> PAGE_SHIFT != index,
+            "a page that is being emptied is allocated from", index << PAGE_SHIFT);
     binned_ -= page.used;
     block_.each_slot(index, [&](Address object) {
       const Word stamp = block_.stamp(object);

@@ -4,28 +4,30 @@ import { performance } from 'node:perf_hooks'
 
 import { addon } from '../memory/addon'
 import type { Arena } from '../memory/arena'
-import { DIRTY_PAGES } from '../memory/layout'
+import { DIRTY_PAGES, SWEEPING, TRACING } from '../memory/layout'
 import { Alarm } from './alarm'
 
 const TURN_MS = 0.5
-/** Keeps rounds over a living graph to a few percent of the time. */
-const REST_MS_PER_SURVIVING_BYTE = 50e-6
+/** The rest after a round, for each millisecond that idle turns spent on it in vain: so they take 2% of the time. */
+const REST_PER_MS = 50
+/** A turn that took longer than this was interrupted, and did not cost what the clock says. */
+const MOST_TURN_MS = 2
 /** A page that has been empty for one whole period goes back to the system. */
-const TRIM_PERIOD_MS = 250
+const SURVEY_PERIOD_MS = 250
+/** As many as native/core/pacer.cc keeps. */
 const PAGES_KEPT = 16
-const PAGES_PER_DISCARD = 16
 
-/** One slice. Returns whether anything is still queued or a round is unfinished. */
+/** One slice. Returns whether there is more to do, a new round aside. */
 type Step = (mayStartRound: boolean) => boolean
 
 export class Idle {
   /** Whether the next turn is already booked. */
   awake = false
   private readonly alarm = new Alarm(() => this.turn())
-  private roundsSeen = 0
+  /** What idle turns have spent on rounds since the last rest began. */
+  private spentMs = 0
   private restUntil = 0
   private surveyAt = 0
-  private surplusPages = 0
 
   constructor(
     private readonly arena: Arena,
@@ -44,40 +46,48 @@ export class Idle {
 
   private turn(): void {
     const { arena } = this
-    const deadline = performance.now() + TURN_MS
+    const { mem } = arena
+    const start = performance.now()
     this.awake = true
-    let busy = true
-    while (busy && !arena.closed && performance.now() < deadline) busy = this.step(false) || this.findWork()
+    if (start >= this.surveyAt) this.survey(start)
+    let collecting = this.inRound()
+    const startsRound = !collecting && this.spentMs === 0 && start >= this.restUntil && mem[DIRTY_PAGES] !== 0
+    let busy = this.step(startsRound)
+    while (busy && performance.now() < start + TURN_MS) {
+      collecting ||= this.inRound()
+      busy = this.step(startsRound && !collecting)
+    }
     if (arena.closed) return
-    if (busy) return this.wake()
 
-    const roundAt = arena.mem[DIRTY_PAGES] !== 0 ? this.restUntil : Infinity
-    const surveyAt = arena.totals().emptyPages > PAGES_KEPT ? this.surveyAt : Infinity
-    const delay = Math.min(roundAt, surveyAt) - performance.now()
-    if (delay !== Infinity) this.alarm.after(Math.max(1, delay))
-    this.awake = false
+    const now = performance.now()
+    if (collecting || startsRound) this.spentMs += Math.min(now - start, MOST_TURN_MS)
+    if (this.spentMs > 0 && !this.inRound()) this.rest(now)
+    if (busy) this.wake()
+    else this.sleep(now)
   }
 
-  /** With the queue empty and no round under way: begins a round or gives back some pages, if either is due. */
-  private findWork(): boolean {
-    const { arena } = this
-    if (arena.closed) return false
-    const now = performance.now()
-    const { rounds, survivorBytes } = arena.totals()
-    if (rounds !== this.roundsSeen) this.restUntil = now + survivorBytes * REST_MS_PER_SURVIVING_BYTE
-    this.roundsSeen = rounds
-    if (arena.mem[DIRTY_PAGES] !== 0 && now >= this.restUntil) {
-      this.step(true)
-      return true
-    }
+  private inRound(): boolean {
+    const { mem } = this.arena
+    return mem[TRACING] !== 0 || mem[SWEEPING] !== 0
+  }
 
-    if (this.surplusPages <= 0 && now >= this.surveyAt) {
-      this.surplusPages = addon.takeSurplus(arena.core) - PAGES_KEPT
-      this.surveyAt = now + TRIM_PERIOD_MS
-    }
-    if (this.surplusPages <= 0) return false
-    addon.discardPages(arena.core, Math.min(this.surplusPages, PAGES_PER_DISCARD))
-    this.surplusPages -= PAGES_PER_DISCARD
-    return true
+  private survey(now: number): void {
+    addon.surveyPages(this.arena.core)
+    this.surveyAt = now + SURVEY_PERIOD_MS
+  }
+
+  /** Work that found garbage earns no rest: whoever made the garbage spent more. */
+  private rest(now: number): void {
+    this.restUntil = now + this.spentMs * this.arena.totals().vainShare * REST_PER_MS
+    this.spentMs = 0
+  }
+
+  private sleep(now: number): void {
+    const { arena } = this
+    const roundAt = arena.mem[DIRTY_PAGES] !== 0 ? this.restUntil : Infinity
+    const surveyAt = arena.totals().emptyPages > PAGES_KEPT ? this.surveyAt : Infinity
+    const delay = Math.min(roundAt, surveyAt) - now
+    if (delay !== Infinity) this.alarm.after(Math.max(1, delay))
+    this.awake = false
   }
 }

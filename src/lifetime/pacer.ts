@@ -1,11 +1,13 @@
 // When slices and finalizers run: before an operation checks its handles, or after it is complete, and never between.
+// native/core/pacer.h decides how much they do.
 
 import { performance } from 'node:perf_hooks'
 
 import { HeapLimitError } from '../errors'
 import { addon } from '../memory/addon'
 import { type Arena, binOf } from '../memory/arena'
-import { BIN_FREE, DEATHS, DEBT, DIRTY_PAGES, FRESH, QUEUE, SWEEPING, TOP, TRACING } from '../memory/layout'
+import { BIN_FREE, DEATHS, DEBT, DIRTY_PAGES, FRESH, QUEUE, RETURNING, SWEEPING, TOP, TRACING } from '../memory/layout'
+import { RETURNED_BY_A_SLICE } from '../memory/returns'
 import { Idle } from './idle'
 import type { Watches } from './watches'
 
@@ -63,9 +65,10 @@ export class Pacer {
     }
   }
 
-  /** Ends an operation that may have dropped a reference. */
+  /** Ends an operation that may have dropped a reference, or put one on a scope's stack. */
   settle(): void {
     if (this.mem[FRESH] !== 0) this.freeSlice()
+    else if (this.mem[DEBT] !== 0) this.payAfter()
     else if (!this.idle.awake && this.mem[DIRTY_PAGES] !== 0) this.idle.wake()
   }
 
@@ -85,7 +88,9 @@ export class Pacer {
 
   /** Follows a slice that the program caused by giving something up. */
   afterDrop(): void {
-    this.afterSlice(true)
+    this.noteSlice(true)
+    if (this.mem[DEBT] !== 0) this.payAfter()
+    else if (this.watches.finalizers.runnable) this.runFinalizers()
   }
 
   step(ms: number): boolean {
@@ -102,8 +107,9 @@ export class Pacer {
     while (!arena.closed) {
       const interrupted = addon.finish(arena.core, cycles)
       this.afterSlice()
-      if (!interrupted && mem[QUEUE] === 0 && !(cycles && this.collectorHasWork())) return
+      if (!interrupted && mem[QUEUE] === 0 && !(cycles && this.collectorHasWork())) break
     }
+    arena.returns.giveBack(Infinity)
   }
 
   /** Returns how many objects it freed, or 0 if a finalizer disposed of the heap. */
@@ -130,10 +136,15 @@ export class Pacer {
     if (this.watches.finalizers.runnable) this.mem[FRESH] = 1
   }
 
+  private payAfter(): void {
+    addon.pay(this.arena.core)
+    this.afterSlice()
+  }
+
   private stepOnce(mayStartRound: boolean): boolean {
     const more = addon.step(this.arena.core, mayStartRound)
     this.afterSlice()
-    return !this.arena.closed && (more || this.mem[QUEUE] !== 0)
+    return !this.arena.closed && (more || this.mem[QUEUE] !== 0 || this.mem[RETURNING] !== 0)
   }
 
   private retry<Args extends unknown[], R>(error: unknown, operation: (...args: Args) => R, args: Args): R {
@@ -147,8 +158,8 @@ export class Pacer {
     }
   }
 
-  private afterSlice(dropped = false): void {
-    this.noteSlice(dropped)
+  private afterSlice(): void {
+    this.noteSlice(false)
     if (this.watches.finalizers.runnable) this.runFinalizers()
   }
 
@@ -157,6 +168,7 @@ export class Pacer {
     this.watches.tracer?.sliced(dropped)
     if (!this.idle.awake) this.idle.wake()
     if (this.mem[DEATHS] !== 0) this.watches.readLog()
+    if (this.mem[RETURNING] !== 0) this.arena.returns.giveBack(RETURNED_BY_A_SLICE)
   }
 
   private runFinalizers(): void {

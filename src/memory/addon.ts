@@ -24,6 +24,8 @@ export interface Addon {
   makeCyclic(core: Core, group: number): void
   /** Fills an empty bin. False at the limit. */
   refill(core: Core, type: number): boolean
+  /** Whether a refill failed for want of a page, though the limit has room. */
+  isExhausted(core: Core, type: number): boolean
   /** Counts bytes outside the block toward the limit, or takes them off. False at the limit. */
   charge(core: Core, bytes: number): boolean
   absorbRescued(core: Core): void
@@ -33,7 +35,8 @@ export interface Addon {
   step(core: Core, mayStartRound: boolean): boolean
   finish(core: Core, cycles: boolean): boolean
   emptyBins(core: Core): void
-  takeSurplus(core: Core): number
+  /** Notes which empty pages have gone unused since the last call, for slices to give back. */
+  surveyPages(core: Core): void
   discardPages(core: Core, most: number): number
   /** Gives the system the memory under `view`, which stays safe to touch. */
   discardBytes(view: Float64Array): void

@@ -15,6 +15,7 @@ import {
   OBJECT_REGISTER,
   OBJECTS,
   ONE,
+  PAGE_EMPTYING,
   PAGE_SHIFT,
   PAGE_SLOT_WORDS,
   PAGE_TABLE,
@@ -26,6 +27,7 @@ import {
   TAG_OBJECT,
   WORDS,
 } from './layout'
+import { Returns } from './returns'
 import { builtinTypes, type Shape, type SlotType } from './shapes'
 
 const MIB = 2 ** 20
@@ -41,7 +43,9 @@ export interface Totals {
   freed: number
   cycleFreed: number
   rounds: number
-  survivorBytes: number
+  /** The part of the last round's work that found no garbage, from 0 to 1. */
+  vainShare: number
+  movedStrings: number
 }
 
 /** The descriptor of the page that holds `address`. */
@@ -51,6 +55,11 @@ export function pageOf(address: number): number {
 
 export function slotWordsOf(mem: Int32Array, address: number): number {
   return mem[pageOf(address) + PAGE_SLOT_WORDS]
+}
+
+/** Whether strings are being moved out of the page that holds `address`. A cache must not hand such a string out. */
+export function isBeingEmptied(mem: Int32Array, address: number): boolean {
+  return mem[pageOf(address) + PAGE_EMPTYING] !== 0
 }
 
 /** A prefetch, which JavaScript lacks. Two cache misses cost as much as one if their loads stand close together. */
@@ -99,6 +108,7 @@ export class Arena {
   readonly i64: BigInt64Array
   readonly core: Core
   readonly limit: number
+  readonly returns: Returns
   /** Once closed, every bin is empty and every stamp is below its page's floor, so only slow paths need to ask. */
   closed = false
   /** What the parts above can add to an error at the limit: sentences, each after a space. */
@@ -111,6 +121,7 @@ export class Arena {
     this.f32 = new Float32Array(mem.buffer, mem.byteOffset, mem.length)
     this.f64 = new Float64Array(mem.buffer, mem.byteOffset, mem.length / 2)
     this.i64 = new BigInt64Array(mem.buffer, mem.byteOffset, mem.length / 2)
+    this.returns = new Returns(mem)
     this.core = addon.open(mem, limit, budget)
     mem[OBJECT_REGISTER + TAG] = mem[NODE_REGISTER + TAG] = TAG_OBJECT
     for (const type of builtinTypes) this.define(type)
@@ -130,7 +141,7 @@ export class Arena {
     if (this.mem[binOf(type) + BIN_FREE] !== 0) return
     this.assertOpen()
     if (addon.refill(this.core, type)) return
-    if (type !== CHUNK_TYPE) throw this.limitError()
+    if (type !== CHUNK_TYPE) throw addon.isExhausted(this.core, type) ? this.reservationError() : this.limitError()
     throw new HeapLimitError(
       'Open scopes hold more than the heap has room for. Give each pass of a loop its own scope.',
     )
@@ -160,34 +171,36 @@ export class Arena {
     return (mem[slot] = address)
   }
 
-  /** Counts memory outside the block toward the limit; a negative number gives it back. */
+  /** Counts memory outside the block toward the limit; a negative number takes it off. New bytes pay for as many dead. */
   charge(bytes: number): void {
+    this.returns.giveBack(bytes)
     if (!addon.charge(this.core, bytes)) throw this.limitError()
   }
 
   totals(): Totals {
     addon.readTotals(this.core, scratch)
-    const [externalBytes, residentBytes, emptyPages, peakObjects, peakBytes, freed, cycleFreed, rounds, survivorBytes] =
-      scratch
     return {
-      externalBytes,
-      residentBytes,
-      emptyPages,
-      peakObjects,
-      peakBytes,
-      freed,
-      cycleFreed,
-      rounds,
-      survivorBytes,
+      externalBytes: scratch[0],
+      residentBytes: scratch[1] + this.returns.bytes,
+      emptyPages: scratch[2],
+      peakObjects: scratch[3],
+      peakBytes: scratch[4],
+      freed: scratch[5],
+      cycleFreed: scratch[6],
+      rounds: scratch[7],
+      vainShare: scratch[8] / 100,
+      movedStrings: scratch[9],
     }
   }
 
   trim(): void {
+    this.returns.giveBack(Infinity)
     addon.emptyBins(this.core)
     addon.discardPages(this.core, MAX_PAGES)
   }
 
   close(): void {
+    this.returns.giveBack(Infinity)
     addon.close(this.core)
     this.closed = true
   }
@@ -197,6 +210,12 @@ export class Arena {
       `The heap cannot grow past its limit of ${this.limit} bytes. Release what is no longer needed, give each pass of a long loop its own scope, or raise the limit.${this.advice()}`,
     )
   }
+
+  private reservationError(): HeapLimitError {
+    return new HeapLimitError(
+      `The heap has used up the ${this.mem.byteLength} bytes of address space that it reserved, though it holds only ${this.mem[WORDS] * 4} bytes of objects. The rest is taken by open scopes, and by the unused parts of pages, each of which serves one type. Use smaller scopes or fewer types, or pass a larger limit, which reserves more.${this.advice()}`,
+    )
+  }
 }
 
-const scratch = new Float64Array(9)
+const scratch = new Float64Array(10)

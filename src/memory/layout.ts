@@ -87,6 +87,8 @@ export const OBJECT_REGISTER = 20
 export const NODE_REGISTER = 22
 export const REGISTERS_END = 24
 
+export const RETURNING = 64 // 1 while the memory of dead buffers waits to go back to the system
+
 export const LOG_SIZE = 1024
 export const RESCUED_LOG = 1024 // members that JavaScript has shown to be alive
 export const DEATH_LOG = RESCUED_LOG + LOG_SIZE // watched objects that have been reclaimed
@@ -112,12 +114,14 @@ export const PAGE_GROUP = 3 // its type's node in the type graph
 export const PAGE_CYCLIC = 4 // 1 if its type can be part of a cycle
 export const PAGE_NEXT_DIRTY = 5 // 0 if the page is on no dirty list
 export const PAGE_SHAPE = 6 // how many references its objects have + (how many values << 16)
+export const PAGE_EMPTYING = 7 // not 0 while its strings are being moved out
 export const END_OF_LIST = -1
 
 // What a type's objects are, to `stats` and the limit.
 export const ROLE_OBJECT = 0 // has handles
-export const ROLE_STORAGE = 1 // strings and segments: bytes, but not objects
+export const ROLE_STORAGE = 1 // segments: bytes, but not objects
 export const ROLE_SCOPE = 2 // neither
+export const ROLE_MOVABLE = 3 // storage that never changes and holds no reference, so that any slice may move it
 
 // Scope stacks ------------------------------------------------------------------------------------------------------
 //

@@ -6,10 +6,12 @@
 // A string longer than PIECE_LENGTH is a chain of cords, so no string needs more than a slot of an ordinary page. All
 // its pieces but the last are full, and a piece is wide only if it must be: so equal strings have equal words.
 // A piece less its header is a body, which may lie in any array of words.
+//
+// Any slice may move a piece (native/core/mover.h). Across one, hold a count on it or check its stamp.
 
 import { ACYCLIC } from '../lifetime/type-graph'
 import { pageOf } from '../memory/arena'
-import { PAGE_TYPE, PIECE_LENGTH, ROLE_STORAGE } from '../memory/layout'
+import { PAGE_TYPE, PIECE_LENGTH, ROLE_MOVABLE, ROLE_STORAGE } from '../memory/layout'
 import { builtinType, type SlotType } from '../memory/shapes'
 import { finish, mix, startHash } from './hash'
 
@@ -26,7 +28,7 @@ export const CORD = builtinType(ROLE_STORAGE, ACYCLIC, { refs: 2, raw: 1 })
 export const pieceTypes: SlotType[] = []
 for (let words = 0; words < MOST_BODY_WORDS; words += Math.max(2, 2 ** (29 - Math.clz32(words)))) {
   const raw = words + 2 // so that a full piece fits closely
-  const type = builtinType(ROLE_STORAGE, ACYCLIC, { raw })
+  const type = builtinType(ROLE_MOVABLE, ACYCLIC, { raw })
   while (pieceTypes.length <= raw) pieceTypes.push(type)
 }
 

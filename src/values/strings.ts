@@ -1,7 +1,7 @@
 // Reading and writing the strings of one heap. pieces.ts has their layout.
 
 import { birthOf, isAlive, share } from '../lifetime/counts'
-import type { Arena } from '../memory/arena'
+import { type Arena, isBeingEmptied } from '../memory/arena'
 import { PIECE_LENGTH } from '../memory/layout'
 import { bodyWordsOf, CORD, equalBodies, FORM, HASH, isCord, PIECE, pieceTypes, REST } from './pieces'
 import { pack, packed, packedBody, SHORT, unpack } from './text'
@@ -74,6 +74,7 @@ export class Strings {
       written[line] === hash &&
       twin !== 0 &&
       isAlive(mem, twin, written[line + 2]) &&
+      !isBeingEmptied(mem, twin) &&
       equalBodies(words, start, mem, twin + FORM)
     ) {
       return share(this.arena, twin, slot)

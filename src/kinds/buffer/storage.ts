@@ -3,8 +3,8 @@
 
 import { HeapLimitError } from '../../errors'
 import type { Payload, Trusting, Watches } from '../../lifetime/watches'
-import { addon } from '../../memory/addon'
 import type { Arena } from '../../memory/arena'
+import type { Returns } from '../../memory/returns'
 import type { BufferType, BufferViews } from '../../types'
 import type { NumberType } from '../../values/numbers'
 
@@ -33,7 +33,7 @@ export const VIEWS: { readonly [T in BufferType]: View<T> } = {
   u64: BigUint64Array,
 }
 
-/** From this size on, memory goes back to the system at once, without waiting for V8 to collect the ArrayBuffer. */
+/** From this size on, memory goes back to the system in slices, without waiting for V8 to collect the ArrayBuffer. */
 const LARGE_BYTES = 128 * 1024
 
 export function allocateElements(arena: Arena, type: BufferType, length: number): Elements {
@@ -54,6 +54,8 @@ export class Storage {
   readonly bytes: number
   sharers = 0
   loans = 0
+  /** Those of the heap whose buffers have shared it. */
+  returns: Returns | undefined = undefined
 
   constructor(readonly elements: Elements) {
     this.bytes = elements.byteLength
@@ -62,7 +64,7 @@ export class Storage {
   /** Detaching the ArrayBuffer would do too, but would make V8 check every typed array in the process from then on. */
   discardIfUnused(): void {
     if (this.sharers > 0 || this.loans > 0 || this.elements.byteLength < LARGE_BYTES) return
-    addon.discardBytes(new Float64Array(this.elements.buffer, 0, Math.floor(this.bytes / 8)))
+    this.returns?.add(this.elements.buffer)
   }
 }
 
@@ -121,7 +123,10 @@ export class Contents implements Payload, Trusting {
     const change = (storage.sharers === 0 ? storage.bytes : 0) - (old.sharers === 1 ? old.bytes : 0)
     this.recheck()
     if (change !== 0) this.arena.charge(change)
-    if (storage !== NO_STORAGE) storage.sharers++
+    if (storage !== NO_STORAGE) {
+      storage.sharers++
+      storage.returns = this.arena.returns
+    }
     if (old !== NO_STORAGE) old.sharers--
     this.storage = storage
     this.elements = storage.elements
