@@ -1,6 +1,9 @@
 // The face of the library: it checks arguments and wires the parts.
 
 import { pathOf } from './files'
+import { FrozenGraph } from './frozen-graph'
+import { isFrozen } from './frozen/handle'
+import { frozenToJS } from './frozen/to-js'
 import { maxNodesFrom, toDot } from './inspect/dot'
 import { leaks } from './inspect/leaks'
 import { print } from './inspect/print'
@@ -18,6 +21,8 @@ import type {
   Closure,
   FieldList,
   FieldsFor,
+  FrozenHandle,
+  FrozenValue,
   Handle,
   HeapBuffer,
   HeapDate,
@@ -41,6 +46,7 @@ import { makeClosure } from './kinds/closure'
 import { makeDate } from './kinds/date'
 import { makeMap } from './kinds/map'
 import { makeRecord } from './kinds/record'
+import { freeze } from './transfer/freeze'
 import { from } from './transfer/from'
 import { makeHost } from './kinds/host'
 import { makeList } from './kinds/list'
@@ -57,6 +63,8 @@ import type {
   JSONSource,
   JSONTarget,
 } from './transfer/json/types'
+import type { Thawed } from './transfer/frozen-types'
+import { thaw } from './transfer/thaw'
 import { toJS, toJSON } from './transfer/to-js'
 import { Weak } from './kinds/weak'
 
@@ -148,8 +156,9 @@ export class Heap {
   }
 
   /** A deep copy as JavaScript data, with its sharing and cycles. */
-  toJS(value: Value): unknown {
+  toJS(value: FrozenValue): unknown {
     const store = this.#open()
+    if (isFrozen(value)) return frozenToJS(value)
     return isValue(value) && !isHandle(value) ? value : toJS(store, store.ours(value, "toJS's argument"))
   }
 
@@ -166,13 +175,28 @@ export class Heap {
   }
 
   /** The text that `JSON.stringify` gives, at any depth. */
-  stringify(value: Value, options?: StringifyOptions): string {
+  stringify(value: FrozenValue, options?: StringifyOptions): string {
+    if (isFrozen(value)) return this.scope(() => this.stringify(this.from(frozenToJS(value)), options))
     return stringify(this.#store, value, options)
   }
 
   /** The same at any size, in slices. A file is written whole or not at all, and a stream is left open. */
   writeJSON(target: JSONTarget, value: Value, options?: WriteJSONOptions): Promise<void> {
     return writeJSON(this.#store, target, value, options)
+  }
+
+  /** A compact, read-only copy of all that the object reaches, which any thread can open and a file can hold. */
+  freeze<T extends Handle>(handle: T): FrozenGraph<T> {
+    return FrozenGraph.open(freeze(this.#store, this.#store.addressOfArgument(handle, "freeze's argument")))
+  }
+
+  /** A mutable deep copy of a frozen object. Each struct goes to the type in `types` that has its type's name. */
+  thaw<F extends FrozenHandle>(
+    frozen: F,
+    options?: { types?: readonly { readonly name: string }[] | undefined },
+  ): Thawed<F>
+  thaw(frozen: unknown, options: unknown = {}): unknown {
+    return thaw(this.#open(), frozen, options)
   }
 
   /** Runs `fn`, and releases what it made, except for what it returns. */

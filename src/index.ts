@@ -1,11 +1,20 @@
 export { ForeignHandleError, HeapDisposedError, HeapLimitError, RefheapError, UseAfterFreeError } from './errors'
 export { HeapBuffer, HeapDate, HeapHost, HeapList, HeapMap, HeapRecord, HeapSet, HeapWeak } from './types'
+export { FrozenGraph } from './frozen-graph'
 export { Heap } from './heap'
 export type {
   BufferElement,
   BufferType,
   BufferViews,
   Closure,
+  FrozenBuffer,
+  FrozenDate,
+  FrozenHandle,
+  FrozenList,
+  FrozenMap,
+  FrozenRecord,
+  FrozenSet,
+  FrozenValue,
   Handle,
   HeapOptions,
   HeapStats,
@@ -18,3 +27,4 @@ export type {
   Value,
 } from './types'
 export type { Parsed, ParsedRecord } from './transfer/json/types'
+export type { Frozen, FrozenParsedRecord, FrozenStruct, Thawed } from './transfer/frozen-types'

@@ -89,6 +89,9 @@ export abstract class Runtime implements Lender {
     const home = homeOf(value)
     if (home === undefined || home === this) return new TypeError(`${expectation}, not ${describe(value)}.`)
     const name = (value as Ref)[KIND].name
+    if ((value as Ref)[KIND].isFrozen) {
+      return new ForeignHandleError(`This ${name} is frozen, and belongs to no heap. Copy it in with heap.thaw().`)
+    }
     if ((home as Runtime).arena.closed) return disposedError(name)
     return new ForeignHandleError(
       `This ${name} belongs to another heap. Copy it across with heap.from(other.toJS(it)).`,

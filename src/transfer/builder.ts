@@ -33,6 +33,7 @@ import { KEY_LIST, PACKED_VALUES, recordTables, recordTypes, tableOfRecord } fro
 import { draft } from '../storage/segments'
 import type { Tables } from '../storage/table'
 import type { Value } from '../types'
+import { keyCount } from '../values/key-lists'
 import { arrayIndexOr } from '../values/keys'
 import { bodyWordsOf, CORD, FORM, HASH, hashOfBody, PIECE, REST } from '../values/pieces'
 import type { Store } from '../values/store'
@@ -161,6 +162,20 @@ export function openRecord(store: Store, stack: ValueStack, names: readonly stri
   if (!isPacked) beginTableRecord(store, names.length)
   stack.pushFrom(OBJECT_REGISTER)
   return isPacked
+}
+
+/** A record with the keys of one that is packed. Fill it by `putPacked`. */
+export function openRecordLike(store: Store, stack: ValueStack, model: number): void {
+  const keys = store.mem[model + KEY_LIST]
+  const record = store.begin(recordTypes[keyCount(store.mem, keys)])
+  if (keys !== 0) share(store.arena, keys, record + KEY_LIST)
+  stack.pushFrom(OBJECT_REGISTER)
+}
+
+/** Fill it by `putEntry`. */
+export function openTableRecord(store: Store, stack: ValueStack, size: number): void {
+  beginTableRecord(store, size)
+  stack.pushFrom(OBJECT_REGISTER)
 }
 
 export function putPacked(store: Store, stack: ValueStack, place: number, link: Link): void {

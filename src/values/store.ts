@@ -60,7 +60,7 @@ export function textOf(value: string | bigint): string {
   return typeof value === 'string' ? value : value.toString(16)
 }
 
-function bigintOf(text: string): bigint {
+export function bigintOf(text: string): bigint {
   return text.startsWith('-') ? -BigInt(`0x${text.slice(1)}`) : BigInt(`0x${text}`)
 }
 

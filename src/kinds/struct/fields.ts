@@ -126,7 +126,7 @@ export const ANY: Codec = {
 }
 
 /** What a handle holds, an address and a stamp, and no count: so nothing has to be cleared when the target dies. */
-function writeWeak(store: Store, slot: number, value: unknown): void {
+export function writeWeak(store: Store, slot: number, value: unknown): void {
   const address = value === null ? 0 : store.admit(value)
   store.mem[slot + 1] = birthOf(store.mem, address)
   store.mem[slot] = address

@@ -34,6 +34,10 @@ const MAX_FIELDS = 1024
 /** The types that users hold, and what stands behind them. */
 const structsByType = new WeakMap<object, Struct>()
 
+export function structOf(type: unknown): Struct | undefined {
+  return structsByType.get(type as object)
+}
+
 /** Gives each field its offset. Narrow fields fill the word that aligning the wide ones would waste. */
 function layOut(fields: Field[], group: number): Shape {
   const inRegion = (region: Region): Field[] => fields.filter((field) => field.codec.region === region)
@@ -167,7 +171,7 @@ export class Struct implements Kind {
     if (typeof kind === 'string' && Object.hasOwn(CODECS, kind)) {
       return { name, label, codec: CODECS[kind], group, offset: 0, target: kind === 'self' ? this : undefined }
     }
-    const target = structsByType.get(kind as object)
+    const target = structOf(kind)
     if (target === undefined) {
       const kinds = Object.keys(CODECS).join(', ')
       throw new TypeError(`The kind of ${label} must be a struct type or one of ${kinds}, not ${describe(kind)}.`)

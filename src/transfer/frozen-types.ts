@@ -1,0 +1,80 @@
+// What freezing and thawing make of a type.
+
+import type {
+  Closure,
+  FrozenBuffer,
+  FrozenDate,
+  FrozenHandle,
+  FrozenList,
+  FrozenMap,
+  FrozenRecord,
+  FrozenSet,
+  Handle,
+  HeapBuffer,
+  HeapDate,
+  HeapList,
+  HeapMap,
+  HeapRecord,
+  HeapSet,
+} from '../types'
+import type { Parsed, ParsedRecord } from './json/types'
+
+declare const original: unique symbol
+
+/** A frozen struct, which remembers what it was for `thaw`. */
+export type FrozenStruct<T> = FrozenHandle & { readonly [original]?: T } & {
+  readonly [K in Exclude<keyof T, symbol>]: Frozen<T[K]>
+}
+
+type AnyValue<T> = Frozen<ParsedRecord<T> extends Iterable<[string, infer V]> ? V : never>
+
+/** A frozen record with a type for each key. */
+export interface FrozenParsedRecord<T> extends FrozenRecord<AnyValue<T>> {
+  readonly [original]?: ParsedRecord<T>
+  get<K extends keyof T & string>(key: K): Frozen<Parsed<T[K]>>
+  get(key: string): AnyValue<T> | undefined
+}
+
+/** What `freeze` makes of a `T`: its reading members, all the way down. A `T` can be passed as one. */
+export type Frozen<T> = T extends Handle
+  ? Handle extends T
+    ? FrozenHandle
+    : T extends HeapList<infer E>
+      ? FrozenList<Frozen<E>>
+      : T extends HeapRecord<infer V>
+        ? T extends ParsedRecord<infer O>
+          ? unknown extends O
+            ? FrozenRecord<Frozen<V>>
+            : FrozenParsedRecord<O>
+          : FrozenRecord<Frozen<V>>
+        : T extends HeapMap<infer K, infer V>
+          ? FrozenMap<Frozen<K>, Frozen<V>>
+          : T extends HeapSet<infer E>
+            ? FrozenSet<Frozen<E>>
+            : T extends HeapBuffer<infer B>
+              ? FrozenBuffer<B>
+              : T extends Closure
+                ? never
+                : keyof HeapDate extends keyof T
+                  ? FrozenDate
+                  : FrozenStruct<T>
+  : T
+
+/** What `thaw` makes of a frozen `F`. */
+export type Thawed<F> = F extends FrozenHandle
+  ? typeof original extends keyof F
+    ? NonNullable<F[typeof original]>
+    : F extends FrozenList<infer E>
+      ? HeapList<Thawed<E>>
+      : F extends FrozenRecord<infer V>
+        ? HeapRecord<Thawed<V>>
+        : F extends FrozenMap<infer K, infer V>
+          ? HeapMap<Thawed<K>, Thawed<V>>
+          : F extends FrozenSet<infer E>
+            ? HeapSet<Thawed<E>>
+            : F extends FrozenBuffer<infer B>
+              ? HeapBuffer<B>
+              : F extends FrozenDate
+                ? HeapDate
+                : Handle
+  : F

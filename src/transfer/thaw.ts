@@ -1,0 +1,330 @@
+// A mutable copy of a frozen object, built from the top.
+//
+// The block may change while it is read, and the heap must stay whole. So each count is read once, each text and key is
+// put in the heap's own form, and a key that comes twice is refused: it would drop an object that `visits` remembers.
+
+import * as F from '../frozen/format'
+import { isFrozen } from '../frozen/handle'
+import { nameOf } from '../frozen/keys'
+import { elementsOf, elementTypeOf } from '../frozen/leaves'
+import type { Reader } from '../frozen/reader'
+import { FIELD_READERS, holdsValue } from '../frozen/struct'
+import { Notes, Visits, WordStack } from '../frozen/visits'
+import { makeBuffer } from '../kinds/buffer/buffer'
+import { maps } from '../kinds/map'
+import { sets } from '../kinds/set'
+import { type Field, WEAK, writeWeak } from '../kinds/struct/fields'
+import type { Struct } from '../kinds/struct/struct'
+import { birthOf, isAlive } from '../lifetime/counts'
+import { ADDRESS, BORROWED, describe, HOME } from '../lifetime/handle'
+import { INITIAL, type Link, STORED } from '../lifetime/type-graph'
+import type { ValueStack } from '../lifetime/value-stacks'
+import { MOST_KEY_LENGTH, MOST_KEYS, PIECE_LENGTH, TAG_OBJECT, TAG_STRING } from '../memory/layout'
+import { KEY_LIST, recordTables, TABLE } from '../storage/record-entries'
+import { SIZE, type Tables } from '../storage/table'
+import type { Value } from '../types'
+import { keyCount } from '../values/key-lists'
+import { arrayIndexOr, normalKey } from '../values/keys'
+import { hashOfBody, MOST_BODY_WORDS } from '../values/pieces'
+import type { Store } from '../values/store'
+import * as build from './builder'
+import { match, type Match, openStruct, putField, typesFrom } from './thaw-structs'
+
+/** How a container is filled. A table takes two steps for an entry, and a set one. */
+const LIST = 0
+const FLOATS = 1
+const PACKED_RECORD = 2
+const STRUCT = 3
+const TABLE_RECORD = 4
+const MAP = 5
+const SET = 6
+
+const body = new Int32Array(MOST_BODY_WORDS)
+
+/** An operation of the builder's sort, for a text of one piece that is not empty. */
+function pushLatin1(store: Store, stack: ValueStack, block: Reader, item: number): void {
+  const length = block.word(item) >>> F.COUNT_SHIFT
+  if (length === 0 || length > PIECE_LENGTH) block.fail()
+  const last = F.textWords(F.LATIN1, length)
+  body[0] = 2 * length
+  for (let word = 1; word <= last; word++) body[word] = block.word(item + word)
+  body[last] &= -1 >>> (-length << 3)
+  build.pushBody(store, stack, body, 0, hashOfBody(body, 0))
+}
+
+class Thawer {
+  /** The copy of each object. */
+  private readonly visits: Visits
+  /** For KEYS, a packed record that has them. */
+  private readonly models = new Notes()
+  /** The copies of long strings, which may move. */
+  private readonly texts = new Map<number, { address: number; birth: number }>()
+  /** By the index of their type in the block. */
+  private readonly matches: Match[] = []
+  /** (struct, the offset of its weak field, the target's item) of each. */
+  private readonly weakFields = new WordStack()
+
+  /** The innermost open container. `part` is the address of its KEYS, or the index of its type. */
+  private form = LIST
+  private item = 0
+  private part = 0
+  private steps = 0
+  private done = 0
+  private link: Link = INITIAL
+  private readonly outer = new WordStack()
+
+  constructor(
+    private readonly store: Store,
+    private readonly stack: ValueStack,
+    private readonly block: Reader,
+    private readonly types: Map<string, Struct>,
+  ) {
+    this.visits = new Visits(block)
+  }
+
+  run(root: number): void {
+    const { outer } = this
+    this.pushObject(root, this.block.word(root))
+    while (outer.top > 0) {
+      const depth = outer.top
+      if (this.done < this.steps) {
+        if (this.pushNext() && outer.top === depth) this.put()
+      } else {
+        this.leave()
+        if (outer.top > 0) this.put()
+      }
+    }
+    this.setWeakFields()
+    this.block.assertOpen()
+  }
+
+  private enter(form: number, item: number, part: number, steps: number): void {
+    const { outer } = this
+    outer.push(this.form | (this.link << 3))
+    outer.push(this.item)
+    outer.push(this.part)
+    outer.push(this.steps)
+    outer.push(this.done)
+    this.form = form
+    this.item = item
+    this.part = part
+    this.steps = steps
+    this.done = 0
+    this.link = INITIAL
+  }
+
+  private leave(): void {
+    const { outer } = this
+    this.done = outer.pop()
+    this.steps = outer.pop()
+    this.part = outer.pop()
+    this.item = outer.pop()
+    const formAndLink = outer.pop()
+    this.form = formAndLink & 7
+    this.link = (formAndLink >> 3) as Link
+  }
+
+  // The steps of a container ----------------------------------------------------------------------------------------
+
+  /** False if the step needed nothing pushed, and is done. */
+  private pushNext(): boolean {
+    const { block, form, item, done } = this
+    if (form === STRUCT) return this.pushField(this.matches[this.part])
+    if (form === LIST) this.push(block.word(item + 1 + done))
+    else if (form === PACKED_RECORD) this.push(block.word(item + F.TABLE_VALUES + done))
+    else if (form === FLOATS) this.pushPrimitive(block.float64(item + 1 + 2 * done))
+    else if (form === SET) this.pushKey(block.word(item + 1 + done))
+    else if (done & 1) this.push(block.word(item + F.TABLE_VALUES + (done >> 1)))
+    else if (form === MAP) this.pushKey(block.word(this.part + 1 + (done >> 1)))
+    else this.pushPrimitive(arrayIndexOr(nameOf(block, block.word(this.part + 1 + (done >> 1)))))
+    return true
+  }
+
+  private pushField({ stored, fields }: Match): boolean {
+    const { block, item, store } = this
+    const from = stored[this.done]
+    const field = fields[this.done]
+    if (holdsValue(from)) {
+      const value = block.word(item + (from.offset >> 2))
+      if (field.codec === WEAK && block.isObject(value)) return this.deferWeak(field, value)
+      this.push(value)
+      return true
+    }
+    const value = FIELD_READERS[from.kind](block, item, from.offset) as Value
+    if (field.codec.region === 'value') {
+      this.pushPrimitive(value)
+      return true
+    }
+    field.codec.check(store, field, value)
+    field.codec.initialise(store, build.peek(this.stack) + field.offset, value, field, INITIAL)
+    this.done++
+    return false
+  }
+
+  private deferWeak(field: Field, target: number): false {
+    this.weakFields.push(build.peek(this.stack))
+    this.weakFields.push(field.offset)
+    this.weakFields.push(target)
+    this.done++
+    return false
+  }
+
+  /** A weak field keeps a target that was copied for some other reason. */
+  private setWeakFields(): void {
+    const { store, weakFields } = this
+    while (weakFields.top > 0) {
+      const target = this.visits.get(weakFields.pop())
+      const slot = weakFields.pop() + weakFields.pop()
+      if (target !== 0) writeWeak(store, slot, store.wrap(target, 0, BORROWED))
+    }
+  }
+
+  private put(): void {
+    const { store, stack, form, link } = this
+    const step = this.done++
+    if (form <= FLOATS) store.pacer.attempt(build.putItem, store, stack, step, link)
+    else if (form === PACKED_RECORD) build.putPacked(store, stack, step, link)
+    else if (form === STRUCT) putField(store, stack, this.matches[this.part].fields[step], link)
+    else if (form === SET) this.putEntry(sets, step)
+    else if (step & 1) this.putEntry(form === MAP ? maps : recordTables, step >> 1)
+    else return
+    this.link = INITIAL
+  }
+
+  private putEntry(tables: Tables, place: number): void {
+    const { store, stack } = this
+    store.pacer.attempt(build.putEntry, store, stack, tables, this.link)
+    const table = tables === recordTables ? store.mem[build.peek(stack) + TABLE] : build.peek(stack)
+    if (store.mem[table + SIZE] !== place + 1) this.block.fail()
+  }
+
+  // Values ----------------------------------------------------------------------------------------------------------
+
+  private push(value: number): void {
+    const { block } = this
+    const head = value < F.FIRST_ITEM ? F.NUMBER : block.word(value)
+    const kind = head & F.KIND_MASK
+    if (kind <= F.BUFFER) this.pushObject(value, head)
+    else if (kind === F.LATIN1 || kind === F.UTF16) this.pushString(value, kind, block.count(value, head))
+    else this.pushPrimitive(block.primitive(value))
+  }
+
+  private pushKey(value: number): void {
+    const { block } = this
+    if (value >= F.FIRST_ITEM && block.word(value) === F.NUMBER) this.pushPrimitive(normalKey(block.primitive(value)))
+    else this.push(value)
+  }
+
+  private pushPrimitive(value: Value): void {
+    this.store.pacer.attempt(build.pushValue, this.store, this.stack, value)
+  }
+
+  private pushString(item: number, kind: number, length: number): void {
+    const { block, store, stack } = this
+    if (length > PIECE_LENGTH) return this.pushLongString(item, kind, length)
+    if (kind === F.UTF16 || length === 0) return this.pushPrimitive(block.text(item, kind, length))
+    store.pacer.attempt(pushLatin1, store, stack, block, item)
+  }
+
+  private pushLongString(item: number, kind: number, length: number): void {
+    const { store, stack } = this
+    const known = this.texts.get(item)
+    if (known === undefined) this.visits.spend(F.textWords(kind, length))
+    else if (isAlive(store.mem, known.address, known.birth))
+      return build.pushAgain(store, stack, known.address, TAG_STRING)
+    this.pushPrimitive(this.block.text(item, kind, length))
+    this.texts.set(item, { address: build.peek(stack), birth: birthOf(store.mem, build.peek(stack)) })
+  }
+
+  // Objects ---------------------------------------------------------------------------------------------------------
+
+  /** A container is left open, as the innermost. */
+  private pushObject(item: number, head: number): void {
+    const { store, stack, visits } = this
+    const known = visits.get(item)
+    if (known === 0) {
+      this.open(item, head)
+      visits.set(item, build.peek(stack))
+    } else {
+      this.link = STORED
+      build.pushAgain(store, stack, known, TAG_OBJECT)
+    }
+  }
+
+  private open(item: number, head: number): void {
+    const { block, store, stack, visits } = this
+    const { pacer } = store
+    const kind = head & F.KIND_MASK
+    if (kind === F.STRUCT) return this.openStruct(item, head)
+    if (kind === F.DATE) return pacer.attempt(build.pushDate, store, stack, new Date(block.float64(item + 1)).getTime())
+    if (kind === F.BUFFER) return this.pushBuffer(item)
+    const count = block.count(item, head)
+    visits.spend(count)
+    if (kind === F.LIST || kind === F.FLOATS) {
+      pacer.attempt(build.openList, store, stack, count)
+      this.enter(kind === F.LIST ? LIST : FLOATS, item, 0, count)
+    } else if (kind === F.SET) {
+      pacer.attempt(build.openTable, store, stack, sets, count)
+      this.enter(SET, item, 0, count)
+    } else if (kind === F.MAP) {
+      pacer.attempt(build.openTable, store, stack, maps, count)
+      this.enter(MAP, item, block.word(item + F.TABLE_KEYS), 2 * count)
+    } else {
+      const keys = kind === F.RECORD ? block.word(item + F.TABLE_KEYS) : block.fail()
+      if (this.openRecord(keys, count)) this.enter(PACKED_RECORD, item, keys, count)
+      else this.enter(TABLE_RECORD, item, keys, 2 * count)
+    }
+  }
+
+  /** True if it is packed. */
+  private openRecord(keys: number, count: number): boolean {
+    const { block, store, stack } = this
+    if (block.countOf(keys, F.KEYS) !== count) block.fail()
+    const model = this.models.get(keys)
+    if (model !== 0 && keyCount(store.mem, store.mem[model + KEY_LIST]) === count) {
+      store.pacer.attempt(build.openRecordLike, store, stack, model)
+      return true
+    }
+    const names = this.packableNames(keys, count)
+    if (names === undefined) store.pacer.attempt(build.openTableRecord, store, stack, count)
+    const isPacked = names !== undefined && store.pacer.attempt(build.openRecord, store, stack, names)
+    if (isPacked) this.models.set(keys, build.peek(stack))
+    return isPacked
+  }
+
+  private packableNames(keys: number, count: number): string[] | undefined {
+    const { block } = this
+    const names: string[] = []
+    for (let place = 0; place < count; place++) {
+      const key = block.word(keys + 1 + place)
+      if (count > MOST_KEYS || (key >= F.FIRST_ITEM && block.word(key) >>> F.COUNT_SHIFT > MOST_KEY_LENGTH))
+        return undefined
+      names.push(nameOf(block, key))
+    }
+    return names
+  }
+
+  private openStruct(item: number, head: number): void {
+    const { store, stack } = this
+    const index = head >>> F.COUNT_SHIFT
+    const type = this.block.types.of(head)
+    const { struct, stored } = (this.matches[index] ??= match(this.types, type))
+    this.visits.spend(type.words)
+    store.pacer.attempt(openStruct, store, stack, struct)
+    this.enter(STRUCT, item, index, stored.length)
+  }
+
+  private pushBuffer(item: number): void {
+    const elements = elementsOf(this.block, item)
+    this.visits.spend(elements.byteLength / 4)
+    this.pushPrimitive(makeBuffer(this.store, elementTypeOf(this.block, item), elements))
+  }
+}
+
+export function thaw(store: Store, frozen: unknown, options: unknown): Value {
+  if (!isFrozen(frozen)) {
+    throw new TypeError(`thaw takes a frozen handle, such as a frozen graph's root, not ${describe(frozen)}.`)
+  }
+  const types = typesFrom(store, options)
+  return build.graph(store, (stack) => new Thawer(store, stack, frozen[HOME] as Reader, types).run(frozen[ADDRESS]))
+}
