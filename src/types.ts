@@ -147,13 +147,31 @@ export type Instance<S> = S extends TypeOf<infer T> ? T : never
 export interface HeapList<T = Value> extends Handle, Iterable<T> {
   readonly length: number
   get(index: number): T
+  /** A negative index counts from the end. Where there is no element, `undefined`. */
+  at(index: number): T | undefined
   set(index: number, value: T): void
   /** Returns the new length. */
   push(value: T): number
   /** Removes the last element and hands it over: a handle comes back owned. */
   pop(): T | undefined
+  /** Adds an element at the front, in constant time. Returns the new length. */
+  unshift(value: T): number
+  /** Removes the first element, in constant time, and hands it over: a handle comes back owned. */
+  shift(): T | undefined
   insert(index: number, value: T): void
   remove(index: number): void
+  /** Compares as a map compares keys. -1 if there is no such element. */
+  indexOf(value: T): number
+  includes(value: T): boolean
+  /** A new list of a part. A negative bound counts from the end. */
+  slice(from?: number, to?: number): HeapList<T>
+  /** A new list of the elements that `keep` accepts. */
+  filter<S extends T>(keep: (item: T, index: number) => item is S): HeapList<S>
+  filter(keep: (item: T, index: number) => unknown): HeapList<T>
+  /** In place. */
+  reverse(): void
+  /** In place, and stable. If `compare` throws, the order is as it was. */
+  sort(compare: (a: T, b: T) => number): void
   clear(): void
   /** A shallow copy, in constant time. */
   copy(): HeapList<T>

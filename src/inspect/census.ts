@@ -70,7 +70,7 @@ export class Census implements Visitor {
 
   enter(segment: number, firstIndex: number): boolean {
     if (isUnique(this.store.mem, segment)) return true
-    if (firstIndex > 0) this.firstIndexes.set(segment, firstIndex)
+    if (firstIndex !== 0) this.firstIndexes.set(segment, firstIndex)
     this.reach(segment)
     return false
   }

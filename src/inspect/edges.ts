@@ -24,7 +24,7 @@ import type { Body } from '../kinds/closure'
 import { ANY, CODECS, type Field, REFERENCE, WEAK } from '../kinds/struct/fields'
 import { isPacked, LENGTH, listItems, PACKED_ITEMS } from '../storage/list-items'
 import { KEY_LIST, PACKED_VALUES, TABLE } from '../storage/record-entries'
-import { ROOT } from '../storage/vector'
+import { ROOT, START } from '../storage/vector'
 import { keyCount, keySlot } from '../values/key-lists'
 import type { Kind, Store } from '../values/store'
 import type { Struct } from '../kinds/struct/struct'
@@ -102,7 +102,7 @@ function walkField(store: Store, address: number, { name, codec, offset }: Field
 
 /** How many of a list's items each child of a branch has room for. */
 function spanBelow(mem: Int32Array, branch: number): number {
-  const child = mem[branch + HEADER_WORDS]
+  const child = mem.subarray(branch + HEADER_WORDS, branch + HEADER_WORDS + refsOf(mem, branch)).find(Boolean) ?? 0
   return child === 0 || refsOf(mem, child) === 0 ? listItems.leafMask + 1 : refsOf(mem, child) * spanBelow(mem, child)
 }
 
@@ -134,12 +134,12 @@ function walkContents(mem: Int32Array, address: number, visitor: Visitor, firstI
   }
 }
 
-function walkSegment(mem: Int32Array, segment: number, visitor: Visitor): void {
-  if (segment !== 0 && visitor.enter(segment, 0)) walkContents(mem, segment, visitor, 0)
+function walkSegment(mem: Int32Array, segment: number, visitor: Visitor, firstIndex = 0): void {
+  if (segment !== 0 && visitor.enter(segment, firstIndex)) walkContents(mem, segment, visitor, firstIndex)
 }
 
 function walkList(mem: Int32Array, list: number, visitor: Visitor): void {
-  if (!isPacked(mem, list)) return walkSegment(mem, mem[list + ROOT], visitor)
+  if (!isPacked(mem, list)) return walkSegment(mem, mem[list + ROOT], visitor, 0 - mem[list + START])
   for (let index = 0; index < mem[list + LENGTH]; index++) {
     walkValue(mem, list + PACKED_ITEMS + 2 * index, visitor, 'index', index)
   }

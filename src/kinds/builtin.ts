@@ -52,8 +52,23 @@ export function badIndex(index: unknown, length: number, what = 'index'): Error 
   return new RangeError(`The ${what} ${index} is out of range: the length is ${length}.`)
 }
 
-export function pushArityError(): TypeError {
-  return new TypeError('push takes exactly one value. Call it once for each.')
+function bound(given: unknown, length: number, otherwise: number): number {
+  if (given === undefined) return otherwise
+  const index = typeof given === 'number' && given < 0 ? given + length : given
+  if (!isIndex(index, length + 1)) throw badIndex(given, length, 'bound')
+  return index
+}
+
+/** Where a slice starts and ends. A negative bound counts from the end. */
+export function sliceBounds(from: unknown, to: unknown, length: number): [number, number] {
+  const start = bound(from, length, 0)
+  const end = bound(to, length, length)
+  if (start > end) throw new RangeError(`The slice starts at ${start}, after its end at ${end}.`)
+  return [start, end]
+}
+
+export function pushArityError(name = 'push'): TypeError {
+  return new TypeError(`${name} takes exactly one value. Call it once for each.`)
 }
 
 export function isIterable(value: unknown): value is Iterable<unknown> {

@@ -1,12 +1,12 @@
 // The handles of lists. storage/list-items.ts says where their items are.
 
-import { beforeMove, suspectContainer } from '../lifetime/counts'
 import { describe, HOME } from '../lifetime/handle'
 import { INITIAL, type Link, LIST_GROUP, STORED } from '../lifetime/type-graph'
 import { TAG, TAG_OBJECT, VALUE_REGISTER } from '../memory/layout'
 import type { HeapList, Value } from '../types'
 import { badIndex, builtinKind, pushArityError, HeapIterator, isIndex, isIterable } from './builtin'
 import { addressIn, Container, copyContainer, filled, keeperOf, locate, makeContainer } from './container'
+import { filter, indexOf, reverse, slice, sort } from './list-passes'
 import { needsStorage, type Store } from '../values/store'
 import {
   isPacked,
@@ -16,14 +16,12 @@ import {
   listTypes,
   ownedItemSlot,
   PACKED_ITEMS,
+  unpack,
   writableItemSlot,
 } from '../storage/list-items'
+import { insertStaged, removeItem } from '../storage/list-moves'
 import { clearPacked } from '../storage/segments'
-import { ROOT, SHIFT } from '../storage/vector'
-
-const LEAF_MASK = listItems.leafMask
-/** From the first slot of a leaf to its last. */
-const LEAF_SPAN = 2 * LEAF_MASK
+import { ROOT, SHIFT, START } from '../storage/vector'
 
 function checkedIndex(mem: Int32Array, list: number, index: number, spare = 0): number {
   if (!isIndex(index, mem[list + LENGTH] + spare)) throw badIndex(index, mem[list + LENGTH])
@@ -57,10 +55,24 @@ export function push(handle: List, value: Value, link: Link): number {
   return ++mem[list + LENGTH]
 }
 
-/** Storage goes half a leaf late, so that pushing and popping across a boundary allocates nothing. */
-function trimBehind(mem: Int32Array, list: number): void {
-  const length = mem[list + LENGTH]
-  if ((length & LEAF_MASK) === LEAF_MASK >> 1) listItems.trimAfter(mem, list, length)
+function prepend(handle: List, value: Value): number {
+  const store = handle[HOME]
+  const { mem } = store
+  const list = addressIn(handle, LIST_GROUP)
+  store.stage(VALUE_REGISTER, value, LIST_GROUP, STORED)
+  if (isPacked(mem, list)) unpack(store, list)
+  store.commit(listItems.writableSlotInFront(store, list))
+  mem[list + START]--
+  return ++mem[list + LENGTH]
+}
+
+/** Empties a writable slot, and returns what it held, owned. */
+function take(store: Store, slot: number): Value {
+  const { mem } = store
+  const value = mem[slot + TAG] === TAG_OBJECT ? store.ownAt(mem[slot]) : store.readPrimitive(slot)
+  store.clear(slot)
+  mem[slot + TAG] = 0
+  return value
 }
 
 function pop(handle: List): Value {
@@ -68,73 +80,47 @@ function pop(handle: List): Value {
   const { mem } = store
   const list = addressIn(handle, LIST_GROUP)
   if (mem[list + LENGTH] === 0) return undefined
-  const slot = writableItemSlot(store, list, mem[list + LENGTH] - 1)
-  const value = mem[slot + TAG] === TAG_OBJECT ? store.ownAt(mem[slot]) : store.readPrimitive(slot)
-  store.clear(slot)
-  mem[slot + TAG] = 0
+  const value = take(store, writableItemSlot(store, list, mem[list + LENGTH] - 1))
   mem[list + LENGTH]--
-  trimBehind(mem, list)
+  if (!isPacked(mem, list)) listItems.trimBack(mem, list)
   return value
 }
 
-/**
- * The first slot of each leaf that holds items `from` to `to`, ready for a shift by one. The collector scans a leaf in one
- * piece, so only the items that change leaves move, to its eyes.
- */
-function leavesToShift(store: Store, list: number, from: number, to: number, up: boolean): number[] {
+function shift(handle: List): Value {
+  const store = handle[HOME]
   const { mem } = store
-  const leaves: number[] = []
-  for (let start = from & ~LEAF_MASK; start <= to; start += LEAF_MASK + 1) {
-    const last = Math.min(start + LEAF_MASK, to)
-    leaves.push(writableItemSlot(store, list, last) - 2 * (last - start))
+  const list = addressIn(handle, LIST_GROUP)
+  if (mem[list + LENGTH] === 0) return undefined
+  const wasPacked = isPacked(mem, list)
+  const first = writableItemSlot(store, list, 0)
+  const value = take(store, first)
+  const length = --mem[list + LENGTH]
+  if (wasPacked) {
+    for (let word = first; word < first + 2 * length; word++) mem[word] = mem[word + 2]
+    mem[first + 2 * length + TAG] = 0
+  } else {
+    mem[list + START]++
+    listItems.trimFront(mem, list)
   }
-  for (let next = 1; next < leaves.length; next++) {
-    const crossing = up ? leaves[next - 1] + LEAF_SPAN : leaves[next]
-    if (mem[crossing + TAG] === TAG_OBJECT) beforeMove(store.arena, mem[crossing])
-  }
-  if (leaves.length > 1) suspectContainer(mem, list)
-  return leaves
+  return value
 }
 
 function insert(handle: List, index: number, value: Value): void {
   const store = handle[HOME]
-  const { mem } = store
   const list = addressIn(handle, LIST_GROUP)
-  const length = mem[list + LENGTH]
-  checkedIndex(mem, list, index, 1)
+  checkedIndex(store.mem, list, index, 1)
   store.stage(VALUE_REGISTER, value, LIST_GROUP, STORED)
-  const leaves = leavesToShift(store, list, index, length, true)
-
-  for (let at = leaves.length - 1; at >= 0; at--) {
-    const first = leaves[at] + (at === 0 ? 2 * (index & LEAF_MASK) : 0)
-    const last = leaves[at] + (at === leaves.length - 1 ? 2 * (length & LEAF_MASK) : LEAF_SPAN)
-    for (let word = last + 1; word >= first + 2; word--) mem[word] = mem[word - 2]
-    const source = at === 0 ? VALUE_REGISTER : leaves[at - 1] + LEAF_SPAN
-    mem[first] = mem[source]
-    mem[first + TAG] = mem[source + TAG]
-  }
-  mem[VALUE_REGISTER] = 0
-  mem[list + LENGTH]++
+  insertStaged(store, list, index)
 }
 
 function remove(handle: List, index: number): void {
   const store = handle[HOME]
-  const { mem } = store
   const list = addressIn(handle, LIST_GROUP)
-  const lastIndex = mem[list + LENGTH] - 1
-  const leaves = leavesToShift(store, list, checkedIndex(mem, list, index), lastIndex, false)
-  store.retire(leaves[0] + 2 * (index & LEAF_MASK))
+  removeItem(store, list, checkedIndex(store.mem, list, index))
+}
 
-  for (let at = 0; at < leaves.length; at++) {
-    const isLast = at === leaves.length - 1
-    const first = leaves[at] + (at === 0 ? 2 * (index & LEAF_MASK) : 0)
-    const last = leaves[at] + (isLast ? 2 * (lastIndex & LEAF_MASK) : LEAF_SPAN)
-    for (let word = first; word < last; word++) mem[word] = mem[word + 2]
-    mem[last] = isLast ? 0 : mem[leaves[at + 1]]
-    mem[last + TAG] = isLast ? 0 : mem[leaves[at + 1] + TAG]
-  }
-  mem[list + LENGTH]--
-  trimBehind(mem, list)
+function searchArityError(name: string): TypeError {
+  return new TypeError(`${name} takes exactly one value. To search a part of the list, slice it.`)
 }
 
 export class List extends Container implements HeapList {
@@ -147,6 +133,13 @@ export class List extends Container implements HeapList {
     const { mem } = store
     const list = addressIn(this, LIST_GROUP)
     return store.read(itemSlot(mem, list, checkedIndex(mem, list, index)), keeperOf(this))
+  }
+
+  at(index: number): Value {
+    const length = this[HOME].mem[addressIn(this, LIST_GROUP) + LENGTH]
+    if (typeof index !== 'number') throw badIndex(index, length)
+    const fromStart = index < 0 ? index + length : index
+    return isIndex(fromStart, length) ? this.get(fromStart) : undefined
   }
 
   set(index: number, value: Value): void {
@@ -167,12 +160,49 @@ export class List extends Container implements HeapList {
     return this[HOME].pacer.attempt(pop, this)
   }
 
+  unshift(value: Value): number {
+    if (arguments.length !== 1) throw pushArityError('unshift')
+    return this[HOME].pacer.attempt(prepend, this, value)
+  }
+
+  shift(): Value {
+    return this[HOME].pacer.attempt(shift, this)
+  }
+
   insert(index: number, value: Value): void {
     this[HOME].pacer.attempt(insert, this, index, value)
   }
 
   remove(index: number): void {
     this[HOME].pacer.attempt(remove, this, index)
+  }
+
+  indexOf(value: Value): number {
+    if (arguments.length !== 1) throw searchArityError('indexOf')
+    return indexOf(this, value)
+  }
+
+  includes(value: Value): boolean {
+    if (arguments.length !== 1) throw searchArityError('includes')
+    return indexOf(this, value) >= 0
+  }
+
+  slice(from?: number, to?: number): List {
+    return this[HOME].pacer.attempt(slice, this, from, to) as List
+  }
+
+  filter<S extends Value>(keep: (item: Value, index: number) => item is S): HeapList<S>
+  filter(keep: (item: Value, index: number) => unknown): List
+  filter(keep: (item: Value, index: number) => unknown): unknown {
+    return filter(this, keep)
+  }
+
+  reverse(): void {
+    this[HOME].pacer.attempt(reverse, this)
+  }
+
+  sort(compare: (a: Value, b: Value) => number): void {
+    sort(this, compare)
   }
 
   clear(): void {
@@ -183,7 +213,7 @@ export class List extends Container implements HeapList {
       clearPacked(store, list + PACKED_ITEMS, mem[list + LENGTH], () => (mem[list + LENGTH] = 0))
     } else {
       store.scopes.retire(list + ROOT)
-      mem[list + SHIFT] = mem[list + LENGTH] = 0
+      mem[list + SHIFT] = mem[list + START] = mem[list + LENGTH] = 0
     }
     store.pacer.settle()
   }

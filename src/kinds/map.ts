@@ -73,7 +73,7 @@ export class MapHandle extends Container implements HeapMap {
   }
 
   [Symbol.iterator](): IterableIterator<[Value, Value]> {
-    return this.entries()
+    return new TableIterator(this, maps, pairAt)
   }
 }
 

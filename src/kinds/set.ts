@@ -54,7 +54,7 @@ export class SetHandle extends Container implements HeapSet {
   }
 
   [Symbol.iterator](): IterableIterator<Value> {
-    return this.values()
+    return new TableIterator(this, sets, keyAt)
   }
 }
 

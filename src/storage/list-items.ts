@@ -1,7 +1,7 @@
 // Where a list's items are. One that was made whole is packed: they lie in the list itself, until it grows.
 //
 //   packed   | header | null | LENGTH | items |
-//   else     | header | ROOT | LENGTH | SHIFT | unused |      a vector of single values
+//   else     | header | ROOT | LENGTH | SHIFT | START |       a vector of single values
 //
 // A list changes form in place. The collector still takes its words from SHIFT on for values, and finds them numbers.
 
@@ -10,19 +10,24 @@ import { LIST_GROUP } from '../lifetime/type-graph'
 import { NODE_REGISTER, ROLE_OBJECT, TAG, TAG_OBJECT } from '../memory/layout'
 import { builtinType, closeSizeClasses } from '../memory/shapes'
 import type { Store } from '../values/store'
-import { ROOT, SHIFT, Vector } from './vector'
+import { LENGTH, ROOT, SHIFT, START, Vector } from './vector'
 
-export const LENGTH = 3
+export { LENGTH }
 export const PACKED_ITEMS = 4
 export const MOST_PACKED = 64
 
 export const listTypes = closeSizeClasses(1, MOST_PACKED, (values) =>
   builtinType(ROLE_OBJECT, LIST_GROUP, { refs: 1, raw: 1, values }),
 )
-export const listItems = new Vector(LIST_GROUP, 9, 1)
+export const listItems = new Vector(LIST_GROUP)
 
 export function isPacked(mem: Int32Array, list: number): boolean {
   return mem[list + ROOT] === 0
+}
+
+/** The position of the first item. */
+export function startOf(mem: Int32Array, list: number): number {
+  return isPacked(mem, list) ? 0 : mem[list + START]
 }
 
 /** Where an item is, for reading. */
@@ -61,7 +66,7 @@ export function unpack(store: Store, list: number): void {
     mem[target + word] = mem[first + word]
     mem[first + word] = 0
   }
-  mem[list + SHIFT] = mem[list + SHIFT + TAG] = 0
+  mem[list + SHIFT] = mem[list + START] = 0
   mem[list + ROOT] = mem[NODE_REGISTER]
   mem[NODE_REGISTER] = 0
 }

@@ -163,7 +163,20 @@ test.each(Object.keys(CONTAINERS))('overwriting copies the one segment written, 
 
 function reshapeList(random, { handle, items }, box) {
   const index = random.below(items.length)
-  if (items.length === 0 || random.oneIn(2)) {
+  const choice = items.length === 0 ? -1 : random.below(12)
+  if (choice === 0) {
+    for (const list of [handle, items]) list.reverse()
+  } else if (choice === 1) {
+    for (const list of [handle, items]) list.sort((a, b) => (unboxed(a) % 7) - (unboxed(b) % 7))
+  } else if (choice === 2) {
+    for (let left = random.below(200); left >= 0; left--) assert.equal(handle.unshift(box), items.unshift(unboxed(box)))
+  } else if (choice === 3) {
+    for (let left = Math.min(index, random.below(200)); left >= 0; left--) {
+      const item = handle.shift()
+      assert.equal(unboxed(item), items.shift())
+      item[Symbol.dispose]?.()
+    }
+  } else if (choice === -1 || random.oneIn(2)) {
     const place = random.pick([index, items.length])
     handle.insert(place, box)
     items.splice(place, 0, unboxed(box))
@@ -203,3 +216,29 @@ test.each(Object.keys(CONTAINERS))('no change of shape reaches a sharer, and the
     expectEmpty(heap)
   }),
 )
+
+test('no change to a set reaches a sharer, and the last one never copies', () =>
+  forSeeds(8, { budget, size }, (random, { budget, size }) => {
+    using heap = smallHeap({ budget })
+    const family = new Family(heap, random)
+    const itemAt = (index) => (index % 2 ? index : `item${index}`)
+    const first = Array.from({ length: size }, (_, index) => itemAt(index))
+    family.sharers.push({ handle: heap.set(first), items: new Set(first), segments: [] })
+    family.play(300, {
+      copy: sharerRules.copy,
+      check: ({ handle, items }) => assert.deepStrictEqual([...handle], [...items]),
+      write(sharer) {
+        const { handle, items } = sharer
+        const change = () => {
+          for (let writes = random.below(40); writes >= 0; writes--) {
+            const item = itemAt(random.below(size + 20))
+            if (random.oneIn(3)) for (const set of [handle, items]) set.add(item)
+            else assert.equal(handle.delete(item), items.delete(item))
+          }
+        }
+        if (family.sharers.length === 1) family.expectCopies(sharer, [], change)
+        else change()
+      },
+    })
+    expectEmpty(heap)
+  }))

@@ -164,16 +164,22 @@ describe('references that move between segments', () => {
   const MOVES = Object.entries({
     'list.insert': [(heap, item) => heap.list([...new Array(LIST_LEAF - 1).fill(0), item, 0]), (it) => it.insert(0, 0)],
     'list.remove': [(heap, item) => heap.list([...new Array(LIST_LEAF).fill(0), item, 0]), (it) => it.remove(0)],
+    'list.reverse': [(heap, item) => heap.list([...new Array(LIST_LEAF).fill(0), item]), (it) => it.reverse()],
+    'list.sort': [
+      (heap, item) => heap.list([...new Array(LIST_LEAF).fill(0), item]),
+      (it) => it.sort((a, b) => (a === 0) - (b === 0)),
+    ],
+    "a set's item": [(heap, item) => heap.set([...numbered(TABLE_LEAF).map(([key]) => key), item]), compact],
     "a map's value": [(heap, item) => heap.map([...numbered(TABLE_LEAF), ['key', item]]), compact],
     "a map's key": [(heap, item) => heap.map([...numbered(TABLE_LEAF), [item, 0]]), compact],
   })
 
   test.each(MOVES)('are counted once and marked: %s', (_, [make, move]) => {
     using heap = smallHeap({ budget: 4 })
-    // Lists and maps become types that the collector looks at.
+    // Lists, maps and sets become types that the collector looks at.
     heap.scope(() => {
       const map = heap.map()
-      map.set(0, heap.list([map, holdingItself(heap)]))
+      map.set(0, heap.list([map, heap.set([map]), holdingItself(heap)]))
     })
     expectEmpty(heap)
     for (const holder of ['container', 'item']) {
@@ -200,7 +206,8 @@ describe('references that move between segments', () => {
     const container = make(heap, item)
     item.push(container)
     const copy = container.copy()
-    copy.set(name === 'list.insert' ? LIST_LEAF : 0, 1)
+    if (name === "a set's item") copy.delete(0)
+    else copy.set(name === 'list.insert' ? LIST_LEAF : 0, 1)
     heap.release(item)
     heap.release(container)
     heap.collect()

@@ -18,7 +18,7 @@ const NO_TIMEOUT = 0
 const rarely = fc.constantFrom(0, 0, 1, 4)
 const settings = {
   budget: fc.integer({ min: 1, max: 4 }),
-  kinds: fc.subarray(['struct', 'list', 'record', 'map', 'closure'], { minLength: 1, maxLength: 3 }),
+  kinds: fc.subarray(['struct', 'list', 'record', 'map', 'set', 'closure'], { minLength: 1, maxLength: 3 }),
   fieldKinds: fc.subarray(['self', 'ref', 'any', 'weak'], { minLength: 1 }),
   wide: fc.constantFrom(false, false, false, true),
   population: fc.constantFrom(3, 5, 8, 16),

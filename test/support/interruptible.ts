@@ -7,7 +7,7 @@ function tableCases(kind) {
   const table = (heap, size, item) => heap[kind](range(size).map((index) => [`key${index}`, index % 8 ? index : item]))
   const withHoles = (heap, item) => {
     const holed = table(heap, 200, item)
-    for (const index of range(66)) holed.delete(`key${index}`)
+    for (const index of range(100)) holed.delete(`key${index}`)
     return holed
   }
   const adding = (size) => [({ heap, item }) => table(heap, size, item), (it) => it.set('new key', 'new value')]
@@ -17,10 +17,11 @@ function tableCases(kind) {
     'growing a leaf': adding(4),
     'building the index': adding(8),
     'adding a branch': adding(128),
-    'splitting the index': adding(384),
+    'doubling the index': adding(416),
+    'splitting the index': adding(832),
     overwriting: [({ heap, item }) => table(heap, 20, item), (it) => it.set('key8', 2n ** 70n)],
     deleting: [({ heap, item }) => table(heap, 20, item), (it) => it.delete('key8')],
-    'closing holes': [({ heap, item }) => withHoles(heap, item), (it) => it.delete('key72')],
+    'closing holes': [({ heap, item }) => withHoles(heap, item), (it) => it.delete('key104')],
     clearing: [({ heap, item }) => table(heap, 20, item), (it) => it.clear()],
     copying: [({ heap, item }) => table(heap, 2, item), (it) => it.copy()],
   }
@@ -29,6 +30,11 @@ function tableCases(kind) {
 
 function list(length) {
   return ({ heap, item }) => heap.list(range(length).map((index) => (index % 64 === 0 || index === 511 ? item : index)))
+}
+
+function shifted(queue, count) {
+  while (count-- > 0) queue.shift()
+  return queue
 }
 
 const node = ({ Node, item }) => Node.create({ text: 'old', next: item, ref: item, any: item })
@@ -58,6 +64,20 @@ export const CASES = [
   ['list: removing', list(600), (it) => it.remove(0)],
   ['list: popping', list(1), (it) => it.pop()],
   ['list: clearing', list(4), (it) => it.clear()],
+  ['list: shifting', list(600), (it) => it.shift()],
+  ['list: unshifting into a larger leaf', list(4), (it, { item }) => it.unshift(item)],
+  ['list: unshifting into a branch', list(512), (it) => it.unshift('text')],
+  ['list: unshifting into a slice', (tools) => list(4)(tools).slice(), (it) => it.unshift('text')],
+  ['list: shifting from a slice', (tools) => list(4)(tools).slice(), (it) => it.shift()],
+  ['list: sliding a queue', (tools) => shifted(list(8)(tools), 3), (it) => it.push('text')],
+  ['list: dropping the front', (tools) => shifted(list(800)(tools), 766), (it) => it.shift()],
+  ['list: slicing', list(600), (it) => it.slice(1)],
+  ['list: filtering', list(80), (it) => it.filter((_, index) => index !== 1)],
+  ['list: reversing', list(600), (it) => it.reverse()],
+  ['list: sorting', list(12), (it) => it.sort((a, b) => (typeof b === 'number') - (typeof a === 'number'))],
+  ['set: making', nothing, (_, { heap, item }) => heap.set([item, 'text', ...range(9)])],
+  ['set: adding', ({ heap }) => heap.set(range(8)), (it) => it.add('text')],
+  ['set: deleting', ({ heap, item }) => heap.set([item, ...range(20)]), (it, { item }) => it.delete(item)],
   ...tableCases('record'),
   ...tableCases('map'),
   ['buffer: making', nothing, (_, { heap }) => heap.buffer('f64', [1, 2, 3])],

@@ -25,10 +25,28 @@ export const SPECIMENS = {
   },
   list: {
     maker: (heap) => () => heap.list([1]),
-    uses: [...sequenceUses, (h) => h.pop(), (h) => h.insert(0, 1), (h) => h.remove(0), ...containerUses],
+    uses: [
+      ...sequenceUses,
+      (h) => h.pop(),
+      (h) => h.insert(0, 1),
+      (h) => h.remove(0),
+      ...['shift', 'slice', 'reverse'].map((name) => (h) => h[name]()),
+      ...['unshift', 'at', 'indexOf', 'includes'].map((name) => (h) => h[name](0)),
+      ...['filter', 'sort'].map((name) => (h) => h[name](Number)),
+      ...containerUses,
+    ],
   },
   record: { maker: (heap) => () => heap.record({ a: 1 }), uses: tableUses },
   map: { maker: (heap) => () => heap.map([['a', 1]]), uses: tableUses },
+  set: {
+    maker: (heap) => () => heap.set(['a']),
+    uses: [
+      ...containerUses,
+      (h) => h.size,
+      (h) => h.values(),
+      ...['add', 'has', 'delete'].map((name) => (h) => h[name]('a')),
+    ],
+  },
   buffer: {
     maker: (heap) => () => heap.buffer('u8', 1),
     uses: [
@@ -61,6 +79,9 @@ export function usesAsArgument(heap) {
     (h) => heap.list().push(h),
     (h) => heap.list([1]).set(0, h),
     (h) => heap.list([1]).insert(0, h),
+    ...['unshift', 'indexOf', 'includes'].map((name) => (h) => heap.list([1])[name](h)),
+    (h) => heap.set([h]),
+    ...['add', 'has', 'delete'].map((name) => (h) => heap.set()[name](h)),
     (h) => heap.record({ h }),
     (h) => heap.map().set('key', h),
     ...['get', 'has', 'set', 'delete'].map((name) => (h) => heap.map()[name](h, 'value')),

@@ -7,8 +7,8 @@ import { Model } from './world'
 
 const LIST_LEAF = 512
 const SHORT_KEYS = ['a', 'b', 'c', 'd', 'e', 'f', 'g', 'h', 'i', 'j', 'k', 'l']
-/** Around the sizes at which a table gains an index, a second leaf, and a branch in its index. */
-const WIDE_TABLE_SIZES = [8, 127, 140, 380]
+/** Around the sizes at which a table gains an index, a second leaf, and a second leaf in its index. */
+const WIDE_TABLE_SIZES = [8, 8, 127, 127, 140, 140, 380, 830]
 
 function anyValue({ random, objects, profile }) {
   if (objects.length > 0 && !random.oneIn(profile.rich ? 2 : 4)) return random.pick(objects)
@@ -84,8 +84,60 @@ function keepAll(world, content) {
 }
 
 function copyContainer(world, { kind, handle, content }) {
-  world.made(kind, handle.copy(), content instanceof Map ? new Map(content) : [...content])
+  world.made(kind, handle.copy(), Array.isArray(content) ? [...content] : new content.constructor(content))
   world.hasCopied = true
+}
+
+/** A number that many values share, for sorting and filtering. Asking for one may run a slice. */
+function rankOf({ heap, random }, value) {
+  if (random.oneIn(64)) heap.step(0)
+  return Object(value) === value ? (heap.id(value) >> 2) % 5 : String(value).length % 5
+}
+
+function ranksOf(world, content) {
+  return new Map(content.map((item) => [item, rankOf(world, world.real(item))]))
+}
+
+/** Takes from one end and adds at the other, so that the items pass through every place in a leaf. */
+function rotate(world, { handle, content }) {
+  const [take, give] = world.random.oneIn(2) ? ['shift', 'push'] : ['pop', 'unshift']
+  for (let turns = world.random.below(content.length > 64 ? 300 : 4); turns > 0; turns--) {
+    const item = content[take]()
+    world.expectHandedOver(handle[take](), item)
+    assert.equal(handle[give](world.real(item)), content[give](item))
+  }
+}
+
+/** A garbage list may die while it is sorted, and its model with it. */
+const LIST_ORDERINGS = [
+  (world, { handle, content }) => world.expectHandedOver(handle.shift(), content.shift()),
+  (world, { handle, content }, value) => assert.equal(handle.unshift(world.real(value)), content.unshift(value)),
+  rotate,
+  (_, { handle, content }) => (handle.reverse(), content.reverse()),
+  (world, { handle, content }) => {
+    const ranks = ranksOf(world, content)
+    handle.sort((a, b) => rankOf(world, a) - rankOf(world, b))
+    content.sort((a, b) => ranks.get(a) - ranks.get(b))
+  },
+]
+
+function sliceList(world, { handle, content }) {
+  const from = world.random.oneIn(2) ? 0 : listIndex(world, content.length)
+  const to = content.length - world.random.below(Math.min(3, content.length - from))
+  world.made('list', handle.slice(from, to), content.slice(from, to))
+}
+
+function filterList(world, { handle, content }) {
+  const ranks = ranksOf(world, content)
+  const unwanted = world.random.below(5)
+  const kept = handle.filter(
+    (item, index) => (world.expectRead(item, content[index]), rankOf(world, item) !== unwanted),
+  )
+  world.made(
+    'list',
+    kept,
+    content.filter((item) => ranks.get(item) !== unwanted),
+  )
 }
 
 const list = {
@@ -99,6 +151,7 @@ const list = {
   write(world, { handle, content }) {
     const { random } = world
     const value = anyValue(world)
+    if (content.length > 0 && random.oneIn(3)) return random.pick(LIST_ORDERINGS)(world, { handle, content }, value)
     const choice = content.length === 0 ? 0 : random.below(content.length > 64 ? 200 : 20)
     const index = listIndex(world, content.length)
     if (choice === 19) {
@@ -125,17 +178,25 @@ const list = {
     assert.equal(handle.length, content.length)
     const index = listIndex(world, content.length)
     if (content.length > 0) world.expectRead(handle.get(index), content[index])
+    world.expectRead(handle.at(-index - 1), content.at(-index - 1))
+    const sought = world.random.oneIn(2) ? anyValue(world) : content[index]
+    assert.equal(
+      handle.indexOf(world.real(sought)),
+      content.findIndex((item) => [item].includes(sought)),
+    )
+    assert.equal(handle.includes(world.real(sought)), content.includes(sought))
   },
-  copy: copyContainer,
+  copy: (world, model) => world.random.pick([copyContainer, copyContainer, sliceList, filterList])(world, model),
 }
 
 function anyKey(world, kind) {
   const { random, profile } = world
-  if (kind === 'map' && random.oneIn(2)) return anyValue(world)
+  if (kind !== 'record' && random.oneIn(2)) return anyValue(world)
   return random.pick(profile.rich ? STRINGS : SHORT_KEYS)
 }
 
-function setEntry(world, { handle, content }, key, value) {
+function setEntry(world, { kind, handle, content }, key, value) {
+  if (kind === 'set') return void (handle.add(world.real(key)), content.add(key))
   handle.set(world.real(key), world.real(value))
   world.keep(content.get(key))
   content.set(key, value)
@@ -143,7 +204,7 @@ function setEntry(world, { handle, content }, key, value) {
 
 function deleteEntry(world, { handle, content }, key) {
   assert.equal(handle.delete(world.real(key)), content.has(key))
-  if (content.has(key)) keepAll(world, [key, content.get(key)])
+  if (content.has(key)) keepAll(world, [key, content.get?.(key)])
   content.delete(key)
 }
 
@@ -165,8 +226,9 @@ function table(kind) {
       for (let index = 0; index < end; index++) pairs.push([`pad${index}`, 0])
       // A value that a later pair overwrote would be kept by the scope.
       if (random.oneIn(2)) pairs.push([anyKey(world, kind), anyValue(world)])
-      const handle = world.heap[kind](pairs.map((pair) => pair.map(world.real)))
-      const model = world.made(kind, handle, new Map(pairs))
+      const keys = pairs.map(([key]) => key)
+      const handle = world.heap[kind](kind === 'set' ? keys.map(world.real) : pairs.map((pair) => pair.map(world.real)))
+      const model = world.made(kind, handle, kind === 'set' ? new Set(keys) : new Map(pairs))
       if (end > 0) model.padding = { first: 0, end }
     },
     write(world, model) {
@@ -187,7 +249,7 @@ function table(kind) {
       const key = anyKey(world, kind)
       assert.equal(handle.size, content.size)
       assert.equal(handle.has(world.real(key)), content.has(key))
-      world.expectRead(handle.get(world.real(key)), content.get(key))
+      if (kind !== 'set') world.expectRead(handle.get(world.real(key)), content.get(key))
     },
     copy(world, model) {
       copyContainer(world, model)
@@ -238,7 +300,16 @@ const buffer = {
   copy: copyContainer,
 }
 
-export const KINDS = { struct, list, record: table('record'), map: table('map'), closure, host, buffer }
+export const KINDS = {
+  struct,
+  list,
+  record: table('record'),
+  map: table('map'),
+  set: table('set'),
+  closure,
+  host,
+  buffer,
+}
 
 /** A record's entries in the order in which an object lists them. */
 export function entriesOf({ kind, content }) {
@@ -252,11 +323,13 @@ export function plainCopy(heap, value, copies = new Map()) {
   const { kind, content, type } = value
   if (kind === 'host') return content[0]
   const copy =
-    { list: [], map: new Map(), closure: value.handle }[kind] ?? (kind === 'buffer' ? new Uint8Array(content) : {})
+    { list: [], map: new Map(), set: new Set(), closure: value.handle }[kind] ??
+    (kind === 'buffer' ? new Uint8Array(content) : {})
   copies.set(value, copy)
   const inner = (item) => plainCopy(heap, item, copies)
   const define = (name, item) => Object.defineProperty(copy, name, { value: inner(item), enumerable: true })
   if (kind === 'list') content.forEach((item) => copy.push(inner(item)))
+  if (kind === 'set') content.forEach((item) => copy.add(inner(item)))
   if (kind === 'map') content.forEach((item, key) => copy.set(inner(key), inner(item)))
   if (kind === 'record') content.forEach((item, key) => define(key, item))
   if (kind === 'struct') {

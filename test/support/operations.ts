@@ -95,13 +95,13 @@ function unscoped(world) {
 /** The order of a record's index keys is fixed when its iteration begins, which a Map does not model. */
 function beginIteration(world, model) {
   const { kind, handle, content } = model
-  if (kind !== 'list' && kind !== 'map' && (kind !== 'record' || world.profile.rich)) return
+  if (!['list', 'map', 'set'].includes(kind) && (kind !== 'record' || world.profile.rich)) return
   const iterators = { model, actual: handle[Symbol.iterator](), expected: content[Symbol.iterator]() }
   world.iterators[world.random.below(Math.min(3, world.iterators.length + 1))] = iterators
 }
 
 function expectItem(world, model, actual, expected) {
-  if (model.kind === 'list') return world.expectRead(actual, expected)
+  if (model.kind === 'list' || model.kind === 'set') return world.expectRead(actual, expected)
   world.expectRead(actual[0], expected[0])
   world.expectRead(actual[1], expected[1])
 }
@@ -119,7 +119,7 @@ function iterate(world) {
 }
 
 function readWhole(world, model) {
-  if (!['list', 'record', 'map'].includes(model.kind)) return
+  if (!['list', 'record', 'map', 'set'].includes(model.kind)) return
   const actual = [...model.handle]
   const expected = entriesOf(model)
   assert.equal(actual.length, expected.length)
@@ -160,7 +160,12 @@ function flatten(root) {
   }
   const rows = [numberOf(root)]
   for (const object of numbers.keys()) {
-    const entries = typeof object === 'function' ? [] : object instanceof Map ? [...object] : Object.entries(object)
+    const entries =
+      typeof object === 'function'
+        ? []
+        : object instanceof Map || object instanceof Set
+          ? [...object.entries()]
+          : Object.entries(object)
     rows.push(Object.prototype.toString.call(object), entries.flat().map(numberOf))
   }
   return rows

@@ -9,7 +9,7 @@ export class Model {
   references = 0
   finalizersDue = 0
 
-  /** `content` is an array for a list, a struct, a closure or a buffer, and a Map for a record or a map. */
+  /** `content` is an array for a list, a struct, a closure or a buffer, a Map for a record or a map, or a Set. */
   constructor(kind, handle, content, type) {
     this.kind = kind
     this.handle = handle
@@ -148,6 +148,8 @@ export class World {
     for (const { kind, content, type } of found) {
       if (content instanceof Map) {
         content.forEach((value, key) => (reach(key), reach(value)))
+      } else if (content instanceof Set) {
+        content.forEach((item) => reach(item))
       } else {
         for (let index = 0; index < content.length; index++) {
           if (kind !== 'struct' || type.kinds[index] !== 'weak') reach(content[index])

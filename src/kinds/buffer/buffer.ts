@@ -11,7 +11,7 @@ import { builtinType } from '../../memory/shapes'
 import type { BufferType } from '../../types'
 import { badElement, gatherElements } from './gather'
 import { allocateElements, Contents, type Elements, Storage, VIEWS } from './storage'
-import { badIndex, builtinKind, pushArityError, isIndex } from '../builtin'
+import { badIndex, builtinKind, pushArityError, isIndex, sliceBounds } from '../builtin'
 import { NUMBER_TYPES, type NumberType } from '../../values/numbers'
 import { addressOf, locate, PayloadHandle } from '../payload-handle'
 import type { Store } from '../../values/store'
@@ -55,20 +55,11 @@ function make(store: Store, type: NumberType, source: number | Elements | Manage
   return buffer
 }
 
-function bound(given: unknown, length: number, otherwise: number): number {
-  if (given === undefined) return otherwise
-  const index = typeof given === 'number' && given < 0 ? given + length : given
-  if (!isIndex(index, length + 1)) throw badIndex(given, length, 'bound')
-  return index
-}
-
 /** A view that is out for writing may change the storage at any time, so nothing may come to share it. */
 function slice(buffer: ManagedBuffer, from: unknown, to: unknown): Ref {
   const store = buffer[HOME]
   const contents = contentsOf(buffer)
-  const start = bound(from, contents.length, 0)
-  const end = bound(to, contents.length, contents.length)
-  if (start > end) throw new RangeError(`The slice starts at ${start}, after its end at ${end}.`)
+  const [start, end] = sliceBounds(from, to, contents.length)
   contents.recheck()
   if (contents.writeLoans === 0)
     return wrapStorage(store, contents.type, contents.storage, contents.offset + start, end - start)
@@ -267,7 +258,7 @@ export class ManagedBuffer extends PayloadHandle {
   }
 
   copy(): Ref {
-    return this.slice()
+    return this[HOME].pacer.attempt(slice, this, undefined, undefined)
   }
 
   slice(from?: number, to?: number): Ref {
