@@ -62,7 +62,8 @@ export function* rows({ size }) {
     { metric: 'worst', label: 'worst 1,000 requests', peer, atMost: 0.05 },
   )
 
-  const file = (length) => workload('huge-document', 'refheap', { bytes: length }, { label: `refheap, ${count(length / 1e6)} MB` })
+  const file = (length) =>
+    workload('huge-document', 'refheap', { bytes: length }, { label: `refheap, ${count(length / 1e6)} MB` })
   const small = file(size(2e8))
   yield row(
     'json-huge',

@@ -65,7 +65,12 @@ const parseFile = (path) => JSON.parse(readFileSync(path, 'utf8'))
 async function refheap({ work, data }) {
   const path = datasetPath(data)
   const heap = new Heap()
-  if (work === 'read') return reading(() => heap.readJSON(path), walkHeap, () => heap.stats().bytes)
+  if (work === 'read')
+    return reading(
+      () => heap.readJSON(path),
+      walkHeap,
+      () => heap.stats().bytes,
+    )
   if (work === 'from') {
     const plain = parseFile(path)
     return afterLoading(() => heap.from(plain), walkHeap)

@@ -9,7 +9,8 @@ const STATUSES = ['open', 'paid', 'shipped', 'returned']
 
 /** Joined, not concatenated, so that it is one flat string, as a request's body would be. */
 function orderText(id) {
-  const line = (n) => `{"sku":"SKU-${(id * 31 + n) % 50_021}","quantity":${1 + ((id + n) % 5)},"price":${(id % 997) + n}.25}`
+  const line = (n) =>
+    `{"sku":"SKU-${(id * 31 + n) % 50_021}","quantity":${1 + ((id + n) % 5)},"price":${(id % 997) + n}.25}`
   return [
     `{"id":${id},"status":"${STATUSES[id % 4]}","placed":"${new Date(1.7e12 + id * 61_000).toISOString()}",`,
     `"customer":{"name":"Customer ${id}","email":"customer${id}@example.com","member":${id % 3 === 0}},`,
@@ -30,7 +31,8 @@ function inPasses(passes, items, pass) {
   return timedEach(passes * items.length, () => run(passes))
 }
 
-const parsing = (count, idOf) => inPasses(count / 1000, texts(1000), (all) => all.reduce((sum, text) => sum + idOf(text), 0))
+const parsing = (count, idOf) =>
+  inPasses(count / 1000, texts(1000), (all) => all.reduce((sum, text) => sum + idOf(text), 0))
 
 function getting(count, recordOf) {
   return inPasses(count / 2000, texts(1000).map(recordOf), (records) => {
@@ -73,7 +75,8 @@ function refheap(settings) {
 
 function v8(settings) {
   if (settings.work === 'parse') return parsing(settings.count, (text) => JSON.parse(text).id)
-  if (settings.work === 'get') return perGet(getting(settings.count, (text) => new Map(Object.entries(JSON.parse(text)))))
+  if (settings.work === 'get')
+    return perGet(getting(settings.count, (text) => new Map(Object.entries(JSON.parse(text)))))
   const cache = new Map()
   return serving(
     settings,

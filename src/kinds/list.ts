@@ -228,21 +228,22 @@ export class List extends Container implements HeapList {
   }
 }
 
+/** It has no private fields, which would double the cost of making one. */
 class ListIterator extends HeapIterator<Value> {
-  readonly #list: List
   /** Past every length once the end has been met, as for an array. */
-  #index = 0
+  private index = 0
 
-  constructor(list: List) {
+  constructor(private readonly list: List) {
     super()
-    this.#list = list
   }
 
   next(): IteratorResult<Value, undefined> {
-    const list = this.#list
-    const done = this.#index >= list.length
-    const value = done ? undefined : list.get(this.#index)
-    this.#index = done ? 2 ** 30 : this.#index + 1
+    const { list: handle, index } = this
+    const store = handle[HOME]
+    const list = addressIn(handle, LIST_GROUP)
+    const done = index >= store.mem[list + LENGTH]
+    const value = done ? undefined : store.read(itemSlot(store.mem, list, index), keeperOf(handle))
+    this.index = done ? 2 ** 30 : index + 1
     return { done, value } as IteratorResult<Value, undefined>
   }
 }

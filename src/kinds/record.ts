@@ -1,6 +1,6 @@
 // The handles of records. storage/record-entries.ts says where their entries are.
 
-import { describe, HOME, type Ref } from '../lifetime/handle'
+import { ADDRESS, describe, HOME, type Ref } from '../lifetime/handle'
 import { INITIAL, type Link, RECORD_GROUP, STORED } from '../lifetime/type-graph'
 import {
   clearRecord,
@@ -12,7 +12,10 @@ import {
   setInRecord,
   sizeOfRecord,
   TABLE,
-  valueSlot,
+  tableSlot,
+  nextPacked,
+  packedName,
+  PACKED_VALUES,
 } from '../storage/record-entries'
 import { beginCopy, copyWords, draft, install } from '../storage/segments'
 import type { HeapRecord, Value } from '../types'
@@ -25,8 +28,12 @@ function recordOf(handle: RecordHandle): number {
 }
 
 function checkedKey(key: unknown): string {
-  if (typeof key !== 'string') throw new TypeError(`A record's key must be a string, not ${describe(key)}.`)
+  if (typeof key !== 'string') throw keyError(key)
   return key
+}
+
+function keyError(key: unknown): TypeError {
+  return new TypeError(`A record's key must be a string, not ${describe(key)}.`)
 }
 
 function set(handle: RecordHandle, key: unknown, value: unknown, link: Link): void {
@@ -48,34 +55,63 @@ function copy(handle: RecordHandle): Ref {
   return store.adopt()
 }
 
-type Part = 'keys' | 'values' | 'entries'
+const KEYS = 0
+const VALUES = 1
+const ENTRIES = 2
+const ENDED = -1
 
+/** It has no private fields, which would double the cost of making one. */
 class RecordIterator<T> extends HeapIterator<T> {
-  readonly #handle: RecordHandle
-  readonly #part: Part
-  /** Gone once the end has been met, as for a Map. */
-  #cursor: RecordCursor | undefined
+  /** The next packed place. Once the end has been met it is ENDED for good, as for a Map. */
+  private place = 0
+  /** Only for a record that has a table. */
+  private cursor: RecordCursor | undefined = undefined
 
-  constructor(handle: RecordHandle, part: Part) {
+  constructor(
+    private readonly handle: RecordHandle,
+    private readonly part: number,
+  ) {
     super()
-    this.#handle = handle
-    this.#part = part
-    this.#cursor = new RecordCursor(handle[HOME], recordOf(handle))
+    const record = recordOf(handle)
+    if (handle[HOME].mem[record + TABLE] !== 0) this.cursor = new RecordCursor(handle[HOME], record)
   }
 
   next(): IteratorResult<T, undefined> {
-    const handle = this.#handle
-    const cursor = this.#cursor
+    const { handle, part } = this
     const store = handle[HOME]
-    const record = cursor === undefined ? 0 : recordOf(handle)
-    const slot = cursor?.next(store, record) ?? 0
-    let value: unknown
-    if (cursor === undefined || slot === 0) this.#cursor = undefined
-    else if (this.#part === 'keys') value = cursor.name(store, record)
-    else if (this.#part === 'values') value = store.read(slot, keeperOf(handle))
-    else value = [cursor.name(store, record), store.read(slot, keeperOf(handle))]
-    return { done: slot === 0, value } as IteratorResult<T, undefined>
+    const slot = this.place === ENDED ? 0 : this.advance(store, recordOf(handle))
+    const value = slot === 0 || part === KEYS ? undefined : store.read(slot, keeperOf(handle))
+    return { done: slot === 0, value: slot === 0 || part === VALUES ? value : this.named(value) } as IteratorResult<
+      T,
+      undefined
+    >
   }
+
+  private advance(store: Store, record: number): number {
+    const place = this.cursor === undefined ? nextPacked(store.mem, record, this.place) : -1
+    if (place < 0) return this.advanceInTable(store, record)
+    this.place = place + 1
+    return record + PACKED_VALUES + 2 * place
+  }
+
+  private advanceInTable(store: Store, record: number): number {
+    if (store.mem[record + TABLE] !== 0) this.cursor ??= new RecordCursor(store, record, this.place)
+    const slot = this.cursor?.next(store, record) ?? 0
+    if (slot === 0) this.place = ENDED
+    return slot
+  }
+
+  private named(value: Value): string | [string, Value] {
+    const store = this.handle[HOME]
+    const record = this.handle[ADDRESS]
+    const name = this.cursor?.name(store, record) ?? packedName(store, record, this.place - 1)
+    return this.part === KEYS ? name : [name, value]
+  }
+}
+
+function valueSlot(handle: RecordHandle, store: Store, key: unknown): number {
+  const record = recordOf(handle)
+  return packedSlot(store, record, checkedKey(key)) || tableSlot(store, record, key as string)
 }
 
 export class RecordHandle extends Container implements HeapRecord {
@@ -85,7 +121,7 @@ export class RecordHandle extends Container implements HeapRecord {
 
   get(key: string): Value {
     const store = this[HOME]
-    const slot = valueSlot(store, recordOf(this), checkedKey(key))
+    const slot = valueSlot(this, store, key)
     return slot === 0 ? undefined : store.read(slot, keeperOf(this))
   }
 
@@ -97,7 +133,7 @@ export class RecordHandle extends Container implements HeapRecord {
   }
 
   has(key: string): boolean {
-    return valueSlot(this[HOME], recordOf(this), checkedKey(key)) !== 0
+    return valueSlot(this, this[HOME], key) !== 0
   }
 
   delete(key: string): boolean {
@@ -114,15 +150,15 @@ export class RecordHandle extends Container implements HeapRecord {
   }
 
   keys(): IterableIterator<string> {
-    return new RecordIterator(this, 'keys')
+    return new RecordIterator(this, KEYS)
   }
 
   values(): IterableIterator<Value> {
-    return new RecordIterator(this, 'values')
+    return new RecordIterator(this, VALUES)
   }
 
   entries(): IterableIterator<[string, Value]> {
-    return new RecordIterator(this, 'entries')
+    return new RecordIterator(this, ENTRIES)
   }
 
   [Symbol.iterator](): IterableIterator<[string, Value]> {

@@ -30,8 +30,20 @@ function isHole(mem: Int32Array, slot: number): boolean {
   return mem[slot + TAG] === TAG_HOLE
 }
 
+/** The first place from `place` on whose entry lies in the record itself, or -1. */
+export function nextPacked(mem: Int32Array, record: number, place: number): number {
+  const count = keyCount(mem, mem[record + KEY_LIST])
+  while (place < count && mem[record + PACKED_VALUES + 2 * place + TAG] === TAG_HOLE) place++
+  return place < count ? place : -1
+}
+
+export function packedName(store: Store, record: number, place: number): string {
+  return store.keyLists.read(store.mem[record + KEY_LIST]).names[place]
+}
+
 /** Decoding keys that serve one record alone would cost more than it saves. */
 function searchKeyList(store: Store, keys: number, key: string): number {
+  if (keys === 0) return -1
   if (!isUnique(store.mem, keys)) return store.keyLists.read(keys).placeOf(key)
   seek(store, key)
   let place = keyCount(store.mem, keys) - 1
@@ -43,21 +55,17 @@ function searchKeyList(store: Store, keys: number, key: string): number {
 export function packedSlot(store: Store, record: number, key: string): number {
   const { mem } = store
   const keys = mem[record + KEY_LIST]
-  if (keys === 0) return 0
   const names = store.keyLists.known(keys)
   const place = names !== undefined ? names.placeOf(key) : searchKeyList(store, keys, key)
   const slot = record + PACKED_VALUES + 2 * place
-  return place < 0 || isHole(mem, slot) ? 0 : slot
+  return place < 0 || mem[slot + TAG] === TAG_HOLE ? 0 : slot
 }
 
-function tableSlot(store: Store, table: number, key: string | number): number {
-  const entry = table === 0 ? 0 : recordTables.find(store, table, key)
+/** The same in the record's table, for reading. */
+export function tableSlot(store: Store, record: number, key: string): number {
+  const table = store.mem[record + TABLE]
+  const entry = table === 0 ? 0 : recordTables.find(store, table, arrayIndexOr(key))
   return entry === 0 ? 0 : entry + VALUE
-}
-
-/** The slot of the key's value, for reading, or 0. */
-export function valueSlot(store: Store, record: number, key: string): number {
-  return packedSlot(store, record, key) || tableSlot(store, store.mem[record + TABLE], arrayIndexOr(key))
 }
 
 export function sizeOfRecord(mem: Int32Array, record: number): number {
@@ -130,20 +138,16 @@ export class RecordCursor {
     const { mem } = store
     const indexed = this.indexes === undefined ? 0 : this.nextIndexed(store, mem[record + TABLE], this.indexes)
     if (indexed !== 0) return indexed
-    const keys = mem[record + KEY_LIST]
-    while (this.nextPlace < keyCount(mem, keys)) {
-      const place = this.nextPlace++
-      const slot = record + PACKED_VALUES + 2 * place
-      if (isHole(mem, slot)) continue
-      this.key = keySlot(keys, (this.place = place))
-      return slot
-    }
-    return mem[record + TABLE] === 0 ? 0 : this.nextInTable(store, mem[record + TABLE])
+    const place = (this.place = nextPacked(mem, record, this.nextPlace))
+    if (place < 0) return mem[record + TABLE] === 0 ? 0 : this.nextInTable(store, mem[record + TABLE])
+    this.nextPlace = place + 1
+    this.key = keySlot(mem[record + KEY_LIST], place)
+    return record + PACKED_VALUES + 2 * place
   }
 
   /** The last entry's key. */
   name(store: Store, record: number): string {
-    if (this.place >= 0) return store.keyLists.read(store.mem[record + KEY_LIST]).names[this.place]
+    if (this.place >= 0) return packedName(store, record, this.place)
     return String(store.readPrimitive(this.key) as string | number)
   }
 
@@ -169,7 +173,6 @@ export class RecordCursor {
 
   private nextInTable(store: Store, table: number): number {
     this.rest ??= new Cursor(recordTables)
-    this.place = -1
     do this.key = this.rest.next(store, table)
     while (this.key !== 0 && isIndexKey(store.mem, this.key) && this.rest.order < this.startOrder)
     return this.key === 0 ? 0 : this.key + VALUE

@@ -32,13 +32,15 @@ import { isPacked, LENGTH, listItems, listTypes, MOST_PACKED, PACKED_ITEMS } fro
 import { KEY_LIST, PACKED_VALUES, recordTables, recordTypes, tableOfRecord } from '../storage/record-entries'
 import { draft } from '../storage/segments'
 import type { Tables } from '../storage/table'
-import type { Value } from '../types'
+import type { Handle, Value } from '../types'
 import { keyCount } from '../values/key-lists'
 import { arrayIndexOr } from '../values/keys'
 import { bodyWordsOf, CORD, FORM, HASH, hashOfBody, PIECE, REST } from '../values/pieces'
 import type { Store } from '../values/store'
 import { pack, packedBody, unpack } from '../values/text'
-import { looksLikeIndex, shareKeys, wordsOfKey } from './key-sharing'
+import { looksLikeIndex, quickHash, shareKeys, wordsOfKey } from './key-sharing'
+
+export type Primitive = Exclude<Value, Handle>
 
 /** Keys as bodies, one after another. The place of a LONG_KEY is taken by a string on the stack, under its value. */
 export interface Keys {
@@ -181,6 +183,13 @@ export function openTableRecord(store: Store, stack: ValueStack, size: number): 
 export function putPacked(store: Store, stack: ValueStack, place: number, link: Link): void {
   noteLinks(store, stack, 1, RECORD_GROUP, link)
   moveValues(store.mem, stack, 1, peek(stack, 1) + PACKED_VALUES + 2 * place)
+}
+
+/** Pushes a value and puts it, in one, for a packed record or list: their values begin at the same word. */
+export function setPacked(store: Store, stack: ValueStack, place: number, value: Primitive): void {
+  const slot = peek(stack) + PACKED_VALUES + 2 * place
+  store.clear(slot) // of half a string, if this is a second attempt
+  store.put(slot, value, ACYCLIC, INITIAL)
 }
 
 /** A map or a set. Fill it by `putEntry`. */
@@ -328,7 +337,7 @@ function fillTable(store: Store, stack: ValueStack, keys: Keys, table: number): 
   for (let key = start, at = mark; key < end; key += wordsOfKey(words[key]), at += 2) {
     if (words[key] === LONG_KEY) stageFrom(store, KEY_REGISTER, stack, (at += 2) - 2)
     else if (looksLikeIndex(words, key)) store.stage(KEY_REGISTER, arrayIndexOr(unpack(words, key)), ACYCLIC, INITIAL)
-    else stageBody(store, KEY_REGISTER, words, key, hashOfBody(words, key))
+    else stageBody(store, KEY_REGISTER, words, key, quickHash(words, key, key + bodyWordsOf(words[key])))
     stageFrom(store, VALUE_REGISTER, stack, at)
     recordTables.setStaged(store, table)
   }

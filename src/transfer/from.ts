@@ -11,16 +11,21 @@ import { describe, isHandle, isPlainObject } from '../lifetime/handle'
 import { INITIAL, type Link, STORED } from '../lifetime/type-graph'
 import type { ValueStack } from '../lifetime/value-stacks'
 import { TAG_OBJECT } from '../memory/layout'
+import { MOST_PACKED } from '../storage/list-items'
 import { recordTables } from '../storage/record-entries'
 import type { Value } from '../types'
 import { arrayIndexOr, normalKey } from '../values/keys'
-import { isValue, type Store } from '../values/store'
+import { isValue, needsStorage, type Store } from '../values/store'
 import { BigMap } from './big-map'
 import * as build from './builder'
 import { indexStep, ITEM_STEP, KEY_STEP, mapStep, MOST_STEPS_SHOWN, nameStep, showPath } from './paths'
 import { isAlienHandle, recordNames } from './record-like'
 
 type Form = 'list' | 'packed record' | 'table record' | 'map' | 'set'
+
+function isPrimitive(value: unknown): value is build.Primitive {
+  return typeof value === 'object' ? value === null : typeof value !== 'function' && typeof value !== 'symbol'
+}
 
 /** A container that is being filled. */
 class Frame {
@@ -59,18 +64,25 @@ class Importer {
     this.push(root)
     for (let frame = this.frame; frame !== undefined; frame = this.frame) {
       if (frame.done < frame.length) {
-        this.pushNext(frame)
-        if (this.frame === frame) this.put(frame)
+        this.copyNext(frame)
       } else if ((this.frame = frame.parent) !== undefined) {
         this.put(this.frame)
       }
     }
   }
 
-  private pushNext({ form, source, names, done }: Frame): void {
-    if (names === undefined) return this.push((source as unknown[])[done])
-    if (form === 'table record') this.push(arrayIndexOr(names[done]))
-    this.push((source as Record<string, unknown>)[names[done]])
+  private copyNext(frame: Frame): void {
+    const { store, stack } = this
+    const { form, source, names, done } = frame
+    if (form === 'table record') this.push(arrayIndexOr((names as string[])[done]))
+    const value = names === undefined ? (source as unknown[])[done] : (source as Record<string, unknown>)[names[done]]
+    if (isPrimitive(value) && (form === 'packed record' || (form === 'list' && frame.length <= MOST_PACKED))) {
+      if (needsStorage(value)) store.pacer.attempt(build.setPacked, store, stack, frame.done++, value)
+      else build.setPacked(store, stack, frame.done++, value)
+    } else {
+      this.push(value)
+      if (this.frame === frame) this.put(frame)
+    }
   }
 
   private put(frame: Frame): void {

@@ -4,13 +4,16 @@
 import { birthOf, isAlive, share } from '../lifetime/counts'
 import { LONG_KEY, MOST_KEYS, TAG, TAG_INT, TAG_STRING } from '../memory/layout'
 import { COUNT, keyCount, keyListFor, keySlot } from '../values/key-lists'
-import { bodyWordsOf, equalBodies, FORM, hashOfBody } from '../values/pieces'
+import { bodyWordsOf, equalBodies, FORM } from '../values/pieces'
 import type { Store } from '../values/store'
 
-/** A set of the cache: four ways of (hash, address, stamp, unused), newest first. */
+/** A set of the cache: four ways of (hash, address, stamp, unused). */
 const SET_WORDS = 16
 const WAY_WORDS = 4
 const SET_BITS = 11
+
+/** The way that a full set gives up next. */
+let turn = 0
 
 export function wordsOfKey(form: number): number {
   return form === LONG_KEY ? 1 : bodyWordsOf(form)
@@ -27,12 +30,22 @@ export function looksLikeIndex(words: Int32Array, start: number): boolean {
   return true
 }
 
-function canShare(words: Int32Array, start: number, end: number): boolean {
-  for (let key = start; key < end; key += bodyWordsOf(words[key])) {
-    if (words[key] === LONG_KEY || looksLikeIndex(words, key)) return false
-    for (let other = start; other < key; other += bodyWordsOf(words[other])) {
-      if (equalBodies(words, key, words, other)) return false
-    }
+/** It only picks a line of a cache. */
+export function quickHash(words: Int32Array, start: number, end: number): number {
+  let hash = 0
+  for (let at = start; at < end; at++) hash = Math.imul(((hash << 5) | (hash >>> 27)) ^ words[at], 0x9e3779b1)
+  return hash ^ (hash >>> 16)
+}
+
+/** Those of the keys that `canShare` saw last. */
+const hashes = new Int32Array(MOST_KEYS)
+
+/** Two keys with one hash are taken for equal: the table that they go to will know better. */
+function canShare(words: Int32Array, start: number, count: number): boolean {
+  for (let place = 0; place < count; place++, start += bodyWordsOf(words[start])) {
+    if (words[start] === LONG_KEY || looksLikeIndex(words, start)) return false
+    const hash = (hashes[place] = quickHash(words, start, start + bodyWordsOf(words[start])))
+    for (let other = 0; other < place; other++) if (hashes[other] === hash) return false
   }
   return true
 }
@@ -52,7 +65,7 @@ function makeKeyList({ mem, arena, strings }: Store, slot: number, count: number
   mem[keys + COUNT + TAG] = TAG_INT
   for (let place = 0; place < count; place++, start += bodyWordsOf(words[start])) {
     mem[keySlot(keys, place) + TAG] = TAG_STRING
-    if (words[start] !== 0) strings.writeBody(keySlot(keys, place), words, start, hashOfBody(words, start))
+    if (words[start] !== 0) strings.writeBody(keySlot(keys, place), words, start, hashes[place])
   }
   return keys
 }
@@ -69,23 +82,26 @@ export function shareKeys(
   if (count > MOST_KEYS) return false
   const { mem } = store
   const made = (store.keyLists.made ??= new Int32Array(SET_WORDS << SET_BITS))
-  let hash = 0
-  for (let at = start; at < end; at++) hash = Math.imul(((hash << 5) | (hash >>> 27)) ^ words[at], 0x9e3779b1)
+  const hash = quickHash(words, start, end)
   const set = (hash >>> (32 - SET_BITS)) * SET_WORDS
+  let victim = -1
   for (let way = set; way < set + SET_WORDS; way += WAY_WORDS) {
     const keys = made[way + 1]
-    if (made[way] !== hash || keys === 0 || !isAlive(mem, keys, made[way + 2])) continue
-    if (!holdsKeys(mem, keys, count, words, start)) continue
-    share(store.arena, keys, slot)
-    return true
+    if (keys !== 0 && made[way] !== hash) continue
+    if (keys !== 0 && isAlive(mem, keys, made[way + 2]) && holdsKeys(mem, keys, count, words, start)) {
+      share(store.arena, keys, slot)
+      return true
+    }
+    victim = way
+    if (keys === 0) break
   }
 
-  if (!canShare(words, start, end)) return false
+  if (!canShare(words, start, count)) return false
   const keys = makeKeyList(store, slot, count, words, start)
   const birth = birthOf(mem, keys)
-  made.copyWithin(set + WAY_WORDS, set, set + SET_WORDS - WAY_WORDS)
-  made[set] = hash
-  made[set + 1] = keys
-  made[set + 2] = birth
+  if (victim < 0) victim = set + (turn = (turn + WAY_WORDS) % SET_WORDS)
+  made[victim] = hash
+  made[victim + 1] = keys
+  made[victim + 2] = birth
   return true
 }

@@ -13,11 +13,11 @@ import { countOf } from '../lifetime/counts'
 import { BORROWED } from '../lifetime/handle'
 import { TAG, TAG_HOLE, TAG_NULL, TAG_OBJECT, TAG_STRING } from '../memory/layout'
 import { itemSlot, LENGTH, ownedItemSlot } from '../storage/list-items'
-import { KEY_LIST, PACKED_VALUES, RecordCursor, TABLE } from '../storage/record-entries'
+import { KEY_LIST, nextPacked, packedName, PACKED_VALUES, RecordCursor, TABLE } from '../storage/record-entries'
 import { VALUE } from '../storage/table'
 import { Cursor } from '../storage/table-cursor'
 import type { Value } from '../types'
-import { keyCount, keySlot } from '../values/key-lists'
+import { keySlot } from '../values/key-lists'
 import type { Family, Store } from '../values/store'
 import { indexStep, ITEM_STEP, KEY_STEP, mapStep, MOST_STEPS_SHOWN, nameStep, showPath } from './paths'
 
@@ -87,13 +87,11 @@ export class Walker {
     const { mem, container, steps } = this
     if (this.form === LIST) return steps < mem[container + LENGTH] && this.stepTo(itemSlot(mem, container, steps))
     if (this.form !== PACKED_RECORD) return this.nextOther()
-    const keys = mem[container + KEY_LIST]
-    for (let place = steps; place < keyCount(mem, keys); this.steps = ++place) {
-      this.key = keySlot(keys, place)
-      const slot = container + PACKED_VALUES + 2 * place
-      if (mem[slot + TAG] !== TAG_HOLE) return this.stepTo(slot)
-    }
-    return mem[container + TABLE] !== 0 && this.turnToTable()
+    const place = nextPacked(mem, container, steps)
+    if (place < 0) return mem[container + TABLE] !== 0 && this.turnToTable()
+    this.steps = place
+    this.key = keySlot(mem[container + KEY_LIST], place)
+    return this.stepTo(container + PACKED_VALUES + 2 * place)
   }
 
   /** The current value, if it is not an object. */
@@ -107,7 +105,7 @@ export class Walker {
   /** The current value's name in a record, struct or buffer. */
   name(): string {
     const { store, container, steps } = this
-    if (this.form === PACKED_RECORD) return store.keyLists.read(this.mem[container + KEY_LIST]).names[steps - 1]
+    if (this.form === PACKED_RECORD) return packedName(store, container, steps - 1)
     if (this.form === TABLE_RECORD) return (this.cursors.at(-1) as RecordCursor).name(store, container)
     return this.form === STRUCT ? this.field().name : String(steps - 1)
   }

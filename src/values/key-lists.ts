@@ -42,9 +42,8 @@ export class Names {
   placeOf(key: string): number {
     const { names } = this
     if (names.length > FEW_NAMES) return (this.places ?? this.index()).get(key) ?? -1
-    let place = names.length - 1
-    while (place >= 0 && names[place] !== key) place--
-    return place
+    for (let place = 0; place < names.length; place++) if (names[place] === key) return place
+    return -1
   }
 
   private index(): Map<string, number> {
@@ -52,7 +51,7 @@ export class Names {
   }
 }
 
-export const NO_NAMES = new Names(0, 0, [])
+export const NO_NAMES = new Names(-1, 0, [])
 
 export function lineOf(keys: number): number {
   return Math.imul(keys, 0x9e3779b1) >>> 22

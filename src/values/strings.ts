@@ -6,7 +6,7 @@ import { PIECE_LENGTH } from '../memory/layout'
 import { bodyWordsOf, CORD, equalBodies, FORM, HASH, isCord, PIECE, pieceTypes, REST } from './pieces'
 import { pack, packed, packedBody, SHORT, unpack } from './text'
 
-const CACHE_MASK = 1023
+const CACHE_MASK = 4095
 const FEW_LINES = 1024
 /** Enough for what a large document repeats. */
 const MANY_LINES = 65536
@@ -15,7 +15,7 @@ export class Strings {
   private readonly mem: Int32Array
   /** Pieces written lately, by hash: (hash, address, stamp, unused). An equal string shares the piece. */
   private written = new Int32Array(4 * FEW_LINES)
-  /** Short strings read lately, by address: (address, stamp), and their text. */
+  /** Strings read lately, by address: (address, stamp). A short one that is read again has its text kept, and ~stamp. */
   private readonly decoded = new Int32Array(2 * (CACHE_MASK + 1))
   private readonly texts = new Array<string>(CACHE_MASK + 1).fill('')
 
@@ -28,14 +28,14 @@ export class Strings {
     const { mem, decoded } = this
     const line = (address >> 2) & CACHE_MASK
     const birth = birthOf(mem, address)
-    if (decoded[2 * line] === address && decoded[2 * line + 1] === birth) return this.texts[line]
+    const seen = decoded[2 * line] === address ? decoded[2 * line + 1] : 0
+    if (seen === ~birth) return this.texts[line]
 
-    const text = this.decode(address)
-    if (text.length <= SHORT) {
-      this.texts[line] = text
-      decoded[2 * line] = address
-      decoded[2 * line + 1] = birth
-    }
+    const text = isCord(mem, address) ? this.decode(address) : unpack(mem, address + FORM)
+    const isKept = seen === birth && text.length <= SHORT
+    if (isKept) this.texts[line] = text
+    decoded[2 * line] = address
+    decoded[2 * line + 1] = isKept ? ~birth : birth
     return text
   }
 

@@ -15,7 +15,7 @@ import * as T from './tape'
 
 const WINDOW_BYTES = 64 * 1024
 /** What is run between two chances for the pacer. */
-const STRIDE_WORDS = 2048
+const STRIDE_WORDS = 4096
 /** An unfinished number longer than this is not scanned again until it has doubled. */
 const LONG_TOKEN = 1024
 /** Open containers take memory outside the heap: this much is allowed under any limit. */
@@ -39,7 +39,9 @@ export class Parser {
   private to = 0
   /** Scanning again is worth while once there are more of them than this. */
   private enough = 0
+  /** The part of the tape that is yet to be run. */
   private cell = 0
+  private end = 0
   private status = T.HUNGRY
   private flags: number
 
@@ -53,20 +55,14 @@ export class Parser {
     this.flags = T.IS_FIRST | (hasLines ? T.HAS_LINES : 0)
   }
 
-  /** Does a window's work at most. False once it needs more input, or has left the whole value on the stack. */
+  /** Does a little. False once it needs more input, or has left the whole value on the stack. */
   work(): boolean {
-    if (this.status === T.HUNGRY && !this.refill()) return false
-    this.scan()
-    const { store, stack } = this
-    const { tape } = this.space
-    stack.reserve(tape[T.TAPE_END])
-    for (this.cell = T.FIRST_CELL; this.cell < tape[T.TAPE_END];) {
-      store.pacer.attempt(runStride, this)
+    if (this.cell === this.end) {
+      if (this.status === T.HUNGRY && !this.refill()) return false
+      this.scan()
     }
-    if (4 * (tape[T.HELD_WORDS] + stack.top) > Math.max(store.arena.limit, LEAST_HELD_BYTES)) {
-      throw store.arena.limitError()
-    }
-    return this.status !== T.DONE
+    this.store.pacer.attempt(runStride, this)
+    return this.cell < this.end || this.status !== T.DONE
   }
 
   /** Lets another parser have the workspace. */
@@ -78,7 +74,7 @@ export class Parser {
   runStride(): void {
     const first = this.cell
     try {
-      this.run(Math.min(first + STRIDE_WORDS, this.space.tape[T.TAPE_END]))
+      this.run(Math.min(first + STRIDE_WORDS, this.end))
     } catch (error) {
       if (!(error instanceof HeapLimitError) || this.cell === first) throw error
     }
@@ -98,7 +94,7 @@ export class Parser {
 
   private scan(): void {
     const { scanner, tape } = this.space
-    const { input } = this
+    const { input, stack, store } = this
     const flags = this.flags | (input.isExhausted ? T.IS_LAST : 0) | (input.hasText ? T.HAS_SURROGATES : 0)
     addon.scan(scanner, this.window, this.from, this.to, flags, tape)
     this.flags &= ~T.IS_FIRST
@@ -107,6 +103,10 @@ export class Parser {
     const left = this.to - this.from
     this.enough = left > LONG_TOKEN ? 2 * left : left
     if (this.status > T.DONE) throw this.error()
+    if (4 * (tape[T.HELD_WORDS] + stack.top) > Math.max(store.arena.limit, LEAST_HELD_BYTES))
+      throw store.arena.limitError()
+    this.cell = T.FIRST_CELL
+    stack.reserve((this.end = tape[T.TAPE_END]))
   }
 
   private run(end: number): void {
