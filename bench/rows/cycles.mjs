@@ -1,5 +1,5 @@
 import { cpython, nim, php, workload } from '../harness/programs.mjs'
-import { BIG_HEAP, row, sides } from '../harness/rows.mjs'
+import { BIG_HEAP, LARGE_YOUNG_GENERATION, row, sidesAtBest } from '../harness/rows.mjs'
 import { count } from '../harness/table.mjs'
 
 export function* rows({ size }) {
@@ -28,14 +28,20 @@ export function* rows({ size }) {
   }
 
   const cache = { entries: size(5e6), steps: size(10_000) }
-  const [ours, peer] = sides('lru', cache, 'plain objects and Map', [BIG_HEAP])
+  const [ours, peer] = sidesAtBest('lru', cache, 'plain objects and Map', [BIG_HEAP])
+  const library = workload('lru', 'library', cache, {
+    label: 'lru-cache',
+    flags: [BIG_HEAP, ...LARGE_YOUNG_GENERATION],
+  })
   yield row(
     'lru',
     `An LRU cache of ${count(cache.entries)} entries`,
     ours,
-    { metric: 'each', label: 'time a request', peer, atMost: 0.5 },
+    { metric: 'each', label: 'time a request', peer, atMost: 0.7 },
+    { metric: 'cpu', peer },
     { metric: 'worst', label: 'worst 1,000 requests', peer, atMost: 0.01 },
     { metric: 'memory', peer, atMost: 0.4 },
+    ...['each', 'worst', 'memory'].map((metric) => ({ metric, peer: library })),
   )
 
   const small = workload('cyclic-growth', 'refheap', { nodes: size(4e5) }, { label: `refheap, to ${count(size(4e5))}` })

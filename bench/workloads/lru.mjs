@@ -63,4 +63,16 @@ function serve(cache, { entries, steps }) {
 const refheap = (size) => serve(new LruCache(new Heap(), size.entries), size)
 const v8 = (size) => serve(new PlainLruCache(size.entries), size)
 
-await main({ refheap, v8 }, { entries: 5e6, steps: 10_000 })
+/** The `lru-cache` package, which keeps its order in typed arrays. */
+async function library(size) {
+  const { LRUCache } = await import('lru-cache')
+  const cache = new LRUCache({ max: size.entries })
+  const fetch = (key, compute) => {
+    let value = cache.get(key)
+    if (value === undefined) cache.set(key, (value = compute(key)))
+    return value
+  }
+  return serve({ fetch }, size)
+}
+
+await main({ refheap, v8, library }, { entries: 5e6, steps: 10_000 })

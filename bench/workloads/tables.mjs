@@ -24,7 +24,7 @@ function measure(table, { container, keys, entries, lookups, turns }, bytesNow) 
   const keyOf = KEYS[keys]
   const add = container === 'map' ? (key, value) => table.set(key, value) : (key) => table.add(key)
   const read = container === 'map' ? (key) => table.get(key) : (key) => (table.has(key) ? 1 : 0)
-  for (let number = 0; number < entries; number++) add(keyOf(number), number)
+  for (let number = 0; number < entries; number++) add(keyOf(number), 1)
   const bytes = bytesNow?.()
 
   const random = seededRandom()
@@ -42,7 +42,7 @@ function measure(table, { container, keys, entries, lookups, turns }, bytesNow) 
     for (let i = 0; i < length; i++) {
       const place = random(entries)
       if (table.delete(keyOf(present[place]))) deleted++
-      add(keyOf((present[place] = next++)), i)
+      add(keyOf((present[place] = next++)), 1)
     }
     return deleted
   }
