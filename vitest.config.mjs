@@ -51,8 +51,8 @@ export default defineConfig(({ mode }) => ({
         ? [
             project('sanitized', {
               include: everything,
-              // Each run of the command reserves gigabytes, which ASan is slow to shadow. Other tests cover what it runs.
-              exclude: [...once, 'test/cli/cli.test.ts'],
+              // These reserve gigabytes, or thousands of heaps, which ASan is slow to shadow. Other tests cover what they run.
+              exclude: [...once, 'test/cli/cli.test.ts', 'test/flat/**'],
               env: sanitizerEnvironment(),
             }),
           ]

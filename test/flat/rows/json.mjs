@@ -1,0 +1,36 @@
+import { writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+
+const textFor = (index) => JSON.stringify({ [`key ${index}`]: [index, `text ${index}`, { id: 1.5 }] })
+
+export default {
+  'Heap.parse, Heap.stringify':
+    ({ heap }) =>
+    (index) => {
+      const document = heap.parse(textFor(index))
+      heap.stringify(document)
+      return document
+    },
+  'Heap.parse: text that is cut off': [
+    ({ heap }) =>
+      (index) => {
+        try {
+          return heap.parse(textFor(index).slice(0, -2))
+        } catch (error) {
+          if (error.code !== 'ERR_JSON_SYNTAX') throw error
+        }
+      },
+    50,
+  ],
+  'Heap.readJSON, Heap.writeJSON': [
+    ({ heap, folder }) =>
+      async (index) => {
+        const path = join(folder, 'flat.json')
+        writeFileSync(path, textFor(index))
+        const document = await heap.readJSON(path)
+        await heap.writeJSON(path, document)
+        return document
+      },
+    5,
+  ],
+}
