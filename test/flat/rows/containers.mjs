@@ -69,6 +69,22 @@ export default {
       return copy
     }
   },
+  [named('HeapList', ['shift', 'unshift', 'at', 'indexOf', 'includes'])]({ heap }) {
+    const queue = heap.list([1, 2, 3])
+    return (index) => {
+      queue.push(`text ${index}`)
+      queue.unshift(queue.includes(queue.indexOf(queue.at(-1))))
+      return [queue.shift(), queue.shift()]
+    }
+  },
+  [named('HeapList', ['slice', 'filter', 'reverse', 'sort'])]({ heap }) {
+    const list = heap.from([[1], [], [1, 2], []])
+    return () => {
+      list.reverse()
+      list.sort((a, b) => a.length - b.length)
+      return [list.slice(1), list.filter((item) => item.length > 0)]
+    }
+  },
   ...tableRows('HeapRecord', HeapRecord, (heap, entries) => heap.record(entries)),
   ...tableRows('HeapMap', HeapMap, (heap, entries) => heap.map(entries)),
   [named('HeapSet', ['add', 'has', 'delete', 'copy', 'clear', 'values', 'is'])]({ heap }) {

@@ -21,7 +21,7 @@ export default {
   'Heap.freeze, FrozenGraph.dispose': [
     ({ heap }) =>
       () =>
-        frozen(heap).dispose(),
+        heap.scope(() => heap.freeze(heap.list(['text'])).dispose()),
     10,
   ],
   [`Heap.thaw, ${named('FrozenGraph', ['open', 'id', 'typeName', 'toJS'])}`]: [
