@@ -8,6 +8,8 @@
 import { AsyncResource } from 'node:async_hooks'
 import timers from 'node:timers'
 
+import { assertStackRoom } from './stack-room'
+
 type Clock = Pick<typeof timers, 'setTimeout' | 'clearTimeout' | 'setImmediate' | 'clearImmediate'>
 
 /** Sinon's fakes, which Jest and Vitest use too, name their clock. Those of node:test are bound methods. */
@@ -24,11 +26,10 @@ function realClock(): Clock | undefined {
 
 let clock = realClock()
 const outside = new AsyncResource('refheap')
-/** Pushed on the stack first: an overflow between entering a context and leaving it would abort the process. */
-const STACK_PROBE = new Array<undefined>(256).fill(undefined)
 
+/** An overflow between entering a context and leaving it would abort the process. */
 function startOutside<T>(start: () => T): T {
-  Reflect.apply(Boolean, undefined, STACK_PROBE)
+  assertStackRoom()
   return outside.runInAsyncScope(start)
 }
 

@@ -7,6 +7,7 @@
 
 import { addon } from '../memory/addon'
 import type { Arena } from '../memory/arena'
+import { assertStackRoom } from './stack-room'
 
 /** How a reference was written: into an object that was being made, or into one that already existed. */
 export const INITIAL = 1
@@ -92,6 +93,7 @@ function circleThrough({ from, to }: Edge): Circle {
 function merge(members: Component[], cyclic: boolean): void {
   const weight = (component: Component): number => component.groups.length + component.out.length + component.in.length
   const [whole, ...parts] = members.sort((a, b) => weight(b) - weight(a))
+  assertStackRoom()
   for (let at = 0; at < parts.length; at++) {
     const part = parts[at]
     for (let i = 0; i < part.groups.length; i++) (whole.groups[whole.groups.length] = part.groups[i]).component = whole

@@ -1,11 +1,11 @@
 // Moving a list's items about. Each function first makes the leaves writable and runs the collector's barriers, which
 // can throw, and then moves with no call.
 
+import { assertStackRoom } from '../lifetime/stack-room'
 import { beforeMove, suspectContainer } from '../lifetime/counts'
 import { TAG, TAG_OBJECT, TRACING, VALUE_REGISTER } from '../memory/layout'
 import type { Store } from '../values/store'
 import { isPacked, LENGTH, listItems, startOf, writableItemSlot } from './list-items'
-import { assertStackRoom } from './segments'
 import { LEAF_BITS, LEAF_MASK } from './vector'
 
 /** From the first slot of a leaf to its last. */

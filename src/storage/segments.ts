@@ -7,13 +7,6 @@ import { HEADER_WORDS, NODE_REGISTER, PAGE_TYPE, TAG, TAG_OBJECT, TAG_STRING } f
 import { builtinTypes, roundUpToEven, type SlotType } from '../memory/shapes'
 import type { Store } from '../values/store'
 
-const LOOP_PROBE = new Array<undefined>(128).fill(undefined)
-
-/** Call before a long loop that must not be cut short. V8 may pause in a loop, and overflows if the stack is then full. */
-export function assertStackRoom(): void {
-  Reflect.apply(Boolean, undefined, LOOP_PROBE)
-}
-
 export function isUnique(mem: Int32Array, segment: number): boolean {
   return countOf(mem, segment) === 1
 }

@@ -5,12 +5,13 @@
 // (position >>> SHIFT) picks its child. What the root holds slides along it to make room at either end, so a queue's
 // positions stay small. The collector scans a segment in one piece, and sees no slide.
 
+import { assertStackRoom } from '../lifetime/stack-room'
 import { drop, share, vacate } from '../lifetime/counts'
 import { slotWordsOf } from '../memory/arena'
 import { HEADER_WORDS, NODE_REGISTER, ROLE_STORAGE } from '../memory/layout'
 import { builtinType, sizeClasses, type SlotType } from '../memory/shapes'
 import type { Store } from '../values/store'
-import { assertStackRoom, claim, draft, install, isUnique, replaceWithCopy } from './segments'
+import { claim, draft, install, isUnique, replaceWithCopy } from './segments'
 
 export const ROOT = 2
 export const LENGTH = 3
