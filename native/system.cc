@@ -1,6 +1,7 @@
 #include "system.h"
 
 #include <memory>
+#include <new>
 
 #ifdef _WIN32
 #include <windows.h>
@@ -22,17 +23,40 @@ bool shrink_to_whole_pages(void*& start, size_t& bytes) {
 
 }  // namespace
 
-// The first call on Windows and on macOS takes effect at once, but may be refused. The second waits for memory
-// pressure.
-void discard_memory(void* start, size_t bytes) {
-  if (!shrink_to_whole_pages(start, bytes)) return;
 #if defined(_WIN32)
-  if (DiscardVirtualMemory(start, bytes) != ERROR_SUCCESS) VirtualAlloc(start, bytes, MEM_RESET, PAGE_READWRITE);
-#elif defined(__APPLE__)
-  if (madvise(start, bytes, MADV_FREE_REUSABLE) != 0) madvise(start, bytes, MADV_FREE);
-#else
-  madvise(start, bytes, MADV_DONTNEED);
-#endif
+
+// The first call takes effect at once, but may be refused, and Wine lacks it. The second waits for memory pressure.
+void discard_memory(void* start, size_t bytes) {
+  using Discard = DWORD(WINAPI*)(void*, SIZE_T);
+  static const auto discard = reinterpret_cast<Discard>(
+      reinterpret_cast<void*>(GetProcAddress(GetModuleHandleW(L"kernel32.dll"), "DiscardVirtualMemory")));
+  if (!shrink_to_whole_pages(start, bytes)) return;
+  if (discard == nullptr || discard(start, bytes) != ERROR_SUCCESS)
+    VirtualAlloc(start, bytes, MEM_RESET, PAGE_READWRITE);
 }
 
+#elif defined(__APPLE__)
+
+// Fresh pages take the place of the old. MADV_FREE_REUSABLE would need a MADV_FREE_REUSE before the next use, which
+// nobody is left to make once a buffer has gone back to V8; and it does not lower the resident size.
+void discard_memory(void* start, size_t bytes) {
+  if (!shrink_to_whole_pages(start, bytes)) return;
+  if (mmap(start, bytes, PROT_READ | PROT_WRITE, MAP_FIXED | MAP_PRIVATE | MAP_ANON, -1, 0) == MAP_FAILED) {
+    madvise(start, bytes, MADV_FREE);
+  }
+}
+
+#else
+
+void discard_memory(void* start, size_t bytes) {
+  if (shrink_to_whole_pages(start, bytes)) madvise(start, bytes, MADV_DONTNEED);
+}
+
+#endif
+
 }  // namespace refheap
+
+#if defined(__linux__) && defined(_GLIBCXX_RELEASE) && _GLIBCXX_RELEASE >= 11
+// Every std::vector calls this, which alone would need a newer libstdc++ than Node 20 does.
+void std::__throw_bad_array_new_length() { throw std::bad_array_new_length(); }
+#endif

@@ -42,13 +42,13 @@ function fingerprint(recipe, paths) {
 }
 
 /** Runs the script unless its tools, inputs and outputs are all as it last left them. A failure leaves no old output. */
-function refresh({ what, script, flags = '', tools, inputs, outputs, env }) {
+function refresh({ what, script, flags = '', tools, inputs, outputs, outdated = [], env }) {
   const stamp = `.cache/stamps/${script.replace(':', '-')}`
   const recipe = [scripts[script], ...tools.map((name) => packages[`node_modules/${name}`].version)]
   const current = () => fingerprint(recipe, inputs) + fingerprint([], outputs)
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === current()) return
 
-  for (const path of [stamp, ...outputs]) remove(path)
+  for (const path of [stamp, ...outputs, ...outdated]) remove(path)
   const sources = fingerprint(recipe, inputs) // first, so that an edit made during the build counts as a change
   run(`building ${what}`, `npm run ${script} -- ${flags}`, env)
   mkdirSync(dirname(stamp), { recursive: true })
@@ -73,6 +73,7 @@ refresh({
   tools: ['node-addon-api'],
   inputs: ['binding.gyp', 'native/addon.cc', 'native/system.cc', 'native/system.h', 'native/core', 'native/json'],
   outputs: [`prebuilds/${process.platform}-${process.arch}`],
+  outdated: ['prebuilds'], // other platforms' would no longer match the JavaScript
   // Where Node came with its headers, there is nothing to download.
   env: { JOBS: 'max', ...(existsSync(`${prefix}/include/node/node_api.h`) && { npm_config_nodedir: prefix }) },
 })

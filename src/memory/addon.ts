@@ -1,4 +1,5 @@
-import { dirname } from 'node:path'
+import { existsSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 
 import { RefheapError } from '../errors'
 
@@ -51,17 +52,28 @@ export interface Addon {
   scan(scanner: Scanner, window: Uint8Array, from: number, to: number, flags: number, tape: Int32Array): void
 }
 
+/** It works whatever installed the package, and whether or not that lets a dependency run its scripts. */
+function howToBuild(root: string): string {
+  const command = `${'pnp' in process.versions ? 'yarn exec ' : ''}npm run compile --prefix "${root}"`
+  return `To build it, install Python 3, make and a C++20 compiler (g++ 12, Xcode 15 or Visual Studio 2022), then run: ${command}`
+}
+
+const HOW_TO_BUNDLE =
+  'Its code has been copied into a bundle, away from the addon. Mark refheap as external in the bundler, and install it ' +
+  'where the bundle runs.'
+
 function load(): Addon {
+  // A bundle that is an ES module has no folder.
+  const root = typeof __dirname === 'string' ? dirname(__dirname) : ''
   try {
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- an addon cannot be imported
-    return (require('node-gyp-build') as (root: string) => Addon)(dirname(__dirname))
+    return (require('node-gyp-build') as (root: string) => Addon)(root)
   } catch (cause) {
-    throw new RefheapError(
-      'ERR_ADDON_MISSING',
-      `refheap could not load its native addon for ${process.platform}-${process.arch}. To build it, install Python 3, ` +
-        'make and a C++20 compiler (g++ 12, Xcode 15 or Visual Studio 2022), then run "npm rebuild refheap".',
-      { cause },
-    )
+    const isInstalled = root !== '' && existsSync(join(root, 'dist', 'interpreter.js'))
+    const failure = `refheap could not load its native addon for ${process.platform}-${process.arch}.`
+    throw new RefheapError('ERR_ADDON_MISSING', `${failure} ${isInstalled ? howToBuild(root) : HOW_TO_BUNDLE}`, {
+      cause,
+    })
   }
 }
 

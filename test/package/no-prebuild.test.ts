@@ -16,7 +16,8 @@ test('with no addon for the platform, the message says what to install, and its 
     expect(stderr).toContain(words)
   }
 
-  const [, advice] = /^RefheapError: .* run "(npm [^"]+)"/m.exec(stderr)
-  project.run(...advice.split(' '))
+  // As under npm 12, pnpm and Yarn, which do not run a dependency's scripts.
+  const [, advice, folder] = /^RefheapError: .* run: (npm [^"]+) "(.+)"$/m.exec(stderr)
+  project.run(...advice.split(' '), folder, '--ignore-scripts')
   expect(JSON.parse(project.node('chain.mjs')).imported).toEqual({ built: 1_000_000, left: 0 })
 })

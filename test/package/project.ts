@@ -57,9 +57,9 @@ export class Project extends Folder {
     return this.run('npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...args)
   }
 
-  installTarball() {
+  installTarball(...others) {
     const tarball = this.run('npm', 'pack', '--ignore-scripts', '--silent', checkout).trim()
-    this.install('--ignore-scripts', `./${tarball}`)
+    this.install('--ignore-scripts', `./${tarball}`, ...others)
   }
 }
 
