@@ -50,6 +50,14 @@ function isTyped(field: Field): boolean {
   return field.target !== undefined
 }
 
+function isLate(field: Field): boolean {
+  return !isScalar(field) && !isTyped(field)
+}
+
+function each(fields: Field[], wanted: (field: Field) => boolean, code: (field: Field, i: number) => string): string {
+  return fields.map((field, i) => (wanted(field) ? code(field, i) : '')).join('\n')
+}
+
 function increment(address: string): string {
   return `{ const count = mem[${address}]; if (count >= 0) mem[${address}] = count + ${L.ONE} }`
 }
@@ -130,18 +138,41 @@ function accessor(field: Field, i: number): string {
   }`
 }
 
+/** Gives the scalars their defaults, and finds each typed reference's `child`. */
+function checks(fields: Field[], otherwise: string): string {
+  const scalar = (_: Field, i: number): string =>
+    `if (value${i} === undefined) value${i} = initial${i}; else if (!fits${i}(value${i})) ${otherwise}`
+  const typed = (_: Field, i: number): string => `let child${i} = 0
+    if (value${i} !== null && value${i} !== undefined && (child${i} = find${i}(value${i})) === 0) ${otherwise}`
+  return `${each(fields, isScalar, scalar)}\n${each(fields, isTyped, typed)}`
+}
+
+/** Makes the object at `address`, the head of its bin, and its `handle`. What is late is left empty. */
+function making({ fields, type }: Subject): string {
+  const bin = binOf(type.id)
+  return `const birth = mem[${bin + L.BIN_STAMP}]
+    const handle = new Handle(address, birth, owner, top)
+    ${each(fields, isScalar, (field, i) => `write${i}(store, address + ${field.offset}, value${i})`)}
+
+    mem[${bin + L.BIN_FREE}] = mem[address]
+    mem[address] = ${L.ONE}
+    mem[address + ${L.STAMP}] = birth
+    ${each(fields, isTyped, (field, i) => `mem[address + ${field.offset}] = child${i}; if (child${i} !== 0) ${increment(`child${i}`)}`)}
+    ${each(fields, isLate, (field) => `mem[address + ${field.offset + (field.codec === ANY ? L.TAG : 0)}] = 0`)}
+    mem[${L.OBJECTS}]++
+    mem[${L.WORDS}] += ${type.words}`
+}
+
 /**
  * Stocking the bin may run a slice, so it comes before the handles are checked. Strings and untyped references can fail
  * late; a struct that has any waits in a register until they are in, so that the general code can start afresh.
  */
-function builder({ fields, type }: Subject, values: string): string {
-  const each = (wanted: (field: Field) => boolean, code: (field: Field, i: number) => string): string =>
-    fields.map((field, i) => (wanted(field) ? code(field, i) : '')).join('\n')
-  const isLate = (field: Field): boolean => !isScalar(field) && !isTyped(field)
+function builder(struct: Subject, values: string): string {
+  const { fields, type } = struct
   const hasLate = fields.some(isLate)
   const bin = binOf(type.id)
   const general = `return struct.build([${values}])`
-  const late = each(isLate, (field, i) => {
+  const late = each(fields, isLate, (field, i) => {
     const slot = `address + ${field.offset}`
     if (field.codec === ANY) {
       return `if (value${i} === undefined) mem[${slot} + ${L.TAG}] = ${L.TAG_UNDEFINED}
@@ -162,24 +193,10 @@ function builder({ fields, type }: Subject, values: string): string {
     else if ((stack = (owner = async.innermost())?.stack) !== undefined) top = async.reserve(stack)
     const waits = ${hasLate} || owner === undefined
     if (waits && mem[${L.OBJECT_REGISTER}] !== 0) ${general}
-    ${each(isScalar, (_, i) => `if (value${i} === undefined) value${i} = initial${i}; else if (!fits${i}(value${i})) ${general}`)}
-    ${each(
-      isTyped,
-      (_, i) => `let child${i} = 0
-        if (value${i} !== null && value${i} !== undefined && (child${i} = find${i}(value${i})) === 0) ${general}`,
-    )}
-    if (mem[${L.TRACING}] !== 0) { ${each(isTyped, (_, i) => `if (child${i} !== 0) touch(arena, child${i})`)} }
-    const address = mem[${bin + L.BIN_FREE}], birth = mem[${bin + L.BIN_STAMP}]
-    const handle = new Handle(address, birth, owner, top)
-    ${each(isScalar, (field, i) => `write${i}(store, address + ${field.offset}, value${i})`)}
-
-    mem[${bin + L.BIN_FREE}] = mem[address]
-    mem[address] = ${L.ONE}
-    mem[address + ${L.STAMP}] = birth
-    ${each(isTyped, (field, i) => `mem[address + ${field.offset}] = child${i}; if (child${i} !== 0) ${increment(`child${i}`)}`)}
-    ${each(isLate, (field) => `mem[address + ${field.offset + (field.codec === ANY ? L.TAG : 0)}] = 0`)}
-    mem[${L.OBJECTS}]++
-    mem[${L.WORDS}] += ${type.words}
+    ${checks(fields, general)}
+    if (mem[${L.TRACING}] !== 0) { ${each(fields, isTyped, (_, i) => `if (child${i} !== 0) touch(arena, child${i})`)} }
+    const address = mem[${bin + L.BIN_FREE}]
+    ${making(struct)}
     if (waits) {
       mem[${L.OBJECT_REGISTER}] = address
       ${hasLate ? `try { ${late} } catch { ${general} }` : ''}
@@ -193,15 +210,35 @@ function builder({ fields, type }: Subject, values: string): string {
   }`
 }
 
+/**
+ * The commonest case of `build`, small enough for V8 to inline: a synchronous scope, a slot and an entry at hand, no
+ * round tracing, and nothing that can fail late. A local name for the block makes each use of it shorter.
+ */
+function quickBuilder(struct: Subject, values: string): string {
+  if (struct.fields.some(isLate)) return 'build'
+  return `function quickBuild(${values}) {
+    const mem = block, address = mem[${binOf(struct.type.id) + L.BIN_FREE}], top = mem[${L.TOP}], owner = scopes.current
+    usual: {
+      if (address === 0 || owner === ${NONE} || ${FULL} || mem[${L.TRACING}] !== 0) break usual
+      ${checks(struct.fields, 'break usual')}
+      ${making(struct)}
+      mem[top] = address
+      mem[${L.TOP}] = top + 1
+      return handle
+    }
+    return build(${values})
+  }`
+}
+
 /** `create` is small, so that V8 inlines it and never allocates the literal that it is given. */
 function creator({ fields }: Subject, values: string): string {
   if (fields.some(({ name }) => name in Object.prototype)) return 'const create = (init) => struct.create(init)'
   return `const create = (init) => {
-    if (init === undefined) return build()
+    if (init === undefined) return quickBuild()
     if (typeof init !== 'object' || init === null || init[ADDRESS] !== undefined) return struct.create(init)
     ${fields.map((_, i) => `const value${i} = init[name${i}]`).join('\n')}
     if (${['true', ...fields.map((_, i) => `value${i} === undefined`)].join(' && ')}) struct.refuseUnknownKeys(init)
-    return build(${values})
+    return quickBuild(${values})
   }`
 }
 
@@ -214,7 +251,7 @@ function source(struct: Subject): string {
   const values = fields.map((_, i) => `value${i}`).join(', ')
   return `'use strict' // ${nextSerial()}
     var { struct, isAlive, touch, ADDRESS, OWNER, ENTRY, HOME, KIND } = imports
-    var { store, birthKey: BIRTH } = struct, { mem, arena, scopes, roots, pacer } = store, { async } = scopes
+    var { store, birthKey: BIRTH } = struct, { mem, arena, scopes, roots, pacer } = store, { async } = scopes, block = mem
     var Handle = function (address, birth, owner, entry) {
       this[BIRTH] = birth
       this[ADDRESS] = address
@@ -230,6 +267,7 @@ function source(struct: Subject): string {
     }
     ${fields.map((field, i) => `${bindings(struct, field, i)}; var stored${i} = false`).join('\n')}
     var build = ${builder(struct, values)}
+    var quickBuild = ${quickBuilder(struct, values)}
     ${creator(struct, values)}
     return {
       Handle, find, create,
