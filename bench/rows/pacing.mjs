@@ -1,6 +1,6 @@
 import { workload } from '../harness/programs.mjs'
 import { MiB, row } from '../harness/rows.mjs'
-import { bytes, count, digits, percent } from '../harness/table.mjs'
+import { bytes, count, digits, duration, percent } from '../harness/table.mjs'
 
 export function* rows({ size }) {
   const limit = Math.max(32 * MiB, size(256 * MiB))
@@ -14,6 +14,7 @@ export function* rows({ size }) {
         `${what}, with ${percent(full)} of ${bytes(limit)} alive`,
         workload('smooth', 'refheap', { limit, full, only, steps: size(steps) }),
         { metric: 'worst', label: 'worst 100 scopes', under: 5 },
+        { metric: 'ownWorst', label: "the same, less V8's collections", format: duration },
         { metric: 'p999', label: 'p99.9 of 100 scopes' },
         { metric: 'throughput', label: 'scopes a second', format: count },
       )

@@ -9,7 +9,7 @@ namespace {
 constexpr int EIGHTHS = 8;  // Choose takes the pages up to an eighth full, then up to two eighths, and so on
 constexpr int MOST_LAPS = 3;
 
-constexpr Work REDIRECT_COST = 32;  // a cache miss for the original, and one for the copy
+constexpr Work REDIRECT_COST = 48;  // a cache miss for the original, and one for the copy
 constexpr int WORDS_COPIED_PER_UNIT = 4;
 constexpr int WORDS_ZEROED_PER_UNIT = 4;
 

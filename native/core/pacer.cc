@@ -12,7 +12,7 @@ constexpr int64_t MIB = int64_t{1} << 20;
 // that for each word allocated keeps both ahead of the program.
 constexpr Work FREEING_PER_WORD = 2;
 constexpr Work COLLECTING_PER_WORD = 6;
-constexpr Work MOVING_PER_WORD = 4;
+constexpr Work MOVING_PER_WORD = 2;
 
 // A buffer's bytes hold no references, so they run up less debt. To the schedule they are bytes like any other.
 constexpr int64_t OUTSIDE_BYTES_PER_WORD = 64;

@@ -126,7 +126,7 @@ TEST_CASE("a member's page keeps its type until the round ends") {
   CHECK(rig.block.page_of(member).type == rig.vertex);
   CHECK(rig.heap.pages().empty_pages() == 0);
   rig.heap.finish(true);
-  CHECK(rig.heap.pages().empty_pages() == 1);
+  CHECK(rig.heap.pages().empty_pages() == 2);  // and the one that held its shadows
   rig.verify();
 }
 

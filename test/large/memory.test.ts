@@ -3,7 +3,7 @@
 import { Heap } from 'refheap'
 import { expect, test, vi } from 'vitest'
 
-import { chain, expectEmpty, FULL, MIB, smallHeap } from '../support/heaps'
+import { chain, expectEmpty, FULL, MIB, ring, smallHeap } from '../support/heaps'
 
 const GIB = 1024 * MIB
 vi.setConfig({ testTimeout: 600_000 })
@@ -53,6 +53,15 @@ test('50,000 heaps can be made and disposed in a loop', () => {
   }
   expect(objects).toBe(50_000)
   expect(resident() - before).toBeLessThan(GIB)
+})
+
+test("a collected ring of 30M leaves nothing behind, not even the collector's shadows", () => {
+  const before = resident()
+  using heap = new Heap({ limit: GIB })
+  heap.release(ring(heap, heap.struct('Link', { next: 'self' }), 30_000_000))
+  expect(heap.collect()).toBe(30_000_000)
+  heap.trim()
+  expect(resident() - before).toBeLessThan(20 * MIB)
 })
 
 test('dispose gives memory back at once', () => {

@@ -1,13 +1,15 @@
-// References are moved about between the collector's slices: nothing reachable dies, and all else does.
+// References are moved about between the collector's slices: nothing reachable dies, and all else does. Strings are
+// moved meanwhile, and keep their text.
 //
 //   REFHEAP_OPERATIONS=100e6 REFHEAP_SEED=7 npx vitest run test/lifetime/reachability.test.ts
 
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 
-import { smallHeap } from '../support/heaps'
+import { movedStrings, smallHeap } from '../support/heaps'
 import { finish, makeWorld, run } from '../support/operations'
 import { forSeeds } from '../support/random'
+import { checkStrings, scatter } from '../support/scatter'
 
 const OPERATIONS = Number(process.env.REFHEAP_OPERATIONS ?? 400_000)
 const PER_HEAP = Math.max(5000, Math.min(100_000, OPERATIONS / 200))
@@ -44,18 +46,24 @@ test(
   'nothing reachable dies, and all else does',
   async () => {
     let cycleFreed = 0
+    let moved = 0
     await forSeeds(Math.ceil(OPERATIONS / PER_HEAP), settings, (random, { budget, period, ...profile }) => {
       using heap = smallHeap({ budget })
       const world = makeWorld(heap, random, profile)
+      world.profile.operations.push(scatter)
       while (world.operations < PER_HEAP) {
+        const movedBefore = movedStrings(heap)
         run(world, period)
         if (random.below(1000) < period) heap.verify()
+        moved += movedStrings(heap) - movedBefore // in slices, and not by the collection that follows
         world.checkExactly()
+        checkStrings(world)
       }
       finish(world)
       cycleFreed += heap.stats().cycleFreed
     })
     expect(cycleFreed).toBeGreaterThan(OPERATIONS / 1000)
+    expect(moved).toBeGreaterThan(OPERATIONS / 1000)
   },
   NO_TIMEOUT,
 )

@@ -4,6 +4,8 @@ import { beforeEach, expect } from 'vitest'
 export const KIB = 2 ** 10
 export const MIB = 2 ** 20
 
+const insides = new WeakMap()
+
 /** Asserts that the heap is whole, and holds nothing once its cycles are collected. */
 export function expectEmpty(heap) {
   heap.verify()
@@ -14,6 +16,16 @@ export function expectEmpty(heap) {
 
 export function smallHeap(options = {}) {
   return new Heap({ limit: 64 * MIB, ...options })
+}
+
+/** How many copies the heap has made to move strings. No statistic tells, so this asks a handle for its heap's insides. */
+export function movedStrings(heap) {
+  if (!insides.has(heap)) {
+    using handle = heap.struct('Probe', {}).create()
+    const home = Reflect.ownKeys(Object.getPrototypeOf(handle)).find((key) => key.description === 'home')
+    insides.set(heap, handle[home].arena)
+  }
+  return insides.get(heap).totals().movedStrings
 }
 
 /** A heap for each test of the file, which must leave it empty. `use` is given each. */
