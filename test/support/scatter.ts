@@ -41,21 +41,21 @@ export function checkStrings({ heap, objects }) {
   }
 }
 
+/** The strings that stay are shared with a list of its own, which lasts for the first slices of the pass. */
 export function scatter(world) {
   const { heap, random } = world
   if (!random.oneIn(8)) return
   checkStrings(world)
-  plantAmongFiller(world)
-  if (random.oneIn(2)) heap.drain()
-  for (let slices = random.below(100); slices > 0; slices--) heap.step(0)
-}
-
-function plantAmongFiller(world) {
-  const { heap, random } = world
-  using filler = heap.unscoped(() => heap.list())
-  for (let made = 0; made < STRINGS; made++) {
-    const text = `${world.operations} ${made} ${PADDING}`.slice(0, LENGTH)
-    filler.push(text)
-    for (let holders = made % 6 === 0 ? 1 + random.below(2) : 0; holders > 0; holders--) plant(world, text)
-  }
+  const texts = Array.from({ length: STRINGS }, (_, index) =>
+    `${world.operations} ${index} ${PADDING}`.slice(0, LENGTH),
+  )
+  const stays = (index) => index % 6 === 0
+  using list = heap.unscoped(() => heap.list())
+  texts.forEach((text, index) => {
+    list.push(text)
+    for (let holders = stays(index) ? random.below(3) : 0; holders > 0; holders--) plant(world, text)
+  })
+  texts.forEach((_, index) => stays(index) || list.set(index, null))
+  for (let slices = random.below(150); slices > 0; slices--) heap.step(0)
+  texts.forEach((text, index) => assert.equal(list.get(index), stays(index) ? text : null))
 }
