@@ -93,10 +93,16 @@ export function sort(handle: Container, compare: (a: Value, b: Value) => number)
   const keeper = keeperOf(handle)
   assertFunction(compare, "sort's comparator")
   const order = withCopy(handle, (copy, length) => {
+    const objects = new Int32Array(length)
+    for (let index = 0; index < length; index++) {
+      const slot = itemSlot(mem, copy[ADDRESS], index)
+      if (mem[slot + TAG] === TAG_OBJECT) objects[index] = mem[slot]
+    }
     // Not `read`, which would give an async scope a count for each comparison.
     const itemAt = (index: number): Value => {
-      const slot = itemSlot(mem, addressIn(copy, LIST_GROUP), index)
-      return mem[slot + TAG] === TAG_OBJECT ? store.wrap(mem[slot], keeper, BORROWED) : store.readPrimitive(slot)
+      store.arena.assertOpen()
+      if (objects[index] !== 0) return store.wrap(objects[index], keeper, BORROWED)
+      return store.readPrimitive(itemSlot(mem, copy[ADDRESS], index))
     }
     return sortedOrder(length, itemAt, compare)
   })

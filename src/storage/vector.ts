@@ -57,14 +57,16 @@ export class Vector {
     this.leafFor = sizeClasses(LEAST_ITEMS, LEAF_MASK + 1, (values) => builtinType(ROLE_STORAGE, group, { values }))
   }
 
-  /** Where an item is, for reading. */
+  /** Where an item is, for reading. There are at most three levels of branches, and a loop would cost more. */
   slot(mem: Int32Array, owner: number, index: number): number {
     const position = mem[owner + START] + index
     let segment = mem[owner + ROOT]
-    for (let shift = mem[owner + SHIFT]; shift >= LEAF_BITS; shift -= BRANCH_BITS) {
-      segment = mem[childLink(segment, position, shift)]
+    const shift = mem[owner + SHIFT]
+    if (shift > LEAF_BITS) {
+      if (shift > LEAF_BITS + BRANCH_BITS) segment = mem[childLink(segment, position, shift)]
+      segment = mem[childLink(segment, position, LEAF_BITS + BRANCH_BITS)]
     }
-    return slotIn(segment, position)
+    return slotIn(shift === 0 ? segment : mem[childLink(segment, position, LEAF_BITS)], position)
   }
 
   /** Where an item is, up to LENGTH, if it can be written without allocating. Otherwise 0. */
