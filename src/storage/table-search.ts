@@ -3,7 +3,8 @@
 // `searchIndex` writes out what leafNumber and leafAt do. Made of calls, it runs at half the speed wherever V8 inlines
 // only some of them; and the fewer its instructions, the more lookups overlap their cache misses.
 
-import { HEADER_WORDS } from '../memory/layout'
+import { warm } from '../memory/arena'
+import { HEADER_WORDS, TAG_OBJECT } from '../memory/layout'
 import { isSought, OTHER } from '../values/keys'
 import type { Store } from '../values/store'
 import { PAIRS, PLACE_SHIFT, SORT_BITS, SORT_MASK } from './hash-index'
@@ -50,7 +51,9 @@ export function searchIndex(store: Store, table: number, words: number, hash: nu
     if (depth !== 0) entry = mem[(entry + HEADER_WORDS + ((position >> LEAF_BITS) & BRANCH_MASK)) >>> 0]
     entry = (entry + HEADER_WORDS + Math.imul(position & LEAF_MASK, words)) | 0
     found.position = position
-    if (sort !== OTHER || isSought(store, entry)) return entry
+    if (sort !== OTHER) return entry
+    if (mem[entry + words - 1] === TAG_OBJECT) warm(mem, mem[entry + words - 2]) // the value, while the key is compared
+    if (isSought(store, entry)) return entry
   }
 }
 
