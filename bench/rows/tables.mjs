@@ -1,5 +1,5 @@
 import { workload } from '../harness/programs.mjs'
-import { BIG_HEAP, row, sidesAtBest } from '../harness/rows.mjs'
+import { BIG_HEAP, row, sides, sidesAtBest } from '../harness/rows.mjs'
 import { bytes, count, duration } from '../harness/table.mjs'
 
 /** Container, keys, and the target for a small and a large table. */
@@ -19,7 +19,8 @@ export function* rows({ size }) {
       ['large', size(5e6), size(3e6), size(4e6), targets[1]],
     ]) {
       const settings = { container, keys, entries, lookups, turns }
-      const [ours, peer] = sidesAtBest('tables', settings, name, [BIG_HEAP])
+      // With integers the peer makes no garbage, so the size of its young generation is nothing to it.
+      const [ours, peer] = (keys === 'string' ? sidesAtBest : sides)('tables', settings, name, [BIG_HEAP])
       const asMap = workload('tables', 'refheap', { ...settings, container: 'map' }, { label: "refheap's map" })
       yield row(
         `tables-${container}-${keys}-${scale}`,

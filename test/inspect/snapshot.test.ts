@@ -36,6 +36,25 @@ function snapshotOf(heap) {
 const namesOf = (node) => node.edges.map(([type, name, target]) => [type, name, target.name])
 
 describe('writeSnapshot', () => {
+  test('follows a set to its items, a date among them, and counts a queue from its front', () => {
+    using heap = smallHeap()
+    const set = heap.scope(() => {
+      const queue = heap.list([...new Array(700).fill(0), heap.date(0)])
+      for (let left = 600; left > 0; left--) queue.shift()
+      return heap.set([1, 'text', queue, queue.at(-1)])
+    })
+    heap.collect()
+    const { of, bytes } = snapshotOf(heap)
+    const [, , queue, date] = set
+    expect(bytes).toBe(heap.stats().bytes)
+    expect(namesOf(of(set))).toEqual(['text', 'HeapList', 'HeapDate'].map((name) => ['internal', '(key)', name]))
+    expect(namesOf(of(queue))).toEqual([['element', 100, 'HeapDate']])
+    expect(heap.retainers(date).map(({ type }) => type)).toEqual(['HeapSet', 'HeapDate'])
+    expect(heap.toDot(set)).toContain(`HeapDate @${heap.id(date)}`)
+    heap.release(set)
+    expectEmpty(heap)
+  })
+
   test('names every kind of edge, and accounts for every byte', () => {
     using heap = smallHeap()
     const Node = heap.struct('Node', { n: 'i32', text: 'string', next: 'self', any: 'any', back: 'weak' })

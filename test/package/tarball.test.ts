@@ -47,7 +47,7 @@ describe.each([
   let program
 
   beforeAll(() => {
-    const files = ['accepted', 'refused'].map((name) => {
+    const files = ['accepted', 'containers', 'refused'].map((name) => {
       const file = join(project.path, `${name}.${source}`)
       cpSync(join(project.path, `${name}.ts`), file)
       return file
