@@ -1,7 +1,8 @@
 // The handles of records. storage/record-entries.ts says where their entries are.
 
-import { ADDRESS, describe, HOME, type Ref } from '../lifetime/handle'
+import { ADDRESS, BIRTH, describe, HOME, type Ref } from '../lifetime/handle'
 import { INITIAL, type Link, RECORD_GROUP, STORED } from '../lifetime/type-graph'
+import { TAG, TAG_HOLE, TAG_INT } from '../memory/layout'
 import {
   clearRecord,
   deleteFromRecord,
@@ -13,7 +14,7 @@ import {
   sizeOfRecord,
   TABLE,
   tableSlot,
-  nextPacked,
+  nextPacked, KEY_LIST,
   packedName,
   PACKED_VALUES,
 } from '../storage/record-entries'
@@ -114,15 +115,27 @@ function valueSlot(handle: RecordHandle, store: Store, key: unknown): number {
   return packedSlot(store, record, checkedKey(key)) || tableSlot(store, record, key as string)
 }
 
+function search(handle: RecordHandle, key: unknown): Value {
+  const store = handle[HOME]
+  const slot = valueSlot(handle, store, key)
+  return slot === 0 ? undefined : store.read(slot, keeperOf(handle))
+}
+
 export class RecordHandle extends Container implements HeapRecord {
   get size(): number {
     return sizeOfRecord(this[HOME].mem, recordOf(this))
   }
 
+  /** The usual case is written out, to be small enough that V8 inlines all of it. */
   get(key: string): Value {
     const store = this[HOME]
-    const slot = valueSlot(this, store, key)
-    return slot === 0 ? undefined : store.read(slot, keeperOf(this))
+    const { mem } = store
+    const record = store.checkedIn(RECORD_GROUP, this[ADDRESS], this[BIRTH], this)
+    const place = store.keyLists.known(mem[record + KEY_LIST])?.placeOf(key) ?? -1
+    const slot = record + PACKED_VALUES + 2 * place
+    const tag = place < 0 ? TAG_HOLE : mem[slot + TAG]
+    if (tag <= TAG_INT) return tag === TAG_INT ? mem[slot] : store.f64[slot >> 1]
+    return tag === TAG_HOLE ? search(this, key) : store.read(slot, keeperOf(this))
   }
 
   set(key: string, value: Value): void {

@@ -160,6 +160,7 @@ const packedNames: Keys = { words: new Int32Array(MOST_KEYS * (1 + MOST_KEY_LENG
 
 /** True if the record is to be filled by `putPacked`, and false if by `putEntry`. */
 export function openRecord(store: Store, stack: ValueStack, names: readonly string[]): boolean {
+  store.strings.expectMany()
   const isPacked = names.length <= MOST_KEYS && packNames(names) && beginPackedRecord(store, packedNames)
   if (!isPacked) beginTableRecord(store, names.length)
   stack.pushFrom(OBJECT_REGISTER)
@@ -273,13 +274,13 @@ export function noteLinks(store: Store, { words, top }: ValueStack, count: numbe
   }
 }
 
-/** Pops values into slots that hold no counts. */
+/** Pops values into slots that hold no counts. Each has one owner throughout, since a loop too can overflow. */
 export function moveValues(mem: Int32Array, stack: ValueStack, count: number, slot: number): void {
   const { words } = stack
-  const from = (stack.top -= 2 * count)
-  for (let word = 0; word < 2 * count; word += 2) {
-    mem[slot + word] = words[from + word]
-    mem[slot + word + TAG] = words[from + word + TAG]
+  for (let to = slot + 2 * count - 2; to >= slot; to -= 2) {
+    const from = (stack.top -= 2)
+    mem[to] = words[from]
+    mem[to + TAG] = words[from + TAG]
   }
 }
 

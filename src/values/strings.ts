@@ -2,14 +2,14 @@
 
 import { birthOf, isAlive, share } from '../lifetime/counts'
 import { type Arena, isBeingEmptied } from '../memory/arena'
-import { PIECE_LENGTH } from '../memory/layout'
+import { PIECE_LENGTH, WORDS } from '../memory/layout'
 import { bodyWordsOf, CORD, equalBodies, FORM, HASH, isCord, PIECE, pieceTypes, REST } from './pieces'
 import { pack, packed, packedBody, SHORT, unpack } from './text'
 
 const CACHE_MASK = 4095
 const FEW_LINES = 1024
-/** Enough for what a large document repeats. */
 const MANY_LINES = 65536
+const SMALL_HEAP_WORDS = 2 ** 16
 
 export class Strings {
   private readonly mem: Int32Array
@@ -85,9 +85,9 @@ export class Strings {
     written[line] = hash
   }
 
-  /** From now on, remembers enough pieces for a large document. */
+  /** For those who build documents: once the heap is large, it remembers enough pieces for what they repeat. */
   expectMany(): void {
-    if (this.written.length < 4 * MANY_LINES) this.written = new Int32Array(4 * MANY_LINES)
+    if (this.mem[WORDS] > SMALL_HEAP_WORDS && this.written.length < 4 * MANY_LINES) this.written = new Int32Array(4 * MANY_LINES)
   }
 
   /** `hashOfText(text)` must have been the last use of any text. */

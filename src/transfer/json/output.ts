@@ -12,7 +12,9 @@ const POINT = 0x2e
 const ZERO = 0x30
 /** `\uXXXX` */
 const MOST_UNIT_BYTES = 6
-const MOST_NUMBER_BYTES = 32
+const MOST_GROWTH = 2 ** 28
+/** For the marks and the number that one step may write. Whatever has no such bound makes its own room. */
+const STEP_BYTES = 64
 
 /** Three times as fast as a Buffer's own decoding. */
 const utf8 = new TextDecoder('utf-8', { ignoreBOM: true })
@@ -57,8 +59,11 @@ export class Output {
     this.high = 0
   }
 
+  beginStep(): void {
+    this.reserve(0)
+  }
+
   byte(byte: number): void {
-    this.reserve(1)
     this.bytes[this.used++] = byte
   }
 
@@ -85,7 +90,6 @@ export class Output {
   }
 
   integer(value: number): void {
-    this.reserve(MOST_NUMBER_BYTES)
     if (value < 0) this.bytes[this.used++] = MINUS
     this.whole(Math.abs(value) >>> 0)
   }
@@ -98,7 +102,6 @@ export class Output {
     if (!(size >= 1e-6 && size < 1e9 && scaled / scale === size)) {
       return this.ascii(size < Infinity ? String(value) : 'null')
     }
-    this.reserve(MOST_NUMBER_BYTES)
     const { bytes } = this
     const whole = size >>> 0
     const fraction = (scaled - whole * scale) >>> 0
@@ -159,7 +162,7 @@ export class Output {
   }
 
   private reserve(bytes: number): void {
-    if (this.used + bytes > this.bytes.length) this.resize(2 * this.used + bytes)
+    if (this.used + bytes + STEP_BYTES > this.bytes.length) this.resize(this.used + Math.min(3 * this.used, MOST_GROWTH) + bytes + STEP_BYTES)
   }
 
   private resize(size: number): void {

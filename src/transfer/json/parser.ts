@@ -105,6 +105,7 @@ export class Parser {
     if (this.status > T.DONE) throw this.error()
     if (4 * (tape[T.HELD_WORDS] + stack.top) > Math.max(store.arena.limit, LEAST_HELD_BYTES))
       throw store.arena.limitError()
+    store.strings.expectMany()
     this.cell = T.FIRST_CELL
     stack.reserve((this.end = tape[T.TAPE_END]))
   }

@@ -13,13 +13,9 @@ import { Parser } from './parser'
 import { type Chunk, chunkOf, sourceOf } from './sources'
 import { Turns } from './turns'
 
-/** From this size on, a text is taken to repeat more strings than a heap usually remembers. */
-const LARGE_TEXT = 64 * 1024
-
 export function parse(store: Store, source: unknown): Value {
   const chunk = chunkOf(source)
   if (chunk === undefined) throw new TypeError(`parse takes a string or bytes, not ${describe(source)}.`)
-  if (chunk.length >= LARGE_TEXT) store.strings.expectMany()
   return build.graph(store, (stack) => {
     const input = new Input(false)
     input.give(chunk)
@@ -63,7 +59,6 @@ export async function readJSON(store: Store, from: unknown, options: unknown): P
       let bytesRead = 0
       const use = async (chunk: Chunk): Promise<void> => {
         bytesRead += Buffer.byteLength(chunk)
-        if (bytesRead >= LARGE_TEXT) store.strings.expectMany()
         input.give(chunk)
         await digest()
         onProgress?.(bytesRead)

@@ -10,8 +10,9 @@ import { checkedOptions } from './options'
 import { Output } from './output'
 import { targetOf } from './targets'
 import { Turns } from './turns'
-import { SLICE_BYTES, Writer } from './writer'
+import { Writer } from './writer'
 
+const SLICE_BYTES = 64 * 1024
 /** The step that fills a slice may pass its end. */
 const OUTPUT_BYTES = 2 * SLICE_BYTES
 const MOST_INDENT = 10
@@ -40,16 +41,10 @@ export function stringify(store: Store, value: unknown, options: unknown): strin
     return store.valueStacks.during((stack) => {
       const writer = new Writer(store, stack, out, { indent, lines: false })
       writer.begin(root)
-      let text = ''
-      for (let more = true; more;) {
-        more = writer.write()
-        const slice = out.takeText()
-        if (text.length + slice.length > constants.MAX_STRING_LENGTH) {
-          throw new RangeError('The JSON is longer than a string can be. Use writeJSON.')
-        }
-        text += slice
+      if (writer.write(constants.MAX_STRING_LENGTH) || out.used > constants.MAX_STRING_LENGTH) {
+        throw new RangeError('The JSON is too long for a string. Use writeJSON.')
       }
-      return text
+      return out.takeText()
     })
   } finally {
     out.reset()
@@ -75,7 +70,7 @@ export async function writeJSON(store: Store, to: unknown, value: unknown, optio
         if (turns.isOver) await turns.pause()
         turns.throwIfAborted()
         store.arena.assertOpen()
-        more = writer.write()
+        more = writer.write(SLICE_BYTES)
         writer.hold()
         store.pacer.settle()
         if (out.used > 0) await put(out.takeBytes())

@@ -16,8 +16,6 @@ import { pushAgain } from '../builder'
 import { LIST, PACKED_RECORD, TABLE_RECORD, Walker } from '../walker'
 import type { Output } from './output'
 
-export const SLICE_BYTES = 64 * 1024
-
 const NEWLINE = 0x0a
 const SPACE = 0x20
 const COMMA = 0x2c
@@ -43,6 +41,7 @@ export class Writer {
   private text = 0
   /** How many of the open containers the stack holds. */
   private held = 0
+  private enough = 0
 
   constructor(
     private readonly store: Store,
@@ -60,12 +59,14 @@ export class Writer {
     else this.primitive(root)
   }
 
-  /** Writes until the output has about a slice. Returns whether there is more. */
-  write(): boolean {
+  /** Writes until the output has about that many bytes. Returns whether there is more. */
+  write(bytes: number): boolean {
     const { walker, out } = this
+    this.enough = bytes
     if (this.stack.top > 2 * this.held) this.stack.dropTo(2 * this.held) // the string stays readable until a slice runs
     if (this.text !== 0) this.continueString()
-    for (let steps = 0; steps < SLICE_BYTES && out.used < SLICE_BYTES && walker.depth > 0; steps++) {
+    for (let steps = 0; steps < bytes && out.used < bytes && walker.depth > 0; steps++) {
+      out.beginStep()
       if (walker.next()) this.member()
       else this.close()
     }
@@ -104,11 +105,11 @@ export class Writer {
     else this.out.ascii(value === null ? 'null' : value === true ? 'true' : 'false')
   }
 
-  /** Stops early only if the output has a slice. */
+  /** Stops early only if the output has enough. */
   private continueString(): void {
     const { mem, out } = this
     for (; isCord(mem, this.text); this.text = mem[this.text + REST]) {
-      if (out.used >= SLICE_BYTES) return
+      if (out.used >= this.enough) return
       out.piece(mem, mem[this.text + PIECE])
     }
     if (this.text !== 0) out.piece(mem, this.text)
