@@ -99,7 +99,8 @@ Napi::Value owned_by_v8(Napi::Env env, std::unique_ptr<Object> object) {
 
 Napi::Value open(const Arguments<3>& args) {
   auto core = std::make_unique<Core>();
-  core->heap = std::make_unique<Heap>(Block(args.words(0)), discard_memory, args.integer(1), args.integer(2));
+  core->heap = std::make_unique<Heap>(Block(args.words(0)), System{supply_memory, discard_memory}, args.integer(1),
+                                      args.integer(2));
   core->memory = Napi::Persistent(args.value(0));
   return owned_by_v8(args.env(), std::move(core));
 }

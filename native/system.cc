@@ -54,6 +54,14 @@ void discard_memory(void* start, size_t bytes) {
 
 #endif
 
+// Linux has had this advice since 5.14. An older one refuses it, and supplies each page at its first touch.
+void supply_memory([[maybe_unused]] void* start, [[maybe_unused]] size_t bytes) {
+#ifdef __linux__
+  constexpr int POPULATE_WRITE = 23;  // older headers do not name it
+  madvise(start, bytes, POPULATE_WRITE);
+#endif
+}
+
 }  // namespace refheap
 
 #if defined(__linux__) && defined(_GLIBCXX_RELEASE) && _GLIBCXX_RELEASE >= 11

@@ -14,9 +14,9 @@ constexpr Work UNLIMITED = INT64_MAX / 2;
 
 }  // namespace
 
-Heap::Heap(Block block, Discard give_back, int64_t limit_bytes, Work budget)
+Heap::Heap(Block block, System system, int64_t limit_bytes, Work budget)
     : block_(block),
-      pages_(block, give_back, limit_bytes),
+      pages_(block, system, limit_bytes),
       drain_(block, pages_),
       collector_(block, pages_, drain_),
       mover_(block, pages_, drain_),

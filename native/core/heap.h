@@ -14,7 +14,7 @@ namespace refheap {
 
 class Heap {
  public:
-  Heap(Block block, Discard give_back, int64_t limit_bytes, Work budget);
+  Heap(Block block, System system, int64_t limit_bytes, Work budget);
 
   // Allocation only runs up a debt, because JavaScript calls it in the middle of an operation.
   bool refill(TypeId type);

@@ -44,9 +44,9 @@ bool PageSet::erase(PageIndex index) {
   return true;
 }
 
-Pages::Pages(Block block, Discard give_back, int64_t limit_bytes)
+Pages::Pages(Block block, System system, int64_t limit_bytes)
     : block_(block),
-      give_back_(give_back),
+      system_(system),
       limit_bytes_(limit_bytes),
       empty_(block.end_page()),
       discarded_(block.end_page()),
@@ -201,7 +201,10 @@ PageIndex Pages::take_unused() {
 PageIndex Pages::open_page(TypeId id) {
   Type& type = types_[id];
   if (unused_pages() <= (type.role == ROLE_SCOPE ? 0 : SCOPE_RESERVE)) return 0;
+  const bool resident = empty_.size() > 0;
   const PageIndex index = take_unused();
+  // A type that has had a page before is likely to fill this one. Its first may stay nearly untouched.
+  if (!resident && type.highest != 0) system_.supply(&block_[index << PAGE_SHIFT], PAGE_BYTES);
   type.lowest = std::min(type.lowest, index);
   type.highest = std::max(type.highest, index);
   Page& page = block_.page(index);
@@ -293,7 +296,7 @@ void Pages::empty_bins() {
   for (TypeId id = 0; id < types(); ++id) empty_bin(id);
 }
 
-void Pages::discard(PageIndex first, int count) { give_back_(&block_[first << PAGE_SHIFT], count * PAGE_BYTES); }
+void Pages::discard(PageIndex first, int count) { system_.discard(&block_[first << PAGE_SHIFT], count * PAGE_BYTES); }
 
 int Pages::discard_empty(int most) {
   int done = 0;

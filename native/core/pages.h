@@ -13,7 +13,10 @@
 namespace refheap {
 
 // All that the core asks of the operating system. It is advice: nothing relies on its effect.
-using Discard = void (*)(void* start, size_t bytes);
+struct System {
+  void (*supply)(void* start, size_t bytes);
+  void (*discard)(void* start, size_t bytes);
+};
 
 struct Type {
   Word slot_words = 0;
@@ -53,7 +56,7 @@ class PageSet {
 
 class Pages {
  public:
-  Pages(Block block, Discard give_back, int64_t limit_bytes);
+  Pages(Block block, System system, int64_t limit_bytes);
 
   TypeId define(const Type& type);
   void make_cyclic(Word group);
@@ -104,7 +107,7 @@ class Pages {
 
   // Gives the system up to `most` empty pages, and returns how many.
   int discard_empty(int most);
-  void discard(std::span<Word> words) const { give_back_(words.data(), words.size_bytes()); }
+  void discard(std::span<Word> words) const { system_.discard(words.data(), words.size_bytes()); }
   // How many empty pages nobody has needed since the last call.
   int take_surplus();
   void empty_bins();
@@ -141,7 +144,7 @@ class Pages {
   void discard(PageIndex first, int count);
 
   Block block_;
-  Discard give_back_;
+  System system_;
   int64_t limit_bytes_;
   int64_t external_bytes_ = 0;
   std::vector<Type> types_;

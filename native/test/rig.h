@@ -39,7 +39,7 @@ class Rig {
   explicit Rig(Settings settings = {})
       : words_(settings.pages * PAGE_WORDS),
         block(words_),
-        heap(block, scribble, settings.limit, settings.budget),
+        heap(block, {.supply = scribble, .discard = scribble}, settings.limit, settings.budget),
         pair(define({2, 0})),
         vertex(define({2, 0}, 0, CYCLIC_GROUP)) {
     heap.pages().make_cyclic(CYCLIC_GROUP);
@@ -152,7 +152,7 @@ class Rig {
  private:
   static constexpr Word CYCLIC_GROUP = 1;
 
-  // The contents of discarded memory are undefined, so nothing may rely on zeroes.
+  // The contents of memory that is new or discarded are undefined, so nothing may rely on zeroes.
   static void scribble(void* start, size_t bytes) { std::memset(start, 0x5a, bytes); }
 
   Address take(TypeId type) {
