@@ -20,6 +20,7 @@ async function refheap({ objects, seconds }) {
     return sum
   }
 
+  const { collections } = heap.stats()
   const [before, start] = [process.cpuUsage(), performance.now()]
   let checksum = 0
   for (let request = 0; request < seconds * 10; request++) {
@@ -28,7 +29,7 @@ async function refheap({ objects, seconds }) {
   }
   const { user, system } = process.cpuUsage(before)
   const time = performance.now() - start
-  return { time, load: (user + system) / 1000 / time, rounds: heap.stats().collections, checksum }
+  return { time, load: (user + system) / 1000 / time, rounds: heap.stats().collections - collections, checksum }
 }
 
 await main({ refheap }, { objects: 10e6, seconds: 10 })

@@ -8,8 +8,8 @@ import { DIRTY_PAGES, SWEEPING, TRACING } from '../memory/layout'
 import { Alarm } from './alarm'
 
 const TURN_MS = 0.5
-/** The rest after a round, for each millisecond that idle turns spent on it in vain: so they take 2% of the time. */
-const REST_PER_MS = 50
+/** The rest after a round, for each millisecond that idle turns spent on it in vain: so they take 1% of the time. */
+const REST_PER_MS = 100
 /** A turn that took longer than this was interrupted, and did not cost what the clock says. */
 const MOST_TURN_MS = 2
 /** A page that has been empty for one whole period goes back to the system. */
