@@ -10,6 +10,10 @@ beforeAll(() => project.installTarball())
 
 testInstalled(project)
 
+test('the main features work', () => {
+  expect(project.node('smoke.mjs')).toMatch(/\nall worked on node .*\n$/)
+})
+
 test('it holds the library, its manual, its examples and the sources of its addon, and nothing else', () => {
   const expected = [
     'LICENSE',
@@ -47,7 +51,7 @@ describe.each([
   let program
 
   beforeAll(() => {
-    const files = ['accepted', 'containers', 'refused'].map((name) => {
+    const files = ['accepted', 'containers', 'refused', 'released'].map((name) => {
       const file = join(project.path, `${name}.${source}`)
       cpSync(join(project.path, `${name}.ts`), file)
       return file
@@ -71,6 +75,21 @@ describe.each([
     expect(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), host)).toBe('')
     expect(program.emit().emitSkipped).toBe(false)
     project.node('--disallow-code-generation-from-strings', `accepted.${output}`)
+    project.node(`released.${output}`)
+  })
+
+  test.each([
+    ['removed', 'trim(): void;', ''],
+    ['given a narrower parameter', /toJS\(value: \w+\)/, 'toJS(value: Handle)'],
+    ['given a wider result', 'collect(): number', 'collect(): number | undefined'],
+  ])('notices a released member that is %s', (_, now, instead) => {
+    const options = program.getCompilerOptions()
+    const host = ts.createCompilerHost(options)
+    const { readFile } = host
+    host.readFile = (file) => (file.endsWith('/heap.d.ts') ? readFile(file).replace(now, instead) : readFile(file))
+    const file = join(project.path, `released.${source}`)
+    const changed = ts.createProgram([file], options, host)
+    expect(changed.getSemanticDiagnostics(changed.getSourceFile(file))).not.toEqual([])
   })
 
   test('meets no `any` in the declarations', () => {
