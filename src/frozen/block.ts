@@ -7,13 +7,16 @@ import { Buffer } from 'node:buffer'
 
 import { HeapDisposedError } from '../errors'
 import { nextSerial } from '../lifetime/handle'
-import type { FrozenValue } from '../types'
+import type { FrozenHandle, FrozenValue } from '../types'
 import { bigintOf } from '../values/store'
 import * as F from './format'
 import { damaged, type Header } from './header'
 import { closeMemory } from './memory'
 
 export type Primitive = undefined | null | boolean | number | bigint | string
+
+/** Makes a struct's handle. */
+export type Wrap = (block: Block, address: number) => FrozenHandle
 
 const CONSTANTS = [null, undefined, false, true]
 const NO_MEMORY = new SharedArrayBuffer(0)
@@ -22,7 +25,7 @@ const MOST_BUFFER_BYTES = 2 ** 31 - 1
 const CACHE_MASK = 1023
 const MOST_CACHED_LENGTH = 64
 
-/** Its state is private, because test frameworks compare and print all that a handle leads to. */
+/** Its state is private or not enumerable, because test frameworks compare and print all that a handle leads to. */
 export abstract class Block {
   /** Keeps the handles of two graphs unequal. */
   readonly serial = nextSerial()
@@ -31,8 +34,11 @@ export abstract class Block {
   readonly seed: number
   /** In words. */
   readonly size: number
+  /** Not private, so that the code which reads it is short enough to be inlined. */
+  declare words: Int32Array
+  /** By the index of a struct's type, once that has been read. */
+  declare readonly wraps: (Wrap | undefined)[]
   #memory: SharedArrayBuffer
-  #words: Int32Array
   #data: DataView
   #bytes: Buffer
   /** The graph itself, and each `save` and `read` under way. Together they have one count on the memory. */
@@ -46,7 +52,8 @@ export abstract class Block {
     this.seed = seed
     this.size = bytes / 4
     this.#memory = memory
-    this.#words = new Int32Array(memory, 0, this.size)
+    Object.defineProperty(this, 'words', { value: new Int32Array(memory, 0, this.size), writable: true })
+    Object.defineProperty(this, 'wraps', { value: [] })
     this.#data = new DataView(memory, 0, bytes)
     this.#bytes = Buffer.from(memory, 0, Math.min(bytes, MOST_BUFFER_BYTES))
   }
@@ -55,7 +62,7 @@ export abstract class Block {
   abstract value(value: number): FrozenValue
 
   get isClosed(): boolean {
-    return this.#words.length === 0
+    return this.words.length === 0
   }
 
   get memory(): SharedArrayBuffer {
@@ -68,7 +75,7 @@ export abstract class Block {
   }
 
   word(at: number): number {
-    return this.#words[at] ?? this.fail()
+    return this.words[at] ?? this.fail()
   }
 
   /** Makes sure that the block has that many words from `at` on, and returns their offset in bytes. */
@@ -164,7 +171,7 @@ export abstract class Block {
 
   close(): void {
     if (this.isClosed) return
-    this.#words = new Int32Array(NO_MEMORY)
+    this.words = new Int32Array(NO_MEMORY)
     this.#data = new DataView(NO_MEMORY)
     this.#bytes = Buffer.from(NO_MEMORY)
     this.release()

@@ -32,7 +32,7 @@ export function countAt(block: Block, item: number): number {
 
 function itemAt(block: Block, list: number, head: number, index: number): FrozenValue {
   if ((head & F.KIND_MASK) === F.FLOATS) return block.float64(list + 1 + 2 * index)
-  return block.value(block.word(list + 1 + index))
+  return valueIn(block, list + 1 + index)
 }
 
 /** Not by its stored form, which tells -0 from 0. */
@@ -51,27 +51,44 @@ function numberAt(block: Block, list: number, head: number, index: number): numb
   return block.word(value) === F.NUMBER ? block.float64(value + 1) : undefined
 }
 
-/** Visits the elements of a list or a set. */
-class ItemIterator extends HeapIterator<FrozenValue> {
-  readonly #block: Block
-  readonly #list: number
-  readonly #head: number
-  readonly #count: number
-  #index = 0
-
-  constructor(block: Block, list: number) {
-    super()
-    this.#block = block
-    this.#list = list
-    this.#head = block.word(list)
-    this.#count = block.count(list, this.#head)
+/** `block.value`, with the commonest object in line. */
+function valueIn(block: Block, slot: number): FrozenValue {
+  const { words } = block
+  const value = words[slot] ?? block.fail()
+  if (value >= F.FIRST_ITEM && (words[value] & F.KIND_MASK) === F.STRUCT) {
+    const wrap = block.wraps[words[value] >>> F.COUNT_SHIFT]
+    if (wrap !== undefined) return wrap(block, value)
   }
+  return block.value(value)
+}
+
+/** Visits the words from `slot` up to `end`. Private fields would make it too long to be inlined. */
+class ValueIterator {
+  constructor(
+    private readonly block: Block,
+    private slot: number,
+    private readonly end: number,
+  ) {}
 
   next(): IteratorResult<FrozenValue, undefined> {
-    const done = this.#index >= this.#count
-    const value = done ? undefined : itemAt(this.#block, this.#list, this.#head, this.#index++)
-    return { done, value } as IteratorResult<FrozenValue, undefined>
+    const done = this.slot >= this.end
+    return { done, value: done ? undefined : valueIn(this.block, this.slot++) } as IteratorResult<FrozenValue, undefined>
   }
+
+  [Symbol.iterator](): this {
+    return this
+  }
+}
+Object.setPrototypeOf(ValueIterator.prototype, HeapIterator.prototype)
+
+function* floatsOf(block: Block, list: number): IterableIterator<number> {
+  for (let index = 0, count = countAt(block, list); index < count; index++) yield block.float64(list + 1 + 2 * index)
+}
+
+function itemsOf(block: Block, list: number): IterableIterator<FrozenValue> {
+  const head = block.word(list)
+  if ((head & F.KIND_MASK) === F.FLOATS) return floatsOf(block, list)
+  return new ValueIterator(block, list + 1, list + 1 + block.count(list, head))
 }
 
 export class ListHandle extends Container implements FrozenList {
@@ -106,7 +123,7 @@ export class ListHandle extends Container implements FrozenList {
   }
 
   [Symbol.iterator](): IterableIterator<FrozenValue> {
-    return new ItemIterator(this._graph, this._id)
+    return itemsOf(this._graph, this._id)
   }
 }
 
@@ -120,7 +137,7 @@ export class SetHandle extends Container implements FrozenSet {
   }
 
   values(): IterableIterator<FrozenValue> {
-    return new ItemIterator(this._graph, this._id)
+    return itemsOf(this._graph, this._id)
   }
 
   [Symbol.iterator](): IterableIterator<FrozenValue> {

@@ -2,7 +2,8 @@
 
 import { ADDRESS, nextSerial } from '../lifetime/handle'
 import type { FrozenValue } from '../types'
-import type { Block } from './block'
+import type { Block, Wrap } from './block'
+import { ListHandle } from './containers'
 import * as F from './format'
 import { BLOCK, defineKind, type FrozenRef, refuseWrite, STRUCT_BASE } from './handle'
 
@@ -39,13 +40,13 @@ export function holdsValue({ kind }: F.FieldDefinition): boolean {
 
 interface Access {
   readonly Handle: { prototype: object }
-  readonly wrap: (block: Block, address: number) => FrozenRef
+  readonly wrap: Wrap
   /** By field. */
   readonly getters: (() => FrozenValue)[]
 }
 
 export interface FrozenType extends F.Definition {
-  readonly wrap: Access['wrap']
+  readonly wrap: Wrap
 }
 
 type Slots = Record<symbol, unknown>
@@ -66,25 +67,35 @@ function plainAccess({ fields }: F.Definition): Access {
   return { Handle, wrap: (block, address) => new Class(block, address), getters: fields.map(getterOf) }
 }
 
+/** A field that always leads to structs of one type, or to lists, gets code that makes just such a handle, in line. */
+function getterSource({ kind, offset }: F.FieldDefinition, i: number): string {
+  const word = `block.words[this[ADDRESS] + ${offset >> 2}]`
+  if (kind === 'i32') return `var block = this[BLOCK]; return ${word} ?? block.fail()`
+  if (FIELD_READERS[kind] !== valueAt) return `return read${i}(this[BLOCK], this[ADDRESS], ${offset | 0})`
+  return `var block = this[BLOCK], value = ${word} ?? block.fail()
+    if (value >= ${F.FIRST_ITEM}) {
+      var head = block.words[value], wrap
+      if ((head & ${F.KIND_MASK}) === ${F.LIST}) return new ListHandle(block, value)
+      if ((head & ${F.KIND_MASK}) === ${F.STRUCT} && (wrap = block.wraps[head >>> ${F.COUNT_SHIFT}]) !== undefined) return wrap(block, value)
+    }
+    return block.value(value)`
+}
+
 /** The same, as code of the type's own. The source holds nothing from the block but integers. */
 function compiledAccess({ fields }: F.Definition): Access | undefined {
   if (fields.length > MOST_COMPILED_FIELDS) return undefined
   const source = `'use strict' // ${nextSerial()}
+    var { BLOCK, ADDRESS, ListHandle, readers: [${fields.map((_, i) => `read${i}`).join()}] } = imports
     var Handle = function (block, address) { this[BLOCK] = block; this[ADDRESS] = address }
-    ${fields.map((_, i) => `var read${i} = readers[${i}]`).join('\n')}
     return {
       Handle,
       wrap: (block, address) => new Handle(block, address),
-      getters: [${fields.map(({ offset }, i) => `function () { return read${i}(this[BLOCK], this[ADDRESS], ${offset | 0}) }`).join()}],
+      getters: [${fields.map((field, i) => `function () { ${getterSource(field, i)} }`).join()}],
     }`
   try {
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the source holds no user's text
-    const instantiate = new Function('BLOCK', 'ADDRESS', 'readers', source) as (...imports: unknown[]) => Access
-    return instantiate(
-      BLOCK,
-      ADDRESS,
-      fields.map(({ kind }) => FIELD_READERS[kind]),
-    )
+    const instantiate = new Function('imports', source) as (imports: object) => Access
+    return instantiate({ BLOCK, ADDRESS, ListHandle, readers: fields.map(({ kind }) => FIELD_READERS[kind]) })
   } catch (error) {
     if ((error as Error).name === 'EvalError') return undefined
     throw error
@@ -139,7 +150,9 @@ export class Types {
     if (count > MOST_FIELDS || count > 4 * (words - 1)) block.fail()
     const fields = Array.from({ length: count }, (_, i) => this.field(type + F.TYPE_FIELDS + i * F.FIELD_WORDS, words))
     if (new Set(fields.map(({ name }) => name)).size < count) block.fail()
-    return (this.byIndex[index] = sharedType({ name: this.name(type + F.TYPE_NAME), words, fields }))
+    const shared = sharedType({ name: this.name(type + F.TYPE_NAME), words, fields })
+    block.wraps[index] = shared.wrap
+    return (this.byIndex[index] = shared)
   }
 
   private field(at: number, words: number): F.FieldDefinition {
