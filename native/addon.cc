@@ -137,6 +137,11 @@ void discard_bytes(const Arguments<1>& args) {
   discard_memory(doubles.data(), doubles.size_bytes());
 }
 
+void use_huge_pages(const Arguments<1>& args) {
+  const auto doubles = args.array<double>(0, napi_float64_array);
+  prefer_huge_pages(doubles.data(), doubles.size_bytes());
+}
+
 // Discards on one of Node's threads. It holds the memory meanwhile, and a worker that ends waits for it.
 class Discard final : public Napi::AsyncWorker {
  public:
@@ -269,6 +274,7 @@ Napi::Object init(Napi::Env /*env*/, Napi::Object exports) {
       method<discard_pages>("discardPages"),
       method<discard_bytes>("discardBytes"),
       method<discard_later>("discardLater"),
+      method<use_huge_pages>("useHugePages"),
       method<hurry_collector>("hurryCollector"),
       method<read_totals>("readTotals"),
       method<verify_heap>("verify"),

@@ -62,6 +62,12 @@ void supply_memory([[maybe_unused]] void* start, [[maybe_unused]] size_t bytes) 
 #endif
 }
 
+void prefer_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  if (shrink_to_whole_pages(start, bytes)) madvise(start, bytes, MADV_HUGEPAGE);
+#endif
+}
+
 }  // namespace refheap
 
 #if defined(__linux__) && defined(_GLIBCXX_RELEASE) && _GLIBCXX_RELEASE >= 11

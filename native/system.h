@@ -11,4 +11,7 @@ void discard_memory(void* start, size_t bytes);
 // Says that the range is about to be written. Where the system can supply it in one call, that beats a fault a page.
 void supply_memory(void* start, size_t bytes);
 
+// A hint, for a range that is about to be written whole.
+void prefer_huge_pages(void* start, size_t bytes);
+
 }  // namespace refheap

@@ -72,7 +72,10 @@ class ValueIterator {
 
   next(): IteratorResult<FrozenValue, undefined> {
     const done = this.slot >= this.end
-    return { done, value: done ? undefined : valueIn(this.block, this.slot++) } as IteratorResult<FrozenValue, undefined>
+    return { done, value: done ? undefined : valueIn(this.block, this.slot++) } as IteratorResult<
+      FrozenValue,
+      undefined
+    >
   }
 
   [Symbol.iterator](): this {

@@ -19,6 +19,7 @@ const MIB = 2 ** 20
 const MOST_DISCARDED_AT_ONCE = MIB
 /** What discarding may leave at the two ends of a block. */
 const REMNANT = 128 * KIB
+const LEAST_WITH_HUGE_PAGES = 32 * MIB
 const MOST_LINGERING = 64 * MIB
 const RECENT_BLOCKS = 64
 
@@ -43,8 +44,7 @@ function weigh({ seed, bytes }: Header): void {
   lingering += bytes
 }
 
-export function allocate(bytes: number): SharedArrayBuffer {
-  if (takeLingering()) addon.hurryCollector()
+function reserve(bytes: number): SharedArrayBuffer {
   try {
     return new SharedArrayBuffer(bytes)
   } catch (cause) {
@@ -53,9 +53,21 @@ export function allocate(bytes: number): SharedArrayBuffer {
   }
 }
 
-/** All but the header, in constant time. */
+function afterHeader(memory: SharedArrayBuffer): Float64Array {
+  return new Float64Array(memory, HEADER_BYTES, Math.floor((memory.byteLength - HEADER_BYTES) / 8))
+}
+
+/** A block is written whole, so huge pages waste nothing, and they spare most of its page faults. */
+export function allocate(bytes: number): SharedArrayBuffer {
+  if (takeLingering()) addon.hurryCollector()
+  const memory = reserve(bytes)
+  if (bytes >= LEAST_WITH_HUGE_PAGES) addon.useHugePages(afterHeader(memory))
+  return memory
+}
+
+/** In constant time. */
 export function discard(memory: SharedArrayBuffer): void {
-  const view = new Float64Array(memory, HEADER_BYTES, Math.floor((memory.byteLength - HEADER_BYTES) / 8))
+  const view = afterHeader(memory)
   if (view.byteLength <= MOST_DISCARDED_AT_ONCE) addon.discardBytes(view)
   else addon.discardLater(view)
 }

@@ -8,10 +8,14 @@ const GROUP_SHIFT = 20
 
 /** A word for each address, 0 until it is set. Pages are made as needed, so a short walk of a large graph is cheap. */
 export class Notes {
-  private readonly groups: ((Int32Array | undefined)[] | undefined)[] = []
+  private readonly groups: ((Int32Array | undefined)[] | undefined)[]
   /** Pages are cut from ever larger arrays, because each array is slow to make. */
   private spare = new Int32Array(0)
   private used = 0
+
+  constructor(addresses: number) {
+    this.groups = new Array<undefined>((addresses >>> GROUP_SHIFT) + 1)
+  }
 
   get(address: number): number {
     return this.groups[address >> GROUP_SHIFT]?.[(address >> PAGE_SHIFT) & PAGE_MASK]?.[address & PAGE_MASK] ?? 0
@@ -23,9 +27,7 @@ export class Notes {
   }
 
   private newPage(address: number): Int32Array {
-    const { groups } = this
-    while (groups.length <= address >> GROUP_SHIFT) groups.push(undefined)
-    const group = (groups[address >> GROUP_SHIFT] ??= new Array<undefined>(PAGE_MASK + 1))
+    const group = (this.groups[address >> GROUP_SHIFT] ??= new Array<undefined>(PAGE_MASK + 1))
     if (this.used === this.spare.length) {
       this.spare = new Int32Array(Math.min(Math.max(2 * this.used, PAGE_MASK + 1), 1 << GROUP_SHIFT))
       this.used = 0
@@ -38,7 +40,7 @@ export class Visits extends Notes {
   private wordsLeft: number
 
   constructor(private readonly block: Block) {
-    super()
+    super(block.size)
     this.wordsLeft = block.size
   }
 

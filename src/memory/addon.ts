@@ -43,6 +43,8 @@ export interface Addon {
   discardBytes(view: Float64Array): void
   /** The same, soon, on another thread. */
   discardLater(view: Float64Array): void
+  /** A hint, for memory that is about to be written whole. */
+  useHugePages(view: Float64Array): void
   /** Prompts V8 to collect, without waiting for it. */
   hurryCollector(): void
   readTotals(core: Core, into: Float64Array): void

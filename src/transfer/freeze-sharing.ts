@@ -10,56 +10,45 @@ import type { Writer } from '../frozen/writer'
 import { equalStrings, FORM, hashOfString, isCord } from '../values/pieces'
 import type { Store } from '../values/store'
 
-const HASH = 0
-const SAMPLE = 1
-const ITEM = 2
-const ENTRY_WORDS = 3
-
-/** A hash table of items. Each has a sample: some number by which its contents can be found before it is written. */
+/** A hash table of (hash, sample). A sample is any number but 0 by which an item's contents can be found. */
 class Twins {
-  private entries = new Int32Array(4 * ENTRY_WORDS)
-  private mask = 3
+  private entries = new Int32Array(16)
   private size = 0
 
   constructor(private readonly areEqual: (sample: number, other: number) => boolean) {}
 
-  /** The item whose contents equal the sample's, or 0. */
-  find(hash: number, sample: number): number {
-    const { entries, mask } = this
-    for (let place = hash & mask; ; place = (place + 1) & mask) {
-      const at = place * ENTRY_WORDS
-      const item = entries[at + ITEM]
-      if (item === 0 || (entries[at + HASH] === hash && this.areEqual(sample, entries[at + SAMPLE]))) return item
+  /** The first sample that had these contents. It is added if that is this one. */
+  first(hash: number, sample: number): number {
+    const { entries } = this
+    const mask = entries.length - 1
+    let at = (hash << 1) & mask
+    for (; entries[at + 1] !== 0; at = (at + 2) & mask) {
+      if (entries[at] === hash && this.areEqual(sample, entries[at + 1])) return entries[at + 1]
     }
+    entries[at] = hash
+    entries[at + 1] = sample
+    if (++this.size > 0.375 * mask) this.grow()
+    return sample
   }
 
-  add(hash: number, sample: number, item: number): void {
-    if (++this.size > 0.75 * this.mask) this.grow()
-    this.place(hash, sample, item)
-  }
-
-  private place(hash: number, sample: number, item: number): void {
-    const { entries, mask } = this
-    let place = hash & mask
-    while (entries[place * ENTRY_WORDS + ITEM] !== 0) place = (place + 1) & mask
-    entries[place * ENTRY_WORDS + HASH] = hash
-    entries[place * ENTRY_WORDS + SAMPLE] = sample
-    entries[place * ENTRY_WORDS + ITEM] = item
-  }
-
+  /** Fourfold while that is cheap, since growing costs more than searching. */
   private grow(): void {
     const old = this.entries
-    this.entries = new Int32Array(2 * old.length)
-    this.mask = 2 * this.mask + 1
-    for (let at = 0; at < old.length; at += ENTRY_WORDS) {
-      if (old[at + ITEM] !== 0) this.place(old[at + HASH], old[at + SAMPLE], old[at + ITEM])
+    const entries = (this.entries = new Int32Array(old.length * (old.length < 2 ** 22 ? 4 : 2)))
+    const mask = entries.length - 1
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1] === 0) continue
+      let at = (old[from] << 1) & mask
+      while (entries[at + 1] !== 0) at = (at + 2) & mask
+      entries[at] = old[from]
+      entries[at + 1] = old[from + 1]
     }
   }
 }
 
 /** Frozen addresses by heap address. No two objects of a heap start within four words of each other. */
 export class Places {
-  private readonly notes = new Notes()
+  private readonly notes = new Notes(2 ** 29)
 
   get(address: number): number {
     return this.notes.get(address >> 2)
@@ -89,9 +78,8 @@ export class SharedStrings {
   }
 
   private meet(string: number): number {
-    const hash = hashOfString(this.store.mem, string)
-    let item = this.twins.find(hash, string)
-    if (item === 0) this.twins.add(hash, string, (item = this.write(string)))
+    const first = string === 0 ? 0 : this.twins.first(hashOfString(this.store.mem, string), string)
+    const item = first === string ? this.write(string) : this.places.get(first)
     this.places.set(string, item)
     return item
   }
@@ -107,7 +95,7 @@ export class SharedStrings {
 }
 
 export class SharedKeys {
-  /** Runs of | count | keys |: one for each item so far, and then the one that is being gathered. */
+  /** Runs of | item | count | keys |: one for each item so far, and then the one that is being gathered. */
   private readonly runs = new WordStack()
   private start = 0
   private readonly twins = new Twins((sample, other) => {
@@ -119,6 +107,7 @@ export class SharedKeys {
   constructor(private readonly writer: Writer) {}
 
   begin(count: number): void {
+    this.runs.push(0)
     this.start = this.runs.top
     this.runs.push(count)
   }
@@ -130,16 +119,15 @@ export class SharedKeys {
   /** The item for the keys that were added since `begin`. */
   finish(): number {
     const { runs, start, twins, writer } = this
-    const hash = F.hashOfWords(writer.seed, runs.words, start, runs.top)
-    const known = twins.find(hash, start)
-    if (known !== 0) runs.top = start
+    const first = twins.first(F.hashOfWords(writer.seed, runs.words, start, runs.top), start)
+    const known = runs.words[first - 1]
+    if (first !== start) runs.top = start - 1
     if (known !== 0 && known < writer.top) return known
 
     const count = runs.words[start]
     const keys = writer.begin(F.KEYS, count, F.keysWords(count))
     for (let place = 1; place <= count; place++) writer.put(keys + place, runs.words[start + place])
     writer.index(keys, count)
-    if (known === 0) twins.add(hash, start, keys)
-    return keys
+    return (runs.words[first - 1] = keys)
   }
 }

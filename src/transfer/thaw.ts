@@ -19,16 +19,17 @@ import { birthOf, isAlive } from '../lifetime/counts'
 import { ADDRESS, BORROWED, describe, HOME } from '../lifetime/handle'
 import { INITIAL, type Link, STORED } from '../lifetime/type-graph'
 import type { ValueStack } from '../lifetime/value-stacks'
-import { MOST_KEY_LENGTH, MOST_KEYS, PIECE_LENGTH, TAG_OBJECT, TAG_STRING } from '../memory/layout'
-import { KEY_LIST, recordTables, TABLE } from '../storage/record-entries'
+import { MOST_KEY_LENGTH, MOST_KEYS, PIECE_LENGTH, TAG_OBJECT, TAG_STRING, VALUE_REGISTER } from '../memory/layout'
+import { MOST_PACKED, PACKED_ITEMS } from '../storage/list-items'
+import { KEY_LIST, PACKED_VALUES, recordTables, TABLE } from '../storage/record-entries'
 import { SIZE, type Tables } from '../storage/table'
 import type { Value } from '../types'
 import { keyCount } from '../values/key-lists'
 import { arrayIndexOr, normalKey } from '../values/keys'
-import { hashOfBody, MOST_BODY_WORDS } from '../values/pieces'
 import type { Store } from '../values/store'
 import * as build from './builder'
 import { match, type Match, openStruct, putField, typesFrom } from './thaw-structs'
+import { putSimple } from './thaw-values'
 
 /** How a container is filled. A table takes two steps for an entry, and a set one. */
 const LIST = 0
@@ -39,24 +40,19 @@ const TABLE_RECORD = 4
 const MAP = 5
 const SET = 6
 
-const body = new Int32Array(MOST_BODY_WORDS)
-
-/** An operation of the builder's sort, for a text of one piece that is not empty. */
-function pushLatin1(store: Store, stack: ValueStack, block: Reader, item: number): void {
-  const length = block.word(item) >>> F.COUNT_SHIFT
-  if (length === 0 || length > PIECE_LENGTH) block.fail()
-  const last = F.textWords(F.LATIN1, length)
-  body[0] = 2 * length
-  for (let word = 1; word <= last; word++) body[word] = block.word(item + word)
-  body[last] &= -1 >>> (-length << 3)
-  build.pushBody(store, stack, body, 0, hashOfBody(body, 0))
+/** An operation of the builder's sort. */
+function pushSimple(store: Store, stack: ValueStack, block: Reader, value: number): boolean {
+  store.clear(VALUE_REGISTER)
+  if (!putSimple(store, VALUE_REGISTER, block, value)) return false
+  stack.pushFrom(VALUE_REGISTER)
+  return true
 }
 
 class Thawer {
   /** The copy of each object. */
   private readonly visits: Visits
   /** For KEYS, a packed record that has them. */
-  private readonly models = new Notes()
+  private readonly models: Notes
   /** The copies of long strings, which may move. */
   private readonly texts = new Map<number, { address: number; birth: number }>()
   /** By the index of their type in the block. */
@@ -80,6 +76,7 @@ class Thawer {
     private readonly types: Map<string, Struct>,
   ) {
     this.visits = new Visits(block)
+    this.models = new Notes(block.size)
   }
 
   run(root: number): void {
@@ -87,6 +84,7 @@ class Thawer {
     this.pushObject(root, this.block.word(root))
     while (outer.top > 0) {
       const depth = outer.top
+      if (this.form <= PACKED_RECORD && this.steps <= MOST_PACKED) this.store.pacer.attempt(Thawer.fillPacked, this)
       if (this.done < this.steps) {
         if (this.pushNext() && outer.top === depth) this.put()
       } else {
@@ -125,6 +123,17 @@ class Thawer {
   }
 
   // The steps of a container ----------------------------------------------------------------------------------------
+
+  /** An operation that does steps of a packed list or record for as long as their values are simple. */
+  private static fillPacked(this: void, thawer: Thawer): void {
+    const { store, block, form, item, steps } = thawer
+    const slots = build.peek(thawer.stack) + (form === PACKED_RECORD ? PACKED_VALUES : PACKED_ITEMS)
+    const values = item + (form === PACKED_RECORD ? F.TABLE_VALUES : 1)
+    for (let { done } = thawer; done < steps; thawer.done = ++done) {
+      if (form === FLOATS) store.putNumber(slots + 2 * done, block.float64(values + 2 * done))
+      else if (!putSimple(store, slots + 2 * done, block, block.word(values + done))) return
+    }
+  }
 
   /** False if the step needed nothing pushed, and is done. */
   private pushNext(): boolean {
@@ -222,8 +231,7 @@ class Thawer {
   private pushString(item: number, kind: number, length: number): void {
     const { block, store, stack } = this
     if (length > PIECE_LENGTH) return this.pushLongString(item, kind, length)
-    if (kind === F.UTF16 || length === 0) return this.pushPrimitive(block.text(item, kind, length))
-    store.pacer.attempt(pushLatin1, store, stack, block, item)
+    if (!store.pacer.attempt(pushSimple, store, stack, block, item)) this.pushPrimitive(block.text(item, kind, length))
   }
 
   private pushLongString(item: number, kind: number, length: number): void {
