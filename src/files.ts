@@ -1,9 +1,11 @@
 // Paths, and files that are written whole or not at all.
 
 import { randomUUID } from 'node:crypto'
+import { fdatasync } from 'node:fs'
 import { type FileHandle, open, realpath, rename, rm, stat } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { promisify } from 'node:util'
 
 /** The path that a string or a file URL names. Anything else gives `undefined`. */
 export function pathOf(value: unknown): string | undefined {
@@ -45,7 +47,7 @@ async function replaceFile(path: string, mode: number | undefined, write: (file:
     await withFile(temporary, 'wx', async (file) => {
       if (mode !== undefined) await file.chmod(mode)
       await write(file)
-      await file.datasync()
+      await promisify(fdatasync)(file.fd) // Yarn's Plug'n'Play has a FileHandle of its own, without this
     })
     await rename(temporary, path)
   } catch (error) {

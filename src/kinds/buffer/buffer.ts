@@ -138,10 +138,7 @@ function compact(buffer: ManagedBuffer): void {
   if (contents.length < contents.elements.length) reallocate(buffer[HOME], contents, contents.length, contents.length)
 }
 
-/** Bun has the function, but may only throw. */
-const pin: (buffer: object) => void = 'bun' in process.versions ? () => undefined : markAsUntransferable
-
-/** Pinning stops postMessage and structuredClone. Before Node 24, a byte stream or `transfer()` can still take the memory. */
+/** Marking stops postMessage and structuredClone. Before Node 24, a byte stream or `transfer()` can still take the memory. */
 function isDetached(storage: Storage): boolean {
   return storage.elements.length === 0 && storage.bytes !== 0
 }
@@ -157,7 +154,7 @@ function refuseDetached(): never {
 function lend<R>(store: Store, contents: Contents, use: (view: Elements) => R, writes: 0 | 1): R {
   const { storage } = contents
   const view = contents.view()
-  pin(view.buffer)
+  markAsUntransferable(view.buffer)
   contents.recheck()
   storage.loans++
   contents.loans++
