@@ -154,7 +154,8 @@ function refuseDetached(): never {
 function lend<R>(store: Store, contents: Contents, use: (view: Elements) => R, writes: 0 | 1): R {
   const { storage } = contents
   const view = contents.view()
-  markAsUntransferable(view.buffer)
+  if (!storage.wasLent) markAsUntransferable(view.buffer)
+  storage.wasLent = true
   contents.recheck()
   storage.loans++
   contents.loans++

@@ -54,6 +54,7 @@ export class Storage {
   readonly bytes: number
   sharers = 0
   loans = 0
+  wasLent = false
   /** Those of the heap whose buffers have shared it. */
   returns: Returns | undefined = undefined
 
