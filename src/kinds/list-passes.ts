@@ -7,7 +7,7 @@ import { isAlive, share } from '../lifetime/counts'
 import { ADDRESS, assertFunction, BIRTH, BORROWED, HOME, type Ref } from '../lifetime/handle'
 import { LIST_GROUP } from '../lifetime/type-graph'
 import { TAG, TAG_INT, TAG_OBJECT, TAG_STRING } from '../memory/layout'
-import { itemSlot, LENGTH, listItems, listTypes, MOST_PACKED, PACKED_ITEMS } from '../storage/list-items'
+import { itemSlot, LENGTH, listItems, listTypes, MOST_PACKED, PACKED_ITEMS, readInTurn } from '../storage/list-items'
 import { permuteItems, reverseItems } from '../storage/list-moves'
 import type { Value } from '../types'
 import { isSought, seek, sought } from '../values/keys'
@@ -73,7 +73,7 @@ export function filter(handle: Container, keep: (item: Value, index: number) => 
     const kept = new Int32Array(length)
     let count = 0
     for (let index = 0; index < length; index++) {
-      const item = store.read(itemSlot(store.mem, addressIn(copy, LIST_GROUP), index), keeperOf(handle))
+      const item = readInTurn(store, addressIn(copy, LIST_GROUP), index, keeperOf(handle))
       if (keep(item, index)) kept[count++] = index
     }
     return store.pacer.attempt(gather, copy, count, (place: number) => kept[place])

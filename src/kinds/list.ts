@@ -16,6 +16,7 @@ import {
   listTypes,
   ownedItemSlot,
   PACKED_ITEMS,
+  readInTurn,
   unpack,
   writableItemSlot,
 } from '../storage/list-items'
@@ -242,7 +243,7 @@ class ListIterator extends HeapIterator<Value> {
     const store = handle[HOME]
     const list = addressIn(handle, LIST_GROUP)
     const done = index >= store.mem[list + LENGTH]
-    const value = done ? undefined : store.read(itemSlot(store.mem, list, index), keeperOf(handle))
+    const value = done ? undefined : readInTurn(store, list, index, keeperOf(handle))
     this.index = done ? 2 ** 30 : index + 1
     return { done, value } as IteratorResult<Value, undefined>
   }

@@ -7,14 +7,17 @@
 
 import { beforeMove, suspectContainer } from '../lifetime/counts'
 import { LIST_GROUP } from '../lifetime/type-graph'
+import { warm } from '../memory/arena'
 import { NODE_REGISTER, ROLE_OBJECT, TAG, TAG_OBJECT } from '../memory/layout'
 import { builtinType, closeSizeClasses } from '../memory/shapes'
+import type { Value } from '../types'
 import type { Store } from '../values/store'
-import { LENGTH, ROOT, SHIFT, START, Vector } from './vector'
+import { LEAF_MASK, LENGTH, ROOT, SHIFT, START, Vector } from './vector'
 
 export { LENGTH }
 export const PACKED_ITEMS = 4
 export const MOST_PACKED = 64
+const WARMED_TOGETHER = 16
 
 export const listTypes = closeSizeClasses(1, MOST_PACKED, (values) =>
   builtinType(ROLE_OBJECT, LIST_GROUP, { refs: 1, raw: 1, values }),
@@ -33,6 +36,21 @@ export function startOf(mem: Int32Array, list: number): number {
 /** Where an item is, for reading. */
 export function itemSlot(mem: Int32Array, list: number, index: number): number {
   return isPacked(mem, list) ? list + PACKED_ITEMS + 2 * index : listItems.slot(mem, list, index)
+}
+
+/** Fetches the objects among the items from `index`, which is at `slot`, so that their cache misses overlap. */
+function warmItems(mem: Int32Array, list: number, index: number, slot: number): void {
+  const inLeaf = LEAF_MASK + 1 - ((startOf(mem, list) + index) & LEAF_MASK)
+  const end = slot + 2 * Math.min(WARMED_TOGETHER, mem[list + LENGTH] - index, inLeaf)
+  for (; slot < end; slot += 2) if (mem[slot + TAG] === TAG_OBJECT) warm(mem, mem[slot])
+}
+
+/** An item, for a reader who goes through them in order. */
+export function readInTurn(store: Store, list: number, index: number, keeper: unknown): Value {
+  const { mem } = store
+  const slot = itemSlot(mem, list, index)
+  if (mem[slot + TAG] === TAG_OBJECT && (index & (WARMED_TOGETHER - 1)) === 0) warmItems(mem, list, index, slot)
+  return store.read(slot, keeper)
 }
 
 /** Where an item below LENGTH is, if it can be written without allocating. Otherwise 0. */

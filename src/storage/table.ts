@@ -22,8 +22,8 @@ import {
 } from '../memory/layout'
 import { builtinType, type SlotType } from '../memory/shapes'
 import { finish } from '../values/hash'
-import { INTEGER, isInteger, normalKey, seek, seekSlot, sortOf, sought } from '../values/keys'
-import type { Store } from '../values/store'
+import { INTEGER, isInteger, seek, seekSlot, sortOf, sought, stageSought } from '../values/keys'
+import { needsStorage, type Store } from '../values/store'
 import * as index from './hash-index'
 import { Entries } from './table-entries'
 import { holesAfter, holesBefore, squeeze, wantsSqueezing } from './table-holes'
@@ -85,11 +85,13 @@ export class Tables {
   set(store: Store, table: number, key: unknown, value: unknown, link: Link): void {
     const hash = seek(store, key)
     index.warmLeaf(store.mem, table, hash)
-    const isNew = this.search(store, table, hash) === 0
-    if (isNew) store.stage(KEY_REGISTER, normalKey(key), this.group, link)
-    if (this.entries.haveValues) store.stage(VALUE_REGISTER, value, this.group, link)
-    if (isNew) this.append(store, table, hash)
-    else if (this.entries.haveValues) store.commit(this.entries.writableSlot(store, table, found.position) + VALUE)
+    if (this.search(store, table, hash) === 0) {
+      stageSought(store, key, hash, this.group, link)
+      if (this.entries.haveValues) store.stage(VALUE_REGISTER, value, this.group, link)
+      this.append(store, table, hash)
+    } else if (this.entries.haveValues) {
+      this.replaceValue(store, table, value, link)
+    }
   }
 
   /**
@@ -129,6 +131,14 @@ export class Tables {
     const { words } = this.entries
     if (store.mem[table + LEAVES] === 0) return searchInOrder(store, table, words)
     return searchIndex(store, table, words, hash, sortOf(sought.tag))
+  }
+
+  /** Of the entry just found. */
+  private replaceValue(store: Store, table: number, value: unknown, link: Link): void {
+    const slot = this.entries.writableSlot(store, table, found.position) + VALUE
+    if (store.mem[slot + TAG] < TAG_STRING && !needsStorage(value)) return store.put(slot, value, this.group, link)
+    store.stage(VALUE_REGISTER, value, this.group, link)
+    store.commit(slot)
   }
 
   /** Adds the entry that is staged in the registers. */

@@ -1,6 +1,6 @@
 // Comparing a key with the keys in the heap, without storing it.
 
-import { INITIAL, ACYCLIC } from '../lifetime/type-graph'
+import { ACYCLIC, INITIAL, type Link } from '../lifetime/type-graph'
 import { KEY_REGISTER, TAG, TAG_BIGINT, TAG_INT, TAG_OBJECT, TAG_STRING } from '../memory/layout'
 import { finish, mix, startHash } from './hash'
 import { type Store, textOf } from './store'
@@ -73,6 +73,17 @@ export function seekSlot(store: Store, slot: number): number {
   sought.payload = mem[slot]
   sought.tag = mem[slot + TAG]
   return hashOfKey(mem, slot)
+}
+
+/** Counts the key that is sought, `key`, into KEY_REGISTER. A short string need not be packed again. */
+export function stageSought(store: Store, key: unknown, hash: number, group: number, link: Link): void {
+  const { mem } = store
+  if (sought.payload !== PACKED || sought.tag !== TAG_STRING)
+    return store.stage(KEY_REGISTER, normalKey(key), group, link)
+  store.clear(KEY_REGISTER)
+  mem[KEY_REGISTER] = 0
+  mem[KEY_REGISTER + TAG] = TAG_STRING
+  store.strings.writeBody(KEY_REGISTER, packedBody, 0, hash)
 }
 
 export function isSought(store: Store, slot: number): boolean {
