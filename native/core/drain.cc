@@ -1,17 +1,10 @@
 #include "drain.h"
 
 #include <algorithm>
-#include <cstdlib>
-#include <utility>
 
 #include "lookahead.h"
 
 namespace refheap {
-namespace {
-
-constexpr Address NEAR_WORDS = 32;  // two cache lines
-
-}  // namespace
 
 inline void Drain::decrement(Block block, Queue& queue, Address object) {
   const Word count = block[object];
@@ -71,14 +64,12 @@ void Drain::account(Word role, Word slot_words, Word count) {
 }
 
 // The inner loop frees a run of objects from one page, and tells the page once. A child in that page is taken to be in
-// the cache, which lets a graph that was built in order be freed in order. So is one next to the child before it, as
-// the entries of a scope mostly are.
+// the cache, which lets a graph that was built in order be freed in order.
 Work Drain::run_usual(Work budget) {
   const Block block = block_;
   Queue queue{block[QUEUE], block[PENDING]};
   Lookahead::Storage waiting{};
   Lookahead ahead(waiting);
-  Address last_child = 0;
   const auto next = [&] {
     while (queue.head == 0 && !ahead.empty()) decrement(block, queue, ahead.pop());
     return queue.head;
@@ -95,9 +86,7 @@ Work Drain::run_usual(Work budget) {
       queue.head = block[object];
       budget -= cost;
       block.each_edge(object, shape, 0, shape.slots(), [&](Address child) {
-        if (child >> PAGE_SHIFT == index || std::abs(child - std::exchange(last_child, child)) <= NEAR_WORDS) {
-          return decrement(block, queue, child);
-        }
+        if (child >> PAGE_SHIFT == index) return decrement(block, queue, child);
         prefetch(&block[child]);
         if (ahead.full()) decrement(block, queue, ahead.pop());
         ahead.push(child);

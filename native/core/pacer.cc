@@ -19,7 +19,7 @@ constexpr int64_t OUTSIDE_BYTES_PER_WORD = 64;
 
 constexpr Work INSTALMENT_WORDS = 16384;
 constexpr Work OVERDRAFT_WORDS = 16 * INSTALMENT_WORDS;
-constexpr Work INSTALMENT_OF_ARREARS = 65536;
+constexpr Work INSTALMENT_OF_ARREARS = 131072;
 
 constexpr int64_t LEAST_ROUND_BYTES = 2 * MIB;
 constexpr int64_t LEAST_RUNWAY = 16 * MIB;  // where the limit allows
@@ -28,6 +28,11 @@ constexpr int LEAST_PAGES_TO_MOVE = 32;
 constexpr int PAGES_KEPT = 16;
 constexpr int PAGES_PER_SLICE = 16;
 constexpr int64_t LEAST_SURVEY_BYTES = 16 * MIB;
+
+Work share_of(Work work, int64_t part, int64_t whole) {
+  return static_cast<Work>(static_cast<double>(work) *
+                           std::min(1.0, static_cast<double>(part) / static_cast<double>(whole)));
+}
 
 }  // namespace
 
@@ -40,6 +45,7 @@ bool Pacer::has_work() const {
 
 void Pacer::owe(int64_t bytes, Work words) {
   allocated_bytes_ += bytes;
+  unpaid_bytes_ += bytes;
   unsurveyed_bytes_ += bytes;
   if (unsurveyed_bytes_ >= std::max(LEAST_SURVEY_BYTES, 2 * pages_.resident_bytes())) {
     survey();
@@ -112,17 +118,19 @@ void Pacer::round_ends() {
   least_bytes_ = pages_.bytes();
 }
 
-// Past the goal, the pace stays finite, and rises as the room runs out.
+// Past the goal, the pace stays finite, and rises as the room runs out. What a large allocation owes is spread over
+// those that follow, each of which pays as if it too were growth.
 Work Pacer::take_arrears() {
+  const int64_t unpaid = std::exchange(unpaid_bytes_, 0);
   if (!collector_.running()) return 0;
   const Work left = std::max(most_work_ - collector_.work(), most_work_ / 64);
+  const int64_t runway = std::max({goal_ - high_water_, std::min(runway_ / 16, pages_.room() / 2), int64_t{1}});
   if (const int64_t rise = pages_.bytes() - high_water_; rise > 0) {
-    const int64_t runway = std::max({goal_ - high_water_, std::min(runway_ / 16, pages_.room() / 2), rise});
-    const double share = static_cast<double>(rise) / static_cast<double>(runway);
-    arrears_ += static_cast<Work>(share * static_cast<double>(std::max<Work>(0, left - arrears_)));
+    arrears_ += share_of(std::max<Work>(0, left - arrears_), rise, runway);
     high_water_ += rise;
   }
-  const Work due = std::max(std::min(arrears_, INSTALMENT_OF_ARREARS), arrears_ - left / 4);
+  const Work instalment = std::min({arrears_, share_of(left, unpaid, runway), INSTALMENT_OF_ARREARS});
+  const Work due = std::max(instalment, arrears_ - left / 4);
   arrears_ -= due;
   return due;
 }

@@ -72,7 +72,8 @@ class Pacer {
   const Collector& collector_;
   const Mover& mover_;
 
-  Work debt_ = 0;  // in words
+  Work debt_ = 0;             // in words
+  int64_t unpaid_bytes_ = 0;  // allocated since the last instalment
 
   // Since the last round ended.
   int64_t allocated_bytes_ = 0;
