@@ -16,7 +16,7 @@ import { type Entries, LEAF_MASK } from './table-entries'
 import { GAP_END, GAP_START, LEAVES, LENGTH, PLACE_MASK, ROOM, SIZE, VALUE } from './table-layout'
 
 const LEAST_HOLES = 4
-/** A table with fewer entries spends memory to move them half as often. */
+/** A table with fewer entries spends memory to move them a third as often. */
 const FEW_ENTRIES = 1 << 16
 const SQUEEZED_PER_WRITE = 32
 
@@ -38,11 +38,11 @@ export function holesAfter(mem: Int32Array, entries: Entries, table: number, pos
   return runLength(mem, (next & LEAF_MASK) !== 0 ? slot + entries.words : entries.slot(mem, table, next))
 }
 
-/** A gap is under way, or there is a hole for every two entries. */
+/** A gap is under way, or there is a hole for every three entries. */
 export function wantsSqueezing(mem: Int32Array, table: number): boolean {
   const size = mem[table + SIZE]
   const holes = mem[table + LENGTH] - size
-  return mem[table + GAP_END] !== 0 || (holes >= LEAST_HOLES && holes > (size < FEW_ENTRIES ? size : size >> 1))
+  return mem[table + GAP_END] !== 0 || (holes >= LEAST_HOLES && (size < FEW_ENTRIES ? holes : 3 * holes) > size)
 }
 
 /** Takes the gap a little further, and cuts it off at the end. */
