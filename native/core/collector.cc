@@ -235,10 +235,11 @@ void Collector::mark() {
 void Collector::sweep() {
   while (budget_ > 0 && page_cursor_ < members_.size()) {
     const size_t place = page_cursor_;
+    const Work cost_of_each = cost_of(1, block_.page(members_[place].index).shape.slots());
     scan([&](Address object, Shadow shadow) -> Work {
       if (shadow != UNREFERENCED || !on_trial(block_.stamp(object))) return 0;
       block_.stamp(object) = ZOMBIE;
-      useful_work_ += cost_of(1, block_.page_of(object).shape.slots());
+      useful_work_ += cost_of_each;
       return block_.each_edge(object, [&](Word& edge) { drain_.drop(std::exchange(edge, 0)); });
     });
     if (page_cursor_ == place) break;

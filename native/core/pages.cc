@@ -192,19 +192,20 @@ bool Pages::can_lend() const {
 }
 
 // Empty pages are memory that the system has already supplied, so they go first.
-PageIndex Pages::take_unused() {
-  if (empty_.size() == 0) return discarded_.size() > 0 ? discarded_.take_lowest() : end_used_++;
-  least_empty_ = std::min(least_empty_, empty_.size() - 1);
-  return empty_.take_lowest();
+PageIndex Pages::take_unused(bool likely_to_fill) {
+  if (empty_.size() > 0) {
+    least_empty_ = std::min(least_empty_, empty_.size() - 1);
+    return empty_.take_lowest();
+  }
+  const PageIndex index = discarded_.size() > 0 ? discarded_.take_lowest() : end_used_++;
+  if (likely_to_fill) system_.supply(&block_[index << PAGE_SHIFT], PAGE_BYTES);
+  return index;
 }
 
 PageIndex Pages::open_page(TypeId id) {
   Type& type = types_[id];
   if (unused_pages() <= (type.role == ROLE_SCOPE ? 0 : SCOPE_RESERVE)) return 0;
-  const bool resident = empty_.size() > 0;
-  const PageIndex index = take_unused();
-  // A type that has had a page before is likely to fill this one. Its first may stay nearly untouched.
-  if (!resident && type.highest != 0) system_.supply(&block_[index << PAGE_SHIFT], PAGE_BYTES);
+  const PageIndex index = take_unused(type.highest != 0);  // a type's first page may stay nearly untouched
   type.lowest = std::min(type.lowest, index);
   type.highest = std::max(type.highest, index);
   Page& page = block_.page(index);

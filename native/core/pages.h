@@ -101,7 +101,7 @@ class Pages {
   }
 
   // Lends an unused page as scratch memory. Its floor keeps every old handle out, whatever is written there.
-  PageIndex lend() { return take_unused(); }
+  PageIndex lend() { return take_unused(cyclic_.pages > 1); }
   [[nodiscard]] bool can_lend() const;
   void take_back(PageIndex index) { empty_.insert(index); }
 
@@ -132,7 +132,7 @@ class Pages {
   [[nodiscard]] int unused_pages() const;
   int64_t room_for(int64_t wanted);
   PageIndex open_page(TypeId id);
-  PageIndex take_unused();
+  PageIndex take_unused(bool likely_to_fill);
   void set_cyclic(Page& page, bool cyclic);
   void add_free_slots(const Page& page, int count);
   void empty_bin(TypeId id);
