@@ -47,3 +47,22 @@ export function countNodes(tree) {
   const left = tree.left
   return left === null ? 1 : 1 + countNodes(left) + countNodes(tree.right)
 }
+
+/** Breadth first, over a graph of any make. Returns the weight of the tree that it finds. */
+export function searchWithMarks(start, count) {
+  const seen = new Uint8Array(count)
+  let weight = 0
+  seen[start.id] = 1
+  for (let level = [start], next = []; level.length > 0; level = next, next = []) {
+    for (const vertex of level) {
+      for (const edge of vertex.out) {
+        const { to } = edge
+        if (seen[to.id] === 1) continue
+        seen[to.id] = 1
+        weight += edge.weight
+        next.push(to)
+      }
+    }
+  }
+  return weight
+}

@@ -2,7 +2,7 @@
 
 import { Heap } from 'refheap'
 
-import { inScopes, listOf } from '../harness/graphs.mjs'
+import { inScopes, listOf, searchWithMarks } from '../harness/graphs.mjs'
 import { main, seededRandom, timed } from '../harness/workload.mjs'
 
 function frozenGraph({ vertices: count, degree }) {
@@ -34,36 +34,17 @@ function liveBytes() {
   return process.memoryUsage().heapUsed
 }
 
-/** One program for both sides. Returns the weight of the tree that it finds. */
-function search(start, count) {
-  const seen = new Uint8Array(count)
-  let weight = 0
-  seen[start.id] = 1
-  for (let level = [start], next = []; level.length > 0; level = next, next = []) {
-    for (const vertex of level) {
-      for (const edge of vertex.out) {
-        const { to } = edge
-        if (seen[to.id] === 1) continue
-        seen[to.id] = 1
-        weight += edge.weight
-        next.push(to)
-      }
-    }
-  }
-  return weight
-}
-
 await main(
   {
     refheap(settings) {
       const graph = frozenGraph(settings)
-      return { ...timed(() => search(graph.root.get(0), settings.vertices)), size: graph.bytes }
+      return { ...timed(() => searchWithMarks(graph.root.get(0), settings.vertices)), size: graph.bytes }
     },
     v8(settings) {
       const before = liveBytes()
       const vertices = plainGraph(settings)
       const size = liveBytes() - before
-      return { ...timed(() => search(vertices[0], vertices.length)), size }
+      return { ...timed(() => searchWithMarks(vertices[0], vertices.length)), size }
     },
   },
   { vertices: 2e6, degree: 4 },

@@ -3,27 +3,8 @@
 
 import { Heap } from 'refheap'
 
-import { inScopes, listOf } from '../harness/graphs.mjs'
+import { inScopes, listOf, searchWithMarks } from '../harness/graphs.mjs'
 import { main, seededRandom, timed } from '../harness/workload.mjs'
-
-/** Each search returns the weight of the tree that it finds. */
-function searchWithMarks(start, count) {
-  const seen = new Uint8Array(count)
-  let weight = 0
-  seen[start.id] = 1
-  for (let level = [start], next = []; level.length > 0; level = next, next = []) {
-    for (const vertex of level) {
-      for (const edge of vertex.out) {
-        const { to } = edge
-        if (seen[to.id] === 1) continue
-        seen[to.id] = 1
-        weight += edge.weight
-        next.push(to)
-      }
-    }
-  }
-  return weight
-}
 
 function visit(vertex, seen, queue) {
   let weight = 0

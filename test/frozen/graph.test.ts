@@ -202,6 +202,18 @@ describe('a frozen handle', () => {
     expect([graph.toJS(1), graph.typeName(list)]).toEqual([1, 'HeapList'])
   })
 
+  test('is written by stringify as its original is, and refused by writeJSON', async () => {
+    const Row = heap.struct('Row', { when: 'ref', cells: 'any' })
+    using row = heap.scope(() => Row.create({ when: heap.date(0), cells: heap.from([{ a: null }, 0.5, new Map()]) }))
+    using graph = heap.freeze(row)
+    expect(() => heap.stringify(graph.root)).toThrow(refusal(TypeError, /value\.cells\[2\]/))
+    row.cells.remove(2)
+    using withoutMap = heap.freeze(row)
+    expect(heap.stringify(withoutMap.root, { indent: 1 })).toBe(heap.stringify(row, { indent: 1 }))
+    const writing = heap.writeJSON(join(folderWith({}), 'row.json'), graph.root)
+    await expect(writing).rejects.toEqual(refusal({ name: 'ForeignHandleError' }, /thaw/))
+  })
+
   test('belongs to one graph', () => {
     using graph = frozenData(new Set([[]]))
     using again = FrozenGraph.open(graph.memory)
