@@ -42,8 +42,9 @@ async function refheap({ limit, full, steps, only }) {
   const before = heap.stats().collections
   const pauses = []
   new PerformanceObserver((list) => pauses.push(...list.getEntries())).observe({ entryTypes: ['gc'] })
-  const ends = new Float64Array(steps + 1).fill(performance.now())
+  const ends = new Float64Array(steps + 1).fill(0)
   const laps = new Laps()
+  ends[0] = performance.now()
   for (let done = 1; done <= steps; done++, laps.lap()) {
     step()
     ends[done] = performance.now()

@@ -112,10 +112,9 @@ void Mover::walk_page() {
   const int end = page.role != ROLE_SCOPE && page.shape.slots() > 0 ? page.carved : 0;
   for (; slot_cursor_ < end && budget_ > 0; ++slot_cursor_) {
     const Address object = (page_cursor_ << PAGE_SHIFT) + slot_cursor_ * page.slot_words;
-    const auto visit = [&](Address& reference) {
+    const Work cost = block.stamp(object) <= 0 ? 1 : block.each_edge(object, [&](Address& reference) {
       if (block.page_of(reference).emptying != 0) redirect(reference);
-    };
-    const Work cost = block.stamp(object) > 0 ? block.each_edge(object, visit) : 1;
+    });
     budget_ -= cost;
   }
   if (slot_cursor_ < end) return;
