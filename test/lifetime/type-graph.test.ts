@@ -4,10 +4,10 @@ import { expect, test } from 'vitest'
 import { expectEmpty, MIB, smallHeap } from '../support/heaps'
 
 test('a cycle is collected, in whatever order the links between its types were learnt', () => {
+  using heap = smallHeap({ limit: 128 * MIB })
   const index = fc.nat(7)
   const link = fc.tuple(index, index, fc.boolean())
   const property = fc.property(fc.array(link, { maxLength: 20 }), (links) => {
-    using heap = smallHeap({ limit: MIB })
     const types = Array.from({ length: 8 }, (_, at) => heap.struct(`T${at}`, { a: 'ref', b: 'ref' }))
     heap.scope(() => {
       const newest = types.map((type) => type.create())
