@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url'
 import { expect, onTestFinished, test } from 'vitest'
 
 import { LruCache } from '../examples/lru-cache.mjs'
+import { folderWith } from './support/files'
 import { expectEmpty, smallHeap } from './support/heaps'
 import { forSeeds } from './support/random'
 
@@ -99,4 +100,34 @@ test('the event listener holds its capture until it is unsubscribed', () => {
 
 test('the HTTP handler answers requests at once, and a failed one leaves nothing', () => {
   expect(linesOf('http-handler')).toEqual(['200 total 15', '400 We have no soup.', '200 total 21', EMPTY])
+})
+
+test('the report agrees with plain objects', () => {
+  const orders = Array.from({ length: 2000 }, (_, id) => ({
+    id,
+    country: `C${id % 3}`,
+    status: id % 5 ? 'paid' : 'open',
+    total: (id * 37) % 101,
+  }))
+  const paid = orders.filter(({ status }) => status === 'paid')
+  const totalOf = (name) => paid.reduce((sum, { country, total }) => sum + (country === name ? total : 0), 0)
+  expect(linesOf('report', [join(folderWith({ file: JSON.stringify(orders) }), 'file')])).toEqual([
+    ...['C0', 'C1', 'C2'].sort((a, b) => totalOf(b) - totalOf(a)).map((name) => `${name}: ${totalOf(name)}`),
+    ...paid
+      .sort((a, b) => b.total - a.total)
+      .slice(0, 3)
+      .map((order) => JSON.stringify(order)),
+    EMPTY,
+  ])
+  expect(linesOf('report')).toHaveLength(8)
+})
+
+test('the document cache returns what it was given, and says what is wrong with the rest', () => {
+  expect(linesOf('document-cache')).toEqual([
+    'PUT /tea: 204',
+    expect.stringMatching(/^PUT \/cake: 400 .*line 1, column 15.*trailing comma/),
+    'GET /tea: 200 {"price":4,"sizes":["cup","pot"]}',
+    'GET /cake: 404',
+    EMPTY,
+  ])
 })

@@ -37,12 +37,44 @@ function shifted(queue, count) {
   return queue
 }
 
+const DOCUMENT = JSON.stringify([
+  { a: 'text', b: [1.5] },
+  { 0: [], [LONG_TEXT.slice(-200)]: 'x' },
+  LONG_TEXT.slice(-2100),
+]).replace('"0"', '"0":{},"0"')
+
+function packedCases() {
+  const record = ({ heap, item }) => {
+    const parsed = heap.parse('{"a":"text","b":0,"c":[]}')
+    parsed.set('b', item)
+    return parsed
+  }
+  const grown = (tools) => {
+    const parsed = record(tools)
+    parsed.set('later', tools.item)
+    return parsed
+  }
+  const items = ({ heap, item }) => heap.from([item, 'text', [], item])
+  return [
+    ['parsed record: overwriting', record, (it) => it.set('b', 'other text')],
+    ['parsed record: adding a key', record, (it) => it.set('new key', 'new value')],
+    ['parsed record: deleting', record, (it) => it.delete('b')],
+    ['parsed record: clearing', grown, (it) => it.clear()],
+    ['parsed record: copying', grown, (it) => it.copy()],
+    ['packed list: growing', items, (it) => it.push('more')],
+    ['packed list: inserting', items, (it, { item }) => it.insert(1, item)],
+    ['packed list: removing', items, (it) => it.remove(0)],
+    ['packed list: clearing', items, (it) => it.clear()],
+    ['packed list: copying', items, (it) => it.copy()],
+  ]
+}
+
 const node = ({ Node, item }) => Node.create({ text: 'old', next: item, ref: item, any: item })
 const bytes = ({ heap }) => heap.buffer('u8', range(40))
 const nothing = () => null
 
 function cyclicData(item) {
-  const data = { item, text: 'text', map: new Map([[[1n], new Uint8Array(9)]]) }
+  const data = { item, text: 'text', map: new Map([[[1n], new Uint8Array(9)]]), set: new Set([new Date(0)]) }
   return (data.self = data)
 }
 
@@ -78,6 +110,7 @@ export const CASES = [
   ['set: making', nothing, (_, { heap, item }) => heap.set([item, 'text', ...range(9)])],
   ['set: adding', ({ heap }) => heap.set(range(8)), (it) => it.add('text')],
   ['set: deleting', ({ heap, item }) => heap.set([item, ...range(20)]), (it, { item }) => it.delete(item)],
+  ...packedCases(),
   ...tableCases('record'),
   ...tableCases('map'),
   ['buffer: making', nothing, (_, { heap }) => heap.buffer('f64', [1, 2, 3])],
@@ -90,6 +123,8 @@ export const CASES = [
   ['closure', nothing, (_, { heap, item }) => heap.closure({ item, text: 'text' }, Boolean)],
   ['calling a closure', ({ heap, item }) => heap.closure({ item }, ({ item }) => [item]), (it) => it()[0]],
   ['from', nothing, (_, { heap, item }) => heap.from(cyclicData(item))],
+  ['parse', nothing, (_, { heap }) => heap.parse(DOCUMENT)],
+  ['date', nothing, (_, { heap }) => heap.date(0)],
   ['own', node, (it, { heap }) => heap.own(it)],
   ['deref', node, (it, { heap }) => heap.weak(it).deref()],
 ]

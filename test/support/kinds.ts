@@ -59,6 +59,7 @@ export const SPECIMENS = {
       (h) => h.write(String),
     ],
   },
+  date: { maker: (heap) => () => heap.date(1), uses: [(h) => h.time] },
   host: { maker: (heap) => () => heap.host(1), uses: [(h) => h.value] },
   closure: { maker: (heap) => () => heap.closure({}, () => 1), uses: [(h) => h()] },
 }

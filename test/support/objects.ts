@@ -146,7 +146,8 @@ const list = {
     const padding = world.profile.wide && random.oneIn(2) ? random.pick([510, 514, 766, 1024]) : 0
     const content = new Array(padding).fill(0)
     for (let more = random.below(3); more > 0; more--) content.push(anyValue(world))
-    world.made('list', world.heap.list(content.map(world.real)), content)
+    // What `from` makes is packed.
+    world.made('list', world.heap[random.pick(['list', 'from'])](content.map(world.real)), content)
   },
   write(world, { handle, content }) {
     const { random } = world
@@ -217,10 +218,21 @@ function churn(world, model) {
   }
 }
 
+/** A record with its values in place and its keys shared: parsed, or copied in with whatever it refers to. */
+function makePackedRecord(world) {
+  const { heap, random } = world
+  const isParsed = random.oneIn(2)
+  const pair = (_, place) => [anyKey(world, 'record'), isParsed ? place : anyValue(world)]
+  const content = new Map(Array.from({ length: random.below(8) }, pair))
+  const plain = Object.fromEntries([...content].map(([key, value]) => [key, world.real(value)]))
+  world.made('record', isParsed ? heap.parse(JSON.stringify(plain)) : heap.from(plain), content)
+}
+
 function table(kind) {
   return {
     make(world) {
       const { random } = world
+      if (kind === 'record' && random.oneIn(2)) return makePackedRecord(world)
       const end = world.profile.wide && random.oneIn(2) ? random.pick(WIDE_TABLE_SIZES) : 0
       const pairs = []
       for (let index = 0; index < end; index++) pairs.push([`pad${index}`, 0])

@@ -1,9 +1,13 @@
+import { readFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { dirname } from 'node:path'
+import { inspect } from 'node:util'
 import vm from 'node:vm'
 
-import { HeapBuffer, HeapList, HeapMap, HeapRecord } from 'refheap'
+import { HeapBuffer, HeapDate, HeapList, HeapMap, HeapRecord } from 'refheap'
 import { describe, expect, test } from 'vitest'
 
-import { refusal, withEachHeap } from '../support/heaps'
+import { FOREIGN, MIB, refusal, withEachHeap } from '../support/heaps'
 import { ELEMENTS, PRIMITIVES } from '../support/values'
 
 let heap
@@ -25,6 +29,86 @@ test('sharing and cycles are kept', () => {
   const copy = roundTrip(data)
   expect(copy.self).toBe(copy)
   expect(copy.map.get(copy.first)).toBe(copy.first)
+})
+
+test('what is reached twice is copied once, whatever its count', () => {
+  heap.scope(() => {
+    const Link = heap.struct('Link', { next: 'self', weak: 'weak' })
+    const ring = heap.scope(() => heap.from([[]]))
+    ring.get(0).push(ring)
+    const inner = heap.toJS(ring.get(0))
+    expect(inner[0][0]).toBe(inner)
+
+    const wide = heap.from([[], ...new Array(100).fill(0)])
+    const [original, copy] = heap.toJS(heap.list([wide, wide.copy()]))
+    expect(copy[0]).toBe(original[0])
+
+    const link = heap.scope(() => Link.create({ next: Link.create() }))
+    link.weak = link.next
+    const plain = heap.toJS(link)
+    expect(plain.weak).toBe(plain.next)
+  })
+})
+
+test('dates and sets go in and out', () => {
+  const date = new Date(1e12)
+  const data = { date, invalid: new Date(NaN), set: new Set([date, 'a', -0, new Set()]) }
+  const copy = roundTrip(data)
+  expect(copy).toStrictEqual(data)
+  expect(copy.set.has(copy.date)).toBe(true)
+})
+
+test('a date has the time that a Date would, and shows as one', () => {
+  heap.scope(() => {
+    const times = [0, -1.9, 1e12, 9e15, NaN]
+    expect(times.map((time) => heap.date(time).time)).toEqual(times.map((time) => new Date(time).getTime()))
+    const date = heap.date(new Date(0))
+    expect([HeapDate.is(date), JSON.stringify(date), inspect(date)]).toEqual([
+      true,
+      '"1970-01-01T00:00:00.000Z"',
+      'HeapDate 1970-01-01T00:00:00.000Z',
+    ])
+    expect(() => (date.time = 1)).toThrow(TypeError)
+    for (const bad of ['2020-01-01', undefined, 1n]) expect(() => heap.date(bad)).toThrow(TypeError)
+  })
+})
+
+test('an instance whose data is all private is refused by its path', () => {
+  class Money {
+    #cents = 1
+    toJSON() {
+      return this.#cents
+    }
+  }
+  class Secret {
+    #value = 1
+    get value() {
+      return this.#value
+    }
+  }
+  for (const price of [new Money(), new Secret()])
+    expect(() => heap.from({ price })).toThrow(refusal(TypeError, /value\.price/))
+  expect(roundTrip(new (class Marker {})())).toEqual({})
+})
+
+test('a handle of another installed copy of refheap is refused', () => {
+  const require = createRequire(import.meta.url)
+  const file = require.resolve('refheap')
+  const second = {}
+  vm.compileFunction(readFileSync(file, 'utf8'), ['exports', 'require', '__dirname'])(second, require, dirname(file))
+  using other = new second.Heap({ limit: MIB })
+  const struct = other.struct('Point', { x: 'f64' }).create()
+  for (const handle of [
+    struct,
+    other.list([1]),
+    other.record({ a: 1 }),
+    other.map(),
+    other.buffer('u8', 1),
+    other.date(0),
+  ]) {
+    expect(() => heap.from(handle)).toThrow(FOREIGN)
+    expect(() => heap.from({ inside: [handle] })).toThrow('value.inside[0]')
+  }
 })
 
 test('no depth overflows the stack', () => {
