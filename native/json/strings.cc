@@ -170,6 +170,8 @@ Status Scanner::character() {
   uint32_t code = 0;
   const Status status = decode(at, code);
   if (status != GOING) return status == UTF8_DUE ? status : stop_at(at, QUOTE_DUE);
+  // A pair that a chunk of UTF-16 cut in two is still one column.
+  if (code >> 10 == 0xdc00 >> 10 && length_ > 0 && units_[length_ - 1] >> 10 == 0xd800 >> 10) ++line_start_;
   if (code > 0xffff) units_[length_++] = static_cast<uint16_t>(0xd7c0 + (code >> 10));
   units_[length_++] = static_cast<uint16_t>(code > 0xffff ? 0xdc00 + (code & 0x3ff) : code);
   line_start_ += at - at_ - 1;

@@ -2,6 +2,7 @@
 // root, and a write copies only the shared segments on its path. A link is the one slot through which a path goes.
 
 import { countOf, drop, share, vacate } from '../lifetime/counts'
+import { assertStackRoom } from '../lifetime/stack-room'
 import { pageOf, slotWordsOf } from '../memory/arena'
 import { HEADER_WORDS, NODE_REGISTER, PAGE_TYPE, TAG, TAG_OBJECT, TAG_STRING } from '../memory/layout'
 import { builtinTypes, roundUpToEven, type SlotType } from '../memory/shapes'
@@ -87,6 +88,7 @@ export function beginCopy(store: Store, original: number): number {
 export function clearPacked(store: Store, first: number, count: number, forget: () => void): void {
   const { mem } = store
   const end = first + 2 * count
+  if (count > 0) assertStackRoom()
   for (let slot = first; slot < end; slot += 2) if (mem[slot + TAG] === TAG_OBJECT) store.scopes.keep(mem[slot])
   forget()
   for (let slot = end - 2; slot >= first; slot -= 2) {

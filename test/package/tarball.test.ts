@@ -51,7 +51,7 @@ describe.each([
   let program
 
   beforeAll(() => {
-    const files = ['accepted', 'containers', 'refused', 'released'].map((name) => {
+    const files = ['accepted', 'containers', 'documents', 'frozen', 'refused', 'released'].map((name) => {
       const file = join(project.path, `${name}.${source}`)
       cpSync(join(project.path, `${name}.ts`), file)
       return file
@@ -75,6 +75,7 @@ describe.each([
     expect(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), host)).toBe('')
     expect(program.emit().emitSkipped).toBe(false)
     project.node('--disallow-code-generation-from-strings', `accepted.${output}`)
+    project.node(`documents.${output}`)
     project.node(`released.${output}`)
   })
 

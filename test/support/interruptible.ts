@@ -124,6 +124,11 @@ export const CASES = [
   ['calling a closure', ({ heap, item }) => heap.closure({ item }, ({ item }) => [item]), (it) => it()[0]],
   ['from', nothing, (_, { heap, item }) => heap.from(cyclicData(item))],
   ['parse', nothing, (_, { heap }) => heap.parse(DOCUMENT)],
+  [
+    'thaw',
+    nothing,
+    (_, { heap, Node, item }) => heap.thaw(heap.freeze(heap.from(cyclicData(item))).root, { types: [Node] }),
+  ],
   ['date', nothing, (_, { heap }) => heap.date(0)],
   ['own', node, (it, { heap }) => heap.own(it)],
   ['deref', node, (it, { heap }) => heap.weak(it).deref()],

@@ -258,7 +258,7 @@ describe('after a failure, nothing stays allocated or open', () => {
   test.each([
     ['wide', `${HALF}]`],
     ['deep and never closed', '['.repeat(4 * MIB)],
-    ['one string', `"${'x'.repeat(2 * MIB)}"`],
+    ['one string', JSON.stringify(HALF + HALF.toUpperCase())],
   ])('the limit, for a text that is %s', async (_, text) => {
     using small = smallHeap({ limit: MIB })
     await expectFailure(fileWith(text), {}, FULL, small)
