@@ -1,5 +1,7 @@
 // The operations that a full heap or a full stack can interrupt, each on the path where it has most to undo.
 
+import { smallHeap } from './heaps'
+
 const range = (length) => Array.from({ length }, (_, index) => index)
 const LONG_TEXT = 'long '.repeat(900)
 
@@ -78,6 +80,13 @@ function cyclicData(item) {
   return (data.self = data)
 }
 
+function freezeData() {
+  using heap = smallHeap()
+  return heap.freeze(heap.from(cyclicData(toolsFor(heap).Node.create({ text: 'item' }))))
+}
+
+const frozenData = freezeData()
+
 /** `[name, prepare, act]`. `prepare(tools)` returns the subject, and `act(subject, tools)` is the operation. */
 export const CASES = [
   ['struct: making', nothing, (_, { Node, item }) => Node.create({ text: 'a', next: item, ref: item, any: 5n })],
@@ -124,11 +133,7 @@ export const CASES = [
   ['calling a closure', ({ heap, item }) => heap.closure({ item }, ({ item }) => [item]), (it) => it()[0]],
   ['from', nothing, (_, { heap, item }) => heap.from(cyclicData(item))],
   ['parse', nothing, (_, { heap }) => heap.parse(DOCUMENT)],
-  [
-    'thaw',
-    nothing,
-    (_, { heap, Node, item }) => heap.thaw(heap.freeze(heap.from(cyclicData(item))).root, { types: [Node] }),
-  ],
+  ['thaw', nothing, (_, { heap, Node }) => heap.thaw(frozenData.root, { types: [Node] })],
   ['date', nothing, (_, { heap }) => heap.date(0)],
   ['own', node, (it, { heap }) => heap.own(it)],
   ['deref', node, (it, { heap }) => heap.weak(it).deref()],
