@@ -38,6 +38,19 @@ export class ThunkLoopError extends RefheapError {
   }
 }
 
+/** A coroutine was used in a way that its state forbids. */
+export class CoroutineError extends RefheapError {
+  declare readonly code: 'ERR_COROUTINE_STATE'
+
+  constructor(state: string, action: string) {
+    super('ERR_COROUTINE_STATE', `This coroutine is ${state}, and cannot be ${action}.`)
+  }
+
+  override get name(): string {
+    return 'CoroutineError'
+  }
+}
+
 export function expect<T extends Handle>(type: StructType<T>, value: unknown, what: string): T {
   if (!type.is(value)) throw new TypeError(`Expected a ${what} of this heap.`)
   return value

@@ -1,4 +1,4 @@
-import type { Handle, Heap, HeapList, HeapRecord, Value } from 'refheap'
+import type { Handle, Heap, HeapList, HeapRecord, StructType, Value } from 'refheap'
 
 import type { Cell, Cells } from './cells'
 import { badPosition, expect } from './errors'
@@ -11,6 +11,8 @@ export interface Frame extends Handle {
 }
 
 export interface Frames {
+  /** The struct type, for a field of your own that holds a frame. */
+  readonly type: StructType<Frame>
   /** A frame of `size` slots, all `undefined`. Made in the scope of a call, it dies on return unless it is captured. */
   create(size?: number, parent?: Frame | null): Frame
   /** A frame with a slot for each value: a call's arguments, say. */
@@ -101,6 +103,7 @@ export function defineFrames(heap: Heap, cells: Cells): Frames {
   }
 
   return {
+    type,
     is: (value) => type.is(value),
     create(size = 0, parent: FrameFields | null = null) {
       return size > INLINE_SLOTS ? createLarge(size, parent) : type.create({ size, parent })

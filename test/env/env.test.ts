@@ -22,6 +22,36 @@ afterEach(() => {
 const scoped = (name, body) => test(name, () => void heap.scope(body))
 const failure = (code, more = {}) => expect.objectContaining({ code, ...more })
 
+describe('coroutines', () => {
+  scoped('go from new to finished, and refuse what their state forbids', () => {
+    const { coroutines } = environment(heap)
+    const refusal = failure('ERR_COROUTINE_STATE')
+    const coroutine = coroutines.create('code', frames.of([1]))
+    expect(() => coroutines.suspend(coroutine, 1)).toThrow(refusal)
+    expect([coroutines.state(coroutine), coroutines.resume(coroutine)]).toEqual(['new', 0])
+    expect(() => coroutines.resume(coroutine)).toThrow(refusal)
+    expect(() => coroutines.suspend(coroutine, -1)).toThrow(RangeError)
+    coroutines.suspend(coroutine, 7)
+    expect([coroutines.state(coroutine), coroutines.resume(coroutine)]).toEqual(['suspended', 7])
+    expect([coroutines.code(coroutine), frames.get(coroutines.frame(coroutine), 0)]).toEqual(['code', 1])
+    coroutines.finish(coroutine)
+    for (const use of ['resume', 'frame', 'code']) expect(() => coroutines[use](coroutine)).toThrow(refusal)
+    expect(() => coroutines.create(0, cells.create())).toThrow(TypeError)
+  })
+
+  test('let go of their frame when they finish, and are collected if it holds them', () => {
+    const { coroutines } = environment(heap)
+    using finished = heap.scope(() => coroutines.create(0, frames.of([heap.list()])))
+    coroutines.finish(finished)
+    expect(heap.stats().objects).toBe(1)
+    heap.scope(() => {
+      const frame = frames.create(1)
+      frames.set(frame, 0, coroutines.create(0, frame))
+    })
+    expect(heap.collect()).toBe(2)
+  })
+})
+
 test('a heap has one environment, and another heap cannot use what it makes', () => {
   expect(environment(heap)).toBe(environment(heap))
   expect(() => environment({})).toThrow(TypeError)
