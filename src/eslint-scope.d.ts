@@ -4,7 +4,7 @@ declare module 'eslint-scope' {
   import type { AnyNode, Identifier, Program } from 'acorn'
 
   export interface Definition {
-    type: 'CatchClause' | 'ClassName' | 'FunctionName' | 'Parameter' | 'Variable'
+    type: 'CatchClause' | 'ClassName' | 'FunctionName' | 'ImportBinding' | 'Parameter' | 'Variable'
     name: Identifier
     node: AnyNode
     /** Of a `Variable`. */
@@ -30,6 +30,7 @@ declare module 'eslint-scope' {
   export interface Scope {
     type:
       | 'global'
+      | 'module'
       | 'function'
       | 'function-expression-name'
       | 'block'
@@ -62,6 +63,7 @@ declare module 'eslint-scope' {
 
   export interface Options {
     ecmaVersion?: number
+    sourceType?: 'script' | 'module'
     optimistic?: boolean
     ignoreEval?: boolean
     nodejsScope?: boolean

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util'
 
-export const USAGE = `Usage: refheap run [--limit SIZE] [--stats] FILE...
+export const USAGE = `Usage: refheap run [--limit SIZE] [--timeout MS] [--stats] FILE...
        refheap scopes [--json] FILE...
 
 Commands:
@@ -9,17 +9,19 @@ Commands:
 
 Options:
   --limit SIZE  Cap the heap: bytes, or with K, M or G, as in 64M
+  --timeout MS  Stop after that many milliseconds, or seconds with s, as in 2s
   --stats       Print the heap's peak and what was freed, on standard error
   --json        Print the scopes as data
   -h, --help    Print this text
   -v, --version Print the version
 
-A FILE of - is standard input.`
+A FILE of - is standard input. One that ends in .mjs is an ES module.`
 
 export class UsageError extends Error {}
 
 export interface RunOptions {
   limit: number | undefined
+  timeout: number | undefined
   stats: boolean
 }
 
@@ -27,13 +29,15 @@ export type FileCommand = { files: string[] } & (({ name: 'run' } & RunOptions) 
 
 const OPTIONS = {
   limit: { type: 'string' },
+  timeout: { type: 'string' },
   stats: { type: 'boolean' },
   json: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
 } as const
 
-const OPTIONS_OF = { run: ['limit', 'stats'], scopes: ['json'] }
+const OPTIONS_OF = { run: ['limit', 'timeout', 'stats'], scopes: ['json'] }
+const VALUE_OF: Partial<Record<string, string>> = { limit: 'a size, such as 64M', timeout: 'a time, such as 500 or 2s' }
 const LARGEST_LIMIT = 8 * 1024 ** 3
 
 /** `64M`, `64MB` and `64MiB` are all 64 × 2^20 bytes. */
@@ -42,6 +46,13 @@ function parseSize(text: string): number {
   const bytes = match ? Math.floor(Number(match[1]) * 1024 ** ' KMG'.indexOf(match[2]?.toUpperCase() ?? ' ')) : 0
   if (bytes >= 1 && bytes <= LARGEST_LIMIT) return bytes
   throw new UsageError(`--limit takes a size from 1 byte to 8G, such as 512K or 64M, not ${JSON.stringify(text)}.`)
+}
+
+function parseTime(text: string): number {
+  const match = /^(\d+(?:\.\d+)?) ?(ms|s)?$/.exec(text)
+  const ms = match ? Number(match[1]) * (match[2] === 's' ? 1000 : 1) : 0
+  if (ms > 0) return ms
+  throw new UsageError(`--timeout takes a time above 0, such as 500 or 2s, not ${JSON.stringify(text)}.`)
 }
 
 export function parseCommandLine(args: string[]): FileCommand | 'help' | 'version' {
@@ -58,14 +69,16 @@ export function parseCommandLine(args: string[]): FileCommand | 'help' | 'versio
   for (const token of tokens) {
     if (token.kind !== 'option') continue
     if (!OPTIONS_OF[name].includes(token.name)) throw new UsageError(`${name} has no option ${token.rawName}.`)
-    if (token.name === 'limit' && token.value === undefined) throw new UsageError('--limit takes a size, such as 64M.')
-    if (token.name !== 'limit' && token.value !== undefined) throw new UsageError(`${token.rawName} takes no value.`)
+    const wanted = VALUE_OF[token.name]
+    if (wanted && token.value === undefined) throw new UsageError(`${token.rawName} takes ${wanted}.`)
+    if (!wanted && token.value !== undefined) throw new UsageError(`${token.rawName} takes no value.`)
   }
   const limit = typeof values.limit === 'string' ? parseSize(values.limit) : undefined
+  const timeout = typeof values.timeout === 'string' ? parseTime(values.timeout) : undefined
   if (files.length === 0) throw new UsageError(`${name} needs a file, or - for standard input.`)
   if (files.indexOf('-') !== files.lastIndexOf('-')) throw new UsageError('Standard input can be read only once.')
 
   return name === 'run'
-    ? { name, files, limit, stats: values.stats === true }
+    ? { name, files, limit, timeout, stats: values.stats === true }
     : { name, files, json: values.json === true }
 }

@@ -1,9 +1,10 @@
 import { Heap, HeapLimitError, type HeapStats } from 'refheap'
-import { run, ScriptError, UnsupportedSyntaxError } from 'refheap/interpreter'
+import { run, ScriptError, ScriptTimeoutError, UnsupportedSyntaxError } from 'refheap/interpreter'
 import type { RunOptions } from './arguments'
 import { print, printError } from './output'
 import { InputError, pointAt } from './read-text'
 import { moduleLoader, type Script } from './scripts'
+import { makeTimers } from './timers'
 
 function formatStats({ peakObjects, peakBytes, freed, cycleFreed }: HeapStats): string {
   const rows = [
@@ -21,17 +22,19 @@ function explain(error: unknown, scripts: Map<string, Script>, heap: Heap): unkn
     const limit = heap.stats().limit.toLocaleString('en-US')
     return new InputError(`HeapLimitError: The script needs more than the heap's ${limit} bytes. Raise --limit.`)
   }
+  if (error instanceof ScriptTimeoutError) return new InputError(`${error.name}: ${error.message}`)
   if (!(error instanceof ScriptError || error instanceof UnsupportedSyntaxError)) return error
   const { filename, line, column, message } = error
   const place = pointAt(filename, scripts.get(filename)?.source ?? '', line, column)
   return new InputError(`${place}\n${error instanceof ScriptError ? message : `${error.name}: ${message}`}`)
 }
 
-export function runScripts(scripts: Script[], { limit, stats }: RunOptions): void {
+export function runScripts(scripts: Script[], { limit, stats, timeout }: RunOptions): void {
   const heap = new Heap({ limit })
-  const known = new Map(scripts.map((script) => [script.filename, script]))
+  const { script: timers, globals, onIdle } = makeTimers(timeout)
+  const known = new Map([timers, ...scripts].map((script) => [script.filename, script]))
   try {
-    run(scripts, { heap, print, load: moduleLoader(known) })
+    run([timers, ...scripts], { heap, print, timeout, globals, onIdle, load: moduleLoader(known) })
   } catch (error) {
     throw explain(error, known, heap)
   } finally {

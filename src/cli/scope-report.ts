@@ -39,9 +39,11 @@ function depthOf({ children }: ScopeNode): number {
   return 1 + children.reduce((deepest, child) => Math.max(deepest, depthOf(child)), 0)
 }
 
-function analyse({ source, filename }: Script): ReturnType<typeof scopeTree> {
+function analyse({ source, filename, module }: Script): ReturnType<typeof scopeTree> {
   try {
-    const result = scopeTree(parse(source, { ecmaVersion: 'latest', locations: true, ranges: true }))
+    const result = scopeTree(
+      parse(source, { ecmaVersion: 'latest', sourceType: module ? 'module' : 'script', locations: true, ranges: true }),
+    )
     if (depthOf(result.tree) <= DEEPEST) return result
   } catch (error) {
     if (error instanceof SyntaxError && 'loc' in error) {

@@ -27,7 +27,10 @@ function declarationLine(declaration: Declaration): string {
 
 function addScope(lines: string[], scope: ScopeNode, indent: string): void {
   const { kind, name, strict, callsEval, declares, captures, dynamic, children } = scope
-  const title = kind === 'global' ? 'global scope' : `${name === null ? kind : `${kind} ${name}`} ${at(scope)}`
+  const title =
+    kind === 'global' || kind === 'module'
+      ? `${kind} scope`
+      : `${name === null ? kind : `${kind} ${name}`} ${at(scope)}`
   lines.push(indent + withNotes(title, strict && 'strict', callsEval && 'calls eval'))
 
   const inner = indent + INDENT

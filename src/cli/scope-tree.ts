@@ -17,7 +17,15 @@ export interface Named extends Position {
 }
 
 export interface Declaration extends Named {
-  kind: NonNullable<Definition['kind']> | 'function' | 'block-function' | 'class' | 'parameter' | 'self' | 'arguments'
+  kind:
+    | NonNullable<Definition['kind']>
+    | 'function'
+    | 'block-function'
+    | 'class'
+    | 'parameter'
+    | 'self'
+    | 'arguments'
+    | 'import'
   /** Usable from the top of its scope. */
   hoisted: boolean
   /** Used by a function inside its scope, and so able to outlive it. */
@@ -54,6 +62,7 @@ function byPosition(a: Position, b: Position): number {
 }
 
 function kindOf(definition: Definition): Declaration['kind'] {
+  if (definition.type === 'ImportBinding') return 'import'
   if (definition.type === 'Variable') return definition.kind!
   if (definition.type === 'FunctionName') return definition.node.type === 'FunctionExpression' ? 'self' : 'function'
   if (definition.node.type === 'ClassExpression') return 'self'
@@ -160,7 +169,7 @@ class Analysis {
     const arrows: Scope[] = []
     let owner = user
     for (; isArrow(owner); owner = owner.upper!.variableScope) arrows.push(owner)
-    if (owner.type === 'global') return
+    if (owner.type === 'global' || owner.type === 'module') return
     for (const arrow of arrows) this.#draft(arrow).captures.set('this', { name: 'this', ...positionOf(owner.block) })
   }
 
@@ -178,7 +187,7 @@ class Analysis {
       {
         kind: isArrow(scope) ? 'arrow' : type,
         name: type === 'function' || type === 'class' ? (this.#labels.get(block) ?? null) : null,
-        ...(type === 'global' ? { line: 1, column: 1 } : positionOf(block)),
+        ...(type === 'global' || type === 'module' ? { line: 1, column: 1 } : positionOf(block)),
         strict: scope.isStrict,
         callsEval: scope === scope.variableScope && scope.directCallToEvalScope,
         declares: [...declares.values()].sort(byPosition),
@@ -198,6 +207,7 @@ function isInBody(node: Node, { block }: Scope): boolean {
 export function scopeTree(program: Program): { tree: ScopeNode; uses: GlobalUse[] } {
   const { scopes, globalScope } = analyze(program, {
     ecmaVersion: 2022,
+    sourceType: program.sourceType,
     optimistic: true, // resolve through `with` and `eval`, to the variable that is used when they supply none
     childVisitorKeys: { ImportExpression: ['source', 'options'] },
   })

@@ -4,21 +4,41 @@ import { existsSync, realpathSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { extname, relative, resolve } from 'node:path'
 import { buffer } from 'node:stream/consumers'
+
+import { parse } from 'acorn'
+
 import { readScript, readText } from './read-text'
 
 export interface Script {
   source: string
   filename: string
+  module: boolean
 }
 
 const STDIN_NAME = '<stdin>'
+
+function parses(source: string, sourceType: 'commonjs' | 'module'): boolean {
+  try {
+    parse(source, { ecmaVersion: 'latest', sourceType })
+    return true
+  } catch {
+    return false
+  }
+}
+
+/** By its ending, or else, as Node decides for a file outside any package, by whether it parses only as a module. */
+function isModule(filename: string, source: string): boolean {
+  if (/\.[cm]js$/.test(filename)) return filename.endsWith('.mjs')
+  return /(^|[;}])\s{0,99}(import|export)\b/m.test(source) && !parses(source, 'commonjs') && parses(source, 'module')
+}
 
 /** All are read before any runs, so a mistyped name costs nothing. */
 export async function readScripts(files: string[]): Promise<Script[]> {
   const scripts: Script[] = []
   for (const file of files) {
     const filename = file === '-' ? STDIN_NAME : file
-    scripts.push({ filename, source: readScript(filename, file === '-' ? await buffer(process.stdin) : undefined) })
+    const source = readScript(filename, file === '-' ? await buffer(process.stdin) : undefined)
+    scripts.push({ filename, source, module: isModule(filename, source) })
   }
   return scripts
 }
@@ -56,7 +76,8 @@ export function moduleLoader(loaded: Map<string, Script>): (specifier: string, f
     const filename = relative('.', locate(specifier, from))
     let script = loaded.get(filename)
     if (script === undefined) {
-      script = { filename, source: extname(filename) === '.json' ? jsonAsModule(filename) : readScript(filename) }
+      const source = extname(filename) === '.json' ? jsonAsModule(filename) : readScript(filename)
+      script = { filename, source, module: isModule(filename, source) }
       loaded.set(filename, script)
     }
     return script

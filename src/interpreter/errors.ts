@@ -12,8 +12,8 @@ abstract class LocatedError extends RefheapError implements Location {
   readonly line: number
   readonly column: number
 
-  constructor(code: string, message: string, { filename, line, column }: Location) {
-    super(code, message)
+  constructor(code: string, message: string, { filename, line, column }: Location, options?: { cause?: unknown }) {
+    super(code, message, options)
     this.filename = filename
     this.line = line
     this.column = column
@@ -24,8 +24,8 @@ abstract class LocatedError extends RefheapError implements Location {
 export class ScriptError extends LocatedError {
   declare readonly code: 'ERR_SCRIPT'
 
-  constructor(message: string, location: Location) {
-    super('ERR_SCRIPT', message, location)
+  constructor(message: string, location: Location, options?: { cause?: unknown }) {
+    super('ERR_SCRIPT', message, location, options)
   }
 
   override get name(): string {
@@ -43,5 +43,18 @@ export class UnsupportedSyntaxError extends LocatedError {
 
   override get name(): string {
     return 'UnsupportedSyntaxError'
+  }
+}
+
+/** The script has used up its `timeout`. */
+export class ScriptTimeoutError extends RefheapError {
+  declare readonly code: 'ERR_SCRIPT_TIMEOUT'
+
+  constructor(timeout: number) {
+    super('ERR_SCRIPT_TIMEOUT', `The script did not finish within its timeout of ${timeout} ms.`)
+  }
+
+  override get name(): string {
+    return 'ScriptTimeoutError'
   }
 }

@@ -1,55 +1,62 @@
 // refheap/interpreter: a JavaScript interpreter whose objects, scopes and variables live on a heap.
 
-import { Heap } from 'refheap'
-
-import { installBuiltins } from './builtins/index'
-import { formatValues } from './builtins/console'
-import { errorToString } from './builtins/error'
-import { compileScript } from './compile/program'
 import { ScriptError } from './errors'
-import { type Load, Modules } from './modules'
-import { caught } from './runtime/exceptions'
-import { show } from './runtime/failures'
-import { inherits } from './runtime/read'
-import { Realm, realm, withRealm } from './runtime/realm'
-import { isObject, type Val } from './runtime/values'
-import { define } from './runtime/write'
-import { isScript, type Script, Sources } from './sources'
+import { type ContextOptions, Engine, rethrow } from './host/engine'
+import { checkOptions, CONTEXT_OPTIONS } from './host/options'
+import { demandTime, scoped } from './runtime/meter'
+import { FULFILLED, outcomeOf, PENDING, REJECTED } from './runtime/promises'
+import { hold, realm } from './runtime/realm'
+import type { Obj } from './runtime/values'
+import { isScript, type Script, UNNAMED } from './sources'
 
-export { ScriptError, UnsupportedSyntaxError } from './errors'
-export type { Script }
+export { ScriptError, ScriptTimeoutError, UnsupportedSyntaxError } from './errors'
+export type { ContextOptions, Script }
 
-export interface RunOptions {
-  /** Its `limit` bounds the script's memory. By default, a heap that all such runs share. */
-  heap?: Heap
-  /** Gets the text of each `console.log`. By default the host's `console.log`. */
-  print?: (line: string) => void
+export interface EvaluateOptions {
+  /** Names the source, in errors and for `load`. */
+  filename?: string
+  /** Whether the source is an ES module. */
+  module?: boolean
+}
+
+export interface RunOptions extends ContextOptions {
   /** The name of a source that is given as a string. */
   filename?: string
-  /** With it, scripts have `require`. What it throws, they can catch. */
-  load?: Load
+  /** Called whenever the scripts and their jobs are done. It may call their functions, and returns whether to go on. */
+  onIdle?: () => boolean
 }
 
-const OPTION_TYPES: Readonly<Record<string, string>> = {
-  heap: 'object',
-  print: 'function',
-  filename: 'string',
-  load: 'function',
-}
+/** Globals that last from one evaluation to the next. It is outside every scope, and holds its objects until `dispose`. */
+export class Context {
+  readonly #engine: Engine
 
-let sharedHeap: Heap | undefined
+  constructor(options: ContextOptions = {}) {
+    checkOptions(options, 'Context', CONTEXT_OPTIONS)
+    this.#engine = new Engine(options, true)
+  }
 
-function checkOptions(options: unknown): void {
-  if (typeof options !== 'object' || options === null) throw new TypeError("run's options must be an object.")
-  if (options instanceof Heap) throw new TypeError("run's options must be an object. Pass the heap as { heap }.")
-  for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(OPTION_TYPES, name)) {
-      const names = Object.keys(OPTION_TYPES).join(', ')
-      throw new TypeError(`There is no option ${JSON.stringify(name)}. The options are ${names}.`)
-    }
-    if (value !== undefined && (name === 'heap' ? !(value instanceof Heap) : typeof value !== OPTION_TYPES[name])) {
-      throw new TypeError(`The option ${name} must be a ${name === 'heap' ? 'Heap' : OPTION_TYPES[name]}.`)
-    }
+  /** A copy of the script's value, or of a module's exports. A module that is still waiting gives a promise of them. */
+  evaluate(source: string, options: EvaluateOptions = {}): unknown {
+    if (typeof source !== 'string') throw new TypeError("evaluate's source must be a string.")
+    checkOptions(options, 'evaluate', ['filename', 'module'])
+    const { filename = UNNAMED, module = false } = options
+    const engine = this.#engine
+    return engine.enter(() => {
+      const value = engine.prepare({ source, filename, module }, true)()
+      const promise = module ? (value as Obj) : undefined
+      engine.settle()
+      if (promise?.slot0 === REJECTED) rethrow(promise)
+      return engine.bridge.toHost(promise?.slot0 === FULFILLED ? outcomeOf(promise) : value)
+    })
+  }
+
+  /** Afterwards it holds nothing on the heap, its functions throw, and its promises are rejected. */
+  dispose(): void {
+    this.#engine.dispose()
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose()
   }
 }
 
@@ -59,32 +66,28 @@ function scriptsOf(source: unknown, filename: string): readonly Script[] {
   throw new TypeError("run's source must be a string, or an array of { source, filename } with strings for both.")
 }
 
-/** Reading an error's name and message can run script code, which can throw in its turn. */
-function describeUncaught(value: Val): string {
-  try {
-    if (isObject(value) && inherits(value, realm.prototypes.Error)) return errorToString(value)
-    return `Uncaught ${formatValues([value])}`
-  } catch (error) {
-    caught(error)
-    return `Uncaught ${show(value)}`
+function runScripts(engine: Engine, scripts: readonly Script[], onIdle: RunOptions['onIdle']): void {
+  const unhandled = (realm.unhandled = realm.heap.set<Obj>())
+  const settle = (): void => {
+    engine.settle()
+    for (const promise of unhandled) rethrow(hold(promise))
   }
-}
-
-function runScripts(scripts: readonly Script[], { print = (line) => console.log(line), load }: RunOptions): void {
-  const sources = new Sources()
-  installBuiltins(print)
-  const modules = load && new Modules(load, sources)
-  try {
-    const programs = scripts.map((script) => compileScript(sources.add(script)))
-    programs.forEach((program, index) => {
-      const value = modules?.requireFrom(scripts[index].filename)
-      if (value !== undefined) define(realm.global, 'require', { value, writable: true, configurable: true })
-      program()
-    })
-  } catch (error) {
-    const { value, position } = caught(error)
-    throw new ScriptError(describeUncaught(value), sources.locate(position))
+  const idle = (): boolean => {
+    const goesOn = onIdle?.() ?? false
+    demandTime()
+    settle()
+    return goesOn
   }
+  const programs = scripts.map((script) => engine.prepare(script, false))
+  programs.forEach((program, index) => {
+    const running = program() as Obj | undefined
+    settle()
+    while (running?.slot0 === PENDING && scoped(idle));
+    if (running?.slot0 !== PENDING) return
+    const location = { filename: scripts[index].filename, line: 1, column: 1 }
+    throw new ScriptError('Error: The module awaits a promise that nothing can settle', location)
+  })
+  while (scoped(idle));
 }
 
 /**
@@ -92,12 +95,12 @@ function runScripts(scripts: readonly Script[], { print = (line) => console.log(
  * throw, it holds nothing on the heap.
  */
 export function run(source: string | readonly Script[], options: RunOptions = {}): void {
-  checkOptions(options)
-  const scripts = scriptsOf(source, options.filename ?? '<script>')
-  const heap = options.heap ?? (sharedHeap ??= new Heap())
+  checkOptions(options, 'run', [...CONTEXT_OPTIONS, 'filename', 'onIdle'])
+  const scripts = scriptsOf(source, options.filename ?? UNNAMED)
+  const engine = new Engine(options, false)
   try {
-    heap.scope(() => withRealm(new Realm(heap), () => runScripts(scripts, options)))
+    engine.enter(() => runScripts(engine, scripts, options.onIdle))
   } finally {
-    heap.collect()
+    engine.dispose()
   }
 }

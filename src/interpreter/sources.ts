@@ -1,4 +1,4 @@
-// The sources of a run lie end to end, so that one small integer names any place in any of them.
+// The sources of a context lie end to end, so that one number names any place in any of them.
 
 import { getLineInfo } from 'acorn'
 
@@ -7,7 +7,11 @@ import type { Location } from './errors'
 export interface Script {
   readonly source: string
   readonly filename: string
+  /** Whether it is an ES module. By default, only what `import` asks for is. */
+  readonly module?: boolean
 }
+
+export const UNNAMED = '<script>'
 
 export class Source {
   constructor(
@@ -24,23 +28,33 @@ export class Source {
 }
 
 export class Sources {
-  private readonly all: Source[] = []
+  private readonly all = new Set<Source>()
   private end = 0
 
   add({ source, filename }: Script): Source {
     const added = new Source(source.replace(/^\uFEFF/, ''), filename, this.end)
-    this.all.push(added)
+    this.all.add(added)
     this.end += added.text.length + 1
     return added
   }
 
+  remove(source: Source): void {
+    this.all.delete(source)
+  }
+
+  /** A promise can outlive the source that rejected it. */
   locate(position: number): Location {
-    const source = this.all.findLast(({ base }) => base <= position) as Source
-    return source.locate(position - source.base)
+    for (const source of this.all) {
+      const offset = position - source.base
+      if (offset >= 0 && offset <= source.text.length) return source.locate(offset)
+    }
+    return { filename: UNNAMED, line: 1, column: 1 }
   }
 }
 
 export function isScript(value: unknown): value is Script {
-  const { source, filename } = (value ?? {}) as Partial<Record<keyof Script, unknown>>
-  return typeof source === 'string' && typeof filename === 'string'
+  const { source, filename, module } = (value ?? {}) as Partial<Record<keyof Script, unknown>>
+  return (
+    typeof source === 'string' && typeof filename === 'string' && (module === undefined || typeof module === 'boolean')
+  )
 }

@@ -30,6 +30,7 @@ describe('the command line', () => {
     [['run', '--json', 'a.js'], 'run has no option --json'],
     [['run', '--stats=no', 'a.js'], '--stats takes no value'],
     [['run', '--limit', 'a.js'], 'such as 512K or 64M, not "a.js"'],
+    [['run', '--timeout=0', 'a.js'], 'a time above 0'],
     [['run', '--limit=9G', 'a.js'], 'to 8G'],
     [['scopes', '-', '-'], 'only once'],
   ])('%j is refused', (args, reason) => {
@@ -67,7 +68,7 @@ describe('run', () => {
     ['require("./latin")', /\nError: Cannot read latin\.js: line 1 is not UTF-8/],
     ['require("./throws")', /^throws\.js:2:3\n {2}missing\n {2}\^\nReferenceError: missing is not defined\n$/],
     ['console.log(1)\r\n\tlet 1', /^<stdin>:2:6\n\tlet 1\n\t {4}\^\nSyntaxError: .*\n$/],
-    ['console.log(1)\nclass A {}', /^<stdin>:2:1\nclass A {}\n\^\nUnsupportedSyntaxError: .*class.*\n$/i],
+    ['console.log(1)\n1n', /^<stdin>:2:1\n1n\n\^\nUnsupportedSyntaxError: .*BigInt.*\n$/],
     [`${' '.repeat(500)}throw new TypeError("far")`, /^<stdin>:1:501\n… {50}throw .*\n {51}\^\nTypeError: far\n$/],
     [`/*${'😀'.repeat(60)}*/ throw 1 //${'😀'.repeat(60)}`, /^<stdin>:1:126\n…😀+\*\/ throw 1 \/\/😀+…\n/u],
     ['function f() { f() } f()', /^<stdin>:1:\d+\n.*\n *\^\nRangeError: .*\n$/],
@@ -93,6 +94,38 @@ describe('run', () => {
     expect(refheap(['run', '--limit', '4M', '-'], {}, source)).toEqual(
       failure("HeapLimitError: The script needs more than the heap's 4,194,304 bytes. Raise --limit.\n"),
     )
+  })
+
+  test('runs modules, timers and jobs in the order that Node does', () => {
+    const files = {
+      'main.mjs': `
+        import { count, add } from './count.mjs'
+        import old, { named } from './old.cjs'
+        const cancelled = setTimeout(() => console.log('never'), 1)
+        setTimeout((o) => { console.log(o === old); queueMicrotask(() => console.log('job')) }, 200, old)
+        setTimeout(() => console.log('same time'), 200)
+        clearTimeout(cancelled)
+        await new Promise((resolve) => setTimeout(resolve, 5))
+        add()
+        console.log(count, named, Object.keys(await import('./count.mjs')))`,
+      'count.mjs': 'export let count = 0; export function add() { count++ }',
+      'old.cjs': 'exports.named = 1',
+    }
+    const inNode = runNode(['main.mjs'], { cwd: folderWith(files) })
+    expect(inNode.stdout).toContain('true\njob\nsame time')
+    expect(refheap(['run', 'main.mjs'], files)).toEqual(inNode)
+  })
+
+  test.each([
+    [
+      'async function f() {\n  throw new URIError("late")\n}\nf().then(() => {})',
+      /^<stdin>:2:3\n[^]*URIError: late\n$/,
+    ],
+    ['setTimeout(() =>\n  missing)', /^<stdin>:2:3\n[^]*ReferenceError: missing is not defined\n$/],
+    ['for (;;);', /^ScriptTimeoutError: .* 1000 ms\.\n$/],
+    ['setTimeout(() => {}, 1e6)', /^ScriptTimeoutError/],
+  ])('reports a rejection that nobody handles, a timer that throws, and --timeout: %#', (source, report) => {
+    expect(refheap(['run', '--timeout', '1s', '-'], {}, source)).toEqual(failure(expect.stringMatching(report)))
   })
 
   test('--stats tells what counts freed from what the collector freed', () => {
@@ -184,6 +217,13 @@ describe('scopes', () => {
       `m${'.then(n)'.repeat(3000)}`,
     )
     expect(globalNames(report).read.join('')).toBe('Bcdegijlmn')
+  })
+
+  test('takes a module, whose variables are no globals', () => {
+    const { stdout } = refheap(['scopes', 'a.mjs'], { 'a.mjs': 'import a from "a"; export const f = () => a + b' })
+    expect(stdout).toMatch(
+      /module scope \(strict\)\n +declares import a 1:8 \(captured\)[^]*declared: none[^]*only read:\n +b /,
+    )
   })
 
   test('reports a syntax error with its place', () => {

@@ -1,5 +1,4 @@
 import { readdirSync, readFileSync } from 'node:fs'
-import { createRequire } from 'node:module'
 import { describe, expect, test } from 'vitest'
 
 import { expectSameAsNode } from '../support/engines'
@@ -16,7 +15,7 @@ const BY_THROW = { code: 'throw Object.assign(new URIError(), { global, f: () =>
 
 function expectConformance(source, ending, options) {
   using heap = smallHeap(options)
-  expect(expectSameAsNode(heap, [PRELUDE, `${source}\n;${ending.code}`]).at(-1)).toBe(ending.line)
+  expect(expectSameAsNode(heap, [PRELUDE, source, ending.code]).at(-1)).toBe(ending.line)
 }
 
 describe('scripts print what Node prints, and leave the heap empty by return and by throw', () => {
@@ -30,9 +29,17 @@ describe('scripts print what Node prints, and leave the heap empty by return and
     expectConformance(read(path), BY_THROW)
   })
 
-  test.each(['both/lifetime', 'both/scope', 'both/statements', 'both/arguments', 'sloppy/with'])(
-    '%s, when each slice visits one reference',
-    (name) => expectConformance(read(`scripts/${name}.js`), BY_THROW, { budget: 1 }),
+  test.each([
+    'both/lifetime',
+    'both/scope',
+    'both/statements',
+    'both/arguments',
+    'sloppy/with',
+    'both/generators',
+    'both/async',
+    'both/classes',
+  ])('%s, when each slice visits one reference', (name) =>
+    expectConformance(read(`scripts/${name}.js`), BY_THROW, { budget: 1 }),
   )
 })
 
@@ -94,12 +101,16 @@ test.each([
 })
 
 test.each([
-  ['functional-red-black-tree', 'red-black-tree'],
-  ['jsbn', 'big-integers'],
-])('%s, from npm, gives what it gives in Node', (name, driver) => {
+  ['functional-red-black-tree', 'rbtree.js', 'red-black-tree'],
+  ['jsbn', 'index.js', 'big-integers'],
+  ['lodash', 'lodash.js', 'lodash'],
+  ['acorn', 'dist/acorn.js', 'acorn'],
+  ['marked', 'lib/marked.umd.js', 'marked'],
+  ['moment', 'moment.js', 'moment'],
+  ['decimal.js', 'decimal.js', 'decimal'],
+])('%s, from npm, gives what it gives in Node', (name, file, driver) => {
   using heap = smallHeap()
-  const library = readFileSync(createRequire(import.meta.url).resolve(name), 'utf8')
-  // jsbn reads the clock once, to seed a generator that these results do not depend on.
-  const host = 'var module = { exports: {} }, exports = module.exports; function Date() { this.getTime = () => 0 }'
-  expect(expectSameAsNode(heap, [host, library, read(`scripts/libraries/${driver}.js`)]).at(-1)).toBe('done')
+  const host = 'var module = { exports: {} }, exports = module.exports'
+  const sources = [host, read(`../../node_modules/${name}/${file}`), read(`scripts/libraries/${driver}.js`)]
+  expect(expectSameAsNode(heap, sources).at(-1)).toBe('done')
 })

@@ -31,12 +31,12 @@ function failureOf(source, options) {
 }
 
 describe('run', () => {
-  test('is exported with its two errors, and nothing else', () => {
+  test('is exported with Context and three errors, and nothing else', () => {
     expect(
       Object.keys(interpreter)
         .filter((name) => name !== 'default' && name !== 'module.exports')
         .sort(),
-    ).toEqual(['ScriptError', 'UnsupportedSyntaxError', 'run'])
+    ).toEqual(['Context', 'ScriptError', 'ScriptTimeoutError', 'UnsupportedSyntaxError', 'run'])
   })
 
   test('needs no options', () => {
@@ -156,16 +156,11 @@ describe('errors', () => {
   })
 
   test.each([
-    ['/a/', 'regular expressions'],
     ['eval("1")', 'eval'],
-    ['class A {}', 'classes'],
-    ['function* g() {}', 'generators'],
-    ['async () => {}', 'async functions'],
-    ['import a from "a"', 'ES modules'],
-    ['export default 1', 'ES modules'],
-    ['import("a")', 'ES modules'],
     ['1n', 'BigInt'],
-    ['new.target', 'new.target'],
+    ['0n', 'BigInt'],
+    ['/a/v', 'the v flag'],
+    ['using a = null', 'using'],
   ])('%s is refused by name before anything runs', (construct, name) => {
     const print = vi.fn()
     const scripts = [
@@ -269,7 +264,7 @@ describe('memory', () => {
   })
 
   test('a heap too small for the built-ins says so, and is left empty', () => {
-    using tiny = smallHeap({ limit: 8 * KIB })
+    using tiny = smallHeap({ limit: 4 * KIB })
     expect(failureOf('', { heap: tiny })).toBeInstanceOf(HeapLimitError)
     expect(tiny.stats().objects).toBe(0)
   })
@@ -315,7 +310,7 @@ describe('memory', () => {
 
 describe('the host is out of reach', () => {
   test('its globals are not there', () => {
-    const names = ['process', 'require', 'module', 'global', 'Buffer', 'setTimeout', 'eval', 'Reflect', 'fetch']
+    const names = ['process', 'require', 'module', 'global', 'Buffer', 'setTimeout', 'eval', 'Proxy', 'fetch']
     expect(output(`console.log(${JSON.stringify(names)}.filter((name) => name in globalThis))`)).toBe('[]')
   })
 
@@ -399,7 +394,7 @@ describe('require', () => {
   })
 
   test("an error in a module has that module's place", () => {
-    const load = loaderOf({ '/lib/a': 'exports.f = () =>\n  null.x', '/lib/b': '\n class B {}' })
+    const load = loaderOf({ '/lib/a': 'exports.f = () =>\n  null.x', '/lib/b': '\n 1n' })
     expect(failureOf('require("./a").f()', { load })).toMatchObject({ filename: '/lib/a', line: 2, column: 8 })
     const refused = failureOf('try { require("./b") } catch {}', { load })
     expect(refused).toMatchObject({ name: 'UnsupportedSyntaxError', filename: '/lib/b', line: 2, column: 2 })

@@ -10,7 +10,7 @@ import { expectEmpty } from './heaps'
 export function inNode(sources) {
   const lines = []
   // An ordinary global object: a contextified one differs from the specification in its properties' attributes.
-  const context = vm.createContext(vm.constants.DONT_CONTEXTIFY)
+  const context = vm.createContext(vm.constants.DONT_CONTEXTIFY, { microtaskMode: 'afterEvaluate' })
   context.console.log = (...values) => void lines.push(format(...values))
   try {
     for (const source of sources) vm.runInContext(source, context, { timeout: 60_000 })

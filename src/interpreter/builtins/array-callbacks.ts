@@ -2,13 +2,13 @@
 
 import { lengthOf, toInteger, toNumber, toText } from '../runtime/convert'
 import { typeError } from '../runtime/failures'
-import { append, assertCallable, call, makeArray } from '../runtime/objects'
+import { reserve, scoped, spend, tick } from '../runtime/meter'
+import { append, assertCallable, BYTES_PER_HANDLE, call, makeArray } from '../runtime/objects'
 import { hold, isKind, realm } from '../runtime/realm'
-import { pack, peekCell, setCell } from '../runtime/text'
-import { HOLE, isCallable, isObject, type Obj, type Val } from '../runtime/values'
-import { initialiseAt } from '../runtime/write'
-import { type ArrayMethod, arrayOfLength, generic, getAt, itemAt, putItem, setAt } from './array-likes'
-import { scoped } from './natives'
+import { isLong, pack, peekCell, setCell } from '../runtime/text'
+import { HOLE, isCallable, isHole, isObject, type Obj, type Val } from '../runtime/values'
+import { initialiseAt, toArrayLength } from '../runtime/write'
+import { type ArrayMethod, arrayOfLength, generic, getAt, itemAt, putItem, setAt, tabulate } from './array-likes'
 
 type Visit = (result: Val, item: Val, index: number) => unknown
 
@@ -18,7 +18,7 @@ function each(object: Obj, length: number, [callback, self]: Val[], visit: Visit
   let index = 0
   const step = (): boolean => {
     const item = itemAt(object, index)
-    return typeof item !== 'bigint' && visit(call(callback, self, [item, index, object]), item, index) === true
+    return !isHole(item) && visit(call(callback, self, [item, index, object]), item, index) === true
   }
   for (; index < length; index++) if (scoped(step)) return true
   return false
@@ -33,7 +33,7 @@ function finder(fromEnd: boolean, wanted: 'item' | 'index'): ArrayMethod {
         const item = getAt(object, index)
         return call(callback, self, [item, index, object]) ? item : HOLE
       })
-      if (typeof found !== 'bigint') return wanted === 'item' ? found : index
+      if (!isHole(found)) return wanted === 'item' ? found : index
     }
     return wanted === 'item' ? undefined : -1
   }
@@ -49,7 +49,7 @@ function reducer(fromEnd: boolean): ArrayMethod {
     const step = (): void => {
       const index = fromEnd ? length - 1 - count : count
       const item = itemAt(object, index)
-      if (typeof item === 'bigint') return
+      if (isHole(item)) return
       setCell(total, hasTotal ? call(callback, undefined, [peekCell(total), item, index, object]) : item)
       hasTotal = true
     }
@@ -63,31 +63,46 @@ function flattenInto(target: Obj, item: Val, depth: number): void {
   if (depth < 0 || !isKind(item, 'Array')) return append(target, item)
   for (let index = 0, length = lengthOf(item); index < length; index++) {
     const inner = itemAt(item, index)
-    if (typeof inner !== 'bigint') flattenInto(target, inner, depth - 1)
+    if (!isHole(inner)) flattenInto(target, inner, depth - 1)
   }
 }
 
 function comparer(callback: Val): (a: Val, b: Val) => number {
+  if (callback !== undefined && !isCallable(callback)) {
+    throw typeError('The comparison function must be either a function or undefined')
+  }
   if (callback !== undefined) return (a, b) => scoped(() => toNumber(call(callback, undefined, [a, b])))
   return (a, b) => {
-    const [first, second] = isObject(a) || isObject(b) ? scoped(() => [toText(a), toText(b)]) : [String(a), String(b)]
+    const [first, second] = isObject(a) || isObject(b) ? scoped(() => [toText(a), toText(b)]) : [toText(a), toText(b)]
+    spend(first.length)
     return first < second ? -1 : Number(first > second)
   }
 }
 
-/** The host's sort is stable, and puts undefined last without comparing it. Holes go after that. */
-function sort(object: Obj, length: number, [callback]: Val[]): Obj {
-  if (callback !== undefined && !isCallable(callback)) {
-    throw typeError('The comparison function must be either a function or undefined')
-  }
+/** The host's sort is stable, and puts undefined last without comparing it. */
+function sorted(object: Obj, length: number, callback: Val, read: typeof getAt): Val[] {
+  const compare = comparer(callback)
   const items: Val[] = []
-  for (let index = 0; index < length; index++) {
-    const item = itemAt(object, index)
-    if (typeof item !== 'bigint') items.push(item)
+  for (let index = 0; index < length; index++, tick()) {
+    const item = read(object, index)
+    if (isHole(item)) continue
+    reserve(typeof item === 'number' || isLong(item) ? 16 : BYTES_PER_HANDLE)
+    items.push(item)
   }
-  items.sort(comparer(callback)).forEach((item, index) => setAt(object, index, item))
+  return items.sort(compare)
+}
+
+/** Holes go last of all. */
+function sort(object: Obj, length: number, [callback]: Val[]): Obj {
+  const items = sorted(object, length, callback, itemAt)
+  items.forEach((item, index) => setAt(object, index, item))
   for (let index = items.length; index < length; index++) putItem(object, index, HOLE)
   return object
+}
+
+function toSorted(object: Obj, length: number, [callback]: Val[]): Obj {
+  const items = sorted(object, toArrayLength(length), callback, getAt)
+  return tabulate(length, (index) => items[index])
 }
 
 /** Fills a new array as it calls back. */
@@ -115,7 +130,7 @@ export const CALLBACK_METHODS = generic({
       const array = makeArray()
       for (let index = 0; index < length; index++) {
         const item = itemAt(object, index)
-        if (typeof item !== 'bigint') flattenInto(array, item, levels - 1)
+        if (!isHole(item)) flattenInto(array, item, levels - 1)
       }
       return array
     },
@@ -127,4 +142,5 @@ export const CALLBACK_METHODS = generic({
   reduce: [1, reducer(false)],
   reduceRight: [1, reducer(true)],
   sort: [1, sort],
+  toSorted: [1, toSorted],
 })

@@ -1,137 +1,159 @@
 // console.log. Node's own formatter does the work, on host look-alikes of the script's objects that no script sees.
 
-import { format } from 'node:util'
+import { format, inspect, type InspectOptions } from 'node:util'
 
-import { toPrimitive } from '../runtime/convert'
-import { call, makeObject } from '../runtime/objects'
-import { findProperty, getOwn, inherits, isEnumerable, ownKeys } from '../runtime/read'
-import { codeOf, kindOf, realm } from '../runtime/realm'
-import { lengthOfArray } from '../runtime/storage'
-import { unpack } from '../runtime/text'
-import { ACCESSOR, ENUMERABLE, isCallable, isObject, type Obj, type Property, type Val } from '../runtime/values'
-import { install, installMethods, type Method } from './natives'
+import { demandTime, reserve, tick } from '../runtime/meter'
+import { FULFILLED, outcomeOf, PENDING } from '../runtime/promises'
+import { getOwn, ownKeys } from '../runtime/read'
+import { kindOf, realm } from '../runtime/realm'
+import { descriptionOf, isSymbol, type Sym } from '../runtime/symbols'
+import { ACCESSOR, ENUMERABLE, isObject, type Key, type Obj, type Property, type Val } from '../runtime/values'
+import { entryOf, tableOf } from './collections'
+import { adopt, blankOf, originals } from './look-alikes'
+import { defineNamespace, fromNames, methods } from './natives'
 
 /** Node shows three levels, and names what lies on the fourth. */
 const DEPTH = 3
+/** Of a longer array, map or set, it shows only this many. */
+const MOST_SHOWN = 100
+/** What the host needs for a look-alike or one of its properties, and the time that it takes to format one. */
+const BYTES_PER_ENTRY = 256
+const MS_PER_ENTRY = 0.004
 
-function dataOf(property: Property | undefined): Val {
-  return property === undefined || property.flags & ACCESSOR ? undefined : property.value
-}
+class Mirror {
+  /** The objects inside it, and the size of the rest. */
+  readonly inner: Mirror[] = []
+  entries = 1
+  characters = 0
+  /** By level: what it comes to when it is shown there. */
+  readonly totals: [entries: number, characters: number][] = []
 
-/** As Node finds it: the nearest `constructor` that the object is an instance of. */
-function constructorName(object: Obj): string | undefined {
-  for (let at = object.proto; at !== null; at = at.proto) {
-    const type = dataOf(getOwn(at, 'constructor'))
-    if (!isCallable(type)) continue
-    const name = dataOf(findProperty(type, 'name'))
-    const prototype = dataOf(getOwn(type, 'prototype'))
-    if (typeof name === 'string' && name !== '' && isObject(prototype) && inherits(object, prototype)) return name
-  }
-  return undefined
-}
+  constructor(
+    readonly object: Obj,
+    readonly level: number,
+    readonly twin: object,
+  ) {}
 
-/** What each look-alike stands for. */
-const originals = new WeakMap<object, Obj>()
-
-function named<F extends object>(name: Val, callable: F): F {
-  return Object.defineProperty(callable, 'name', { value: isObject(name) ? '' : name })
-}
-
-/** For `%s` and `%d`, Node calls an object's `toString` or `valueOf`. */
-function blankFunction(method: Obj): object {
-  return named(dataOf(findProperty(method, 'name')), function (this: object) {
-    return toPrimitive(call(method, originals.get(this), []))
-  })
-}
-
-function blankError(object: Obj): Error {
-  const [name, message] = ['name', 'message'].map((key) => dataOf(findProperty(object, key)))
-  const stack = dataOf(getOwn(object, 'stack'))
-  const hidden = (value: Val): PropertyDescriptor => ({ value: isObject(value) ? '' : value, configurable: true })
-  return Object.defineProperties(new Error(), { name: hidden(name), message: hidden(message), stack: hidden(stack) })
-}
-
-function blankOf(object: Obj): object {
-  const kind = inherits(object, realm.prototypes.Error) ? 'Error' : kindOf(object)
-  switch (kind) {
-    case 'Array':
-      return new Array<unknown>(lengthOfArray(object))
-    case 'Function':
-      return blankFunction(object)
-    case 'Error':
-      return blankError(object)
-    case 'Arguments':
-      return (function (): object {
-        return arguments // eslint-disable-line prefer-rest-params -- Node knows this kind of object
-      })()
-    case 'Boolean':
-    case 'Number':
-    case 'String':
-      return Object(unpack(object.slot0)) as object
-    case 'Object':
-      return {}
-    default:
-      return Object.defineProperty({}, Symbol.toStringTag, { value: kind })
-  }
-}
-
-/** Gives the look-alike a prototype that bears the same name, and converts as the object does. */
-function adopt(mirror: object, object: Obj): void {
-  if (object.proto === null) return void Object.setPrototypeOf(mirror, null)
-  const base = Object.getPrototypeOf(mirror) as object
-  const name = constructorName(object) ?? 'Object'
-  if (name !== base.constructor.name) {
-    const type = named(name, function () {})
-    type.prototype = Object.create(base, { constructor: { value: type } }) as object
-    Object.setPrototypeOf(mirror, type.prototype as object)
-  }
-  for (const key of ['toString', 'valueOf']) {
-    const method = dataOf(findProperty(object, key))
-    if (!isCallable(method) || codeOf(method).source === undefined || isEnumerable(object, key)) continue
-    Object.defineProperty(mirror, key, { value: blankFunction(method), configurable: true })
+  /** An object that is shared is shown each time, so the text can be far larger than the objects. */
+  total(level: number, depth: number): [entries: number, characters: number] {
+    if (this.totals[level] !== undefined) return this.totals[level]
+    const total: [number, number] = (this.totals[level] = [this.entries, this.characters])
+    if (level >= depth) return total
+    for (const inner of this.inner) {
+      tick()
+      const [entries, characters] = inner.total(depth === Infinity ? level : level + 1, depth)
+      total[0] += entries
+      total[1] += characters
+    }
+    return total
   }
 }
 
 /** Breadth first, so that an object met at two depths is filled in for the shallower. */
-function mirrorAll(values: Val[], depth: number): unknown[] {
-  const mirrors = new Map<number, object>()
-  const queue: [object: Obj, mirror: object, level: number][] = []
-  const mirrorOf = (value: Val, level: number): unknown => {
+class Hall {
+  readonly mirrors = new Map<number, Mirror>()
+  private readonly symbols = new Map<Sym, symbol>()
+
+  constructor(private readonly depth: number) {}
+
+  reflect(value: Val, holder: Mirror): unknown {
+    tick()
+    reserve(BYTES_PER_ENTRY)
+    holder.entries++
+    if (typeof value === 'string')
+      holder.characters += holder.level < 0 || this.depth > DEPTH ? value.length : Math.min(value.length, 1e4)
+    if (isSymbol(value)) return this.symbolFor(value)
     if (!isObject(value)) return value
-    let mirror = mirrors.get(realm.heap.id(value))
+    let mirror = this.mirrors.get(realm.heap.id(value))
     if (mirror === undefined) {
-      mirrors.set(realm.heap.id(value), (mirror = blankOf(value)))
-      originals.set(mirror, value)
-      queue.push([value, mirror, level])
+      this.mirrors.set(realm.heap.id(value), (mirror = new Mirror(value, holder.level + 1, blankOf(value))))
+      originals.set(mirror.twin, value)
     }
-    return mirror
+    holder.inner.push(mirror)
+    return mirror.twin
   }
-  const result = values.map((value) => mirrorOf(value, 0))
-  for (const [object, mirror, level] of queue) {
-    adopt(mirror, object)
-    for (const key of ownKeys(object)) {
+
+  fill(mirror: Mirror): void {
+    const { object, twin } = mirror
+    const inside = (value: Val): unknown => (mirror.level < this.depth ? this.reflect(value, mirror) : undefined)
+    const kind = kindOf(object)
+    if (kind === 'Map' || kind === 'Set') this.fillCollection(mirror, kind, inside)
+    adopt(twin, object)
+    if (kind === 'Promise')
+      showPromise(twin, object.slot0 as number, object.slot0 === PENDING ? undefined : inside(outcomeOf(object)))
+    let indices = 0
+    for (const key of kind === 'String' ? [] : ownKeys(object)) {
+      if (kind === 'Array' && typeof key === 'number' && this.depth === DEPTH && indices++ > MOST_SHOWN) continue
       const { flags, value, setter } = getOwn(object, key) as Property
       const enumerable = (flags & ENUMERABLE) !== 0
-      if (!enumerable && typeof key === 'string' && key !== 'cause' && key !== 'errors') continue
+      if (!enumerable && typeof key !== 'number' && key !== 'cause' && key !== 'errors') continue
       const stub = (): undefined => undefined
       const content =
-        flags & ACCESSOR
-          ? { get: value && stub, set: setter && stub }
-          : { value: level < depth ? mirrorOf(value, level + 1) : undefined, writable: true }
-      Reflect.defineProperty(mirror, key, { ...content, enumerable, configurable: true } as PropertyDescriptor)
+        flags & ACCESSOR ? { get: value && stub, set: setter && stub } : { value: inside(value), writable: true }
+      mirror.characters += String(key).length
+      Reflect.defineProperty(twin, this.keyFor(key), {
+        ...content,
+        enumerable,
+        configurable: true,
+      } as PropertyDescriptor)
     }
   }
-  return result
+
+  /** The entries that are not shown are only counted. */
+  private fillCollection({ object, twin }: Mirror, kind: 'Map' | 'Set', inside: (value: Val) => unknown): void {
+    const collection = twin as Map<unknown, unknown> & Set<unknown>
+    for (const stored of tableOf(object)) {
+      reserve(BYTES_PER_ENTRY / 4)
+      tick()
+      const [key, value] = collection.size < MOST_SHOWN ? entryOf(kind, stored) : []
+      const shown = collection.size < MOST_SHOWN ? inside(key) : undefined
+      const distinct =
+        shown === undefined && (key !== undefined || collection.has(shown) || collection.size >= MOST_SHOWN)
+          ? {}
+          : shown
+      if (kind === 'Map') collection.set(distinct, value === undefined ? value : inside(value))
+      else collection.add(distinct)
+    }
+  }
+
+  private keyFor(key: Key): PropertyKey {
+    return isSymbol(key) ? this.symbolFor(key) : key
+  }
+
+  private symbolFor(symbol: Sym): symbol {
+    if (!this.symbols.has(symbol)) this.symbols.set(symbol, Symbol(descriptionOf(symbol)))
+    return this.symbols.get(symbol) as symbol
+  }
+}
+
+/** A real promise would call the `then` of a look-alike, and has properties of its own under async hooks. */
+function showPromise(twin: object, state: number, outcome: unknown): void {
+  const value = (depth: number, options: InspectOptions): string => {
+    const inner = state === PENDING ? '<pending>' : inspect(outcome, { ...options, depth: depth - 1 })
+    const text = state === PENDING || state === FULFILLED ? inner : `<rejected> ${inner}`
+    if (depth < 0) return '[Promise]'
+    return text.includes('\n') ? `Promise {\n  ${text.replaceAll('\n', '\n  ')}\n}` : `Promise { ${text} }`
+  }
+  Object.defineProperty(twin, inspect.custom, { value })
 }
 
 export function formatValues(values: Val[]): string {
   const [first] = values
-  return format(...mirrorAll(values, typeof first === 'string' && /%[jo]/.test(first) ? Infinity : DEPTH))
+  const depth = typeof first === 'string' && /%[jo]/.test(first) ? Infinity : DEPTH
+  const hall = new Hall(depth)
+  const line = new Mirror(realm.global, -1, {})
+  const twins = values.map((value) => hall.reflect(value, line))
+  for (const mirror of hall.mirrors.values()) hall.fill(mirror)
+  // The host's formatter cannot be interrupted, so what it would take is asked for beforehand.
+  const [entries, characters] = line.total(0, depth + 1)
+  reserve(characters + 16 * entries)
+  demandTime(Math.max(entries * MS_PER_ENTRY - 20, 0))
+  return format(...twins)
 }
 
-export function installConsole(print: (line: string) => void): void {
-  const log: Method = [0, (_, values) => void print(formatValues(values))]
-  const console = makeObject()
-  installMethods(console, { log, info: log, debug: log, warn: log, error: log })
-  install(realm.global, 'console', console)
-}
+const log = fromNames(['log', 'info', 'debug', 'warn', 'error'], () => [
+  0,
+  (_, values) => void realm.print(formatValues(values)),
+])
+
+export const installConsole = defineNamespace('console', methods(log))

@@ -1,23 +1,27 @@
 import { toText } from '../runtime/convert'
 import { typeError } from '../runtime/failures'
-import { drain, iterate } from '../runtime/iterate'
-import { append, makeArray, makeError } from '../runtime/objects'
-import { get, has } from '../runtime/read'
-import { ERROR_TYPES, type ErrorType, realm } from '../runtime/realm'
-import { isObject, type Obj, type Val } from '../runtime/values'
-import { install, installClass, installMethods, type Method } from './natives'
+import { arrayOf } from '../runtime/iterate'
+import { makeError } from '../runtime/objects'
+import { dataOf, findProperty, get, has } from '../runtime/read'
+import { ERROR_TYPES, realm } from '../runtime/realm'
+import { concatenate } from '../runtime/text'
+import { HIDDEN, isObject, type Obj, type Val } from '../runtime/values'
+import { constants, defineClass, install, method } from './natives'
 
-function create(type: ErrorType, [message, options]: Val[]): Obj {
-  const error = makeError(type, message === undefined ? undefined : toText(message))
+function create([message, options]: Val[], prototype: Obj): Obj {
+  const name = dataOf(findProperty(prototype, 'name'))
+  const error = makeError(
+    prototype,
+    typeof name === 'string' ? name : 'Error',
+    message === undefined ? undefined : toText(message),
+  )
   if (isObject(options) && has(options, 'cause')) install(error, 'cause', get(options, 'cause'))
   return error
 }
 
-function createAggregate([errors, ...rest]: Val[]): Obj {
-  const error = create('AggregateError', rest)
-  const list = makeArray()
-  drain(iterate(errors), (item) => append(list, item))
-  install(error, 'errors', list)
+function createAggregate([errors, ...rest]: Val[], prototype: Obj): Obj {
+  const error = create(rest, prototype)
+  install(error, 'errors', arrayOf(errors))
   return error
 }
 
@@ -27,20 +31,21 @@ export function errorToString(error: Val): string {
     const value = get(error, key)
     return value === undefined ? fallback : toText(value)
   }
-  return [part('name', 'Error'), part('message', '')].filter((text) => text !== '').join(': ')
+  const [name, message] = [part('name', 'Error'), part('message', '')]
+  return concatenate(name && message ? `${name}: ` : name, message)
 }
 
-export function installErrors(): void {
-  let base: Obj | undefined
-  for (const name of ERROR_TYPES) {
-    const type =
-      name === 'AggregateError'
-        ? installClass({ name, length: 2, call: createAggregate })
-        : installClass({ name, call: (args) => create(name, args) })
-    install(realm.prototypes[name], 'name', name)
-    install(realm.prototypes[name], 'message', '')
-    if (base === undefined) base = type
-    else type.proto = base
-  }
-  installMethods(realm.prototypes.Error, { toString: [0, errorToString] satisfies Method })
-}
+export const installErrors = ERROR_TYPES.map((name) => {
+  const make = name === 'AggregateError' ? createAggregate : create
+  return defineClass({
+    name,
+    length: name === 'AggregateError' ? 2 : 1,
+    call: (args) => make(args, realm.prototypes[name]),
+    construct: (args, prototype) => make(args, prototype()),
+    parent: name === 'Error' ? undefined : 'Error',
+    members: [
+      constants({ name, message: '' }, HIDDEN),
+      ...(name === 'Error' ? [method('toString', { call: errorToString })] : []),
+    ],
+  })
+})

@@ -1,54 +1,74 @@
-import type { FlatClosure } from 'refheap/env'
-
-import { lengthOf, toInteger } from '../runtime/convert'
+import { type Call, type Construct, nativeCode } from '../runtime/code'
+import { sameValue, toArguments, toInteger } from '../runtime/convert'
 import { failure, typeError } from '../runtime/failures'
-import { assertArgumentCount, assertCallable, call, construct, makeFunction } from '../runtime/objects'
+import { tick } from '../runtime/meter'
+import {
+  admitArgument,
+  assertCallable,
+  call,
+  construct,
+  isConstructor,
+  makeArray,
+  makeFunction,
+  makeRecord,
+  makeStateful,
+  stateOf,
+} from '../runtime/objects'
+import { BOUND_SOURCE, ordinaryHasInstance } from '../runtime/operators'
 import { get, getOwn } from '../runtime/read'
 import { codeOf, realm } from '../runtime/realm'
 import { store } from '../runtime/storage'
-import { pack, peekCell } from '../runtime/text'
-import { ACCESSOR, CONFIGURABLE, isCallable, isNullish, isObject, type Obj, type Val } from '../runtime/values'
-import { install, installClass, makeNative, type Method, type Methods, registerNative } from './natives'
+import { concatenate, pack, unpack } from '../runtime/text'
+import { ACCESSOR, CONFIGURABLE, isCallable, isNullish, type Obj, type Val, WRITABLE } from '../runtime/values'
+import { restrict } from '../runtime/write'
+import { defineClass, install, type Members, type Method, methods } from './natives'
 
-function listFrom(value: Val): Val[] {
-  if (isNullish(value)) return []
-  if (!isObject(value)) throw typeError('CreateListFromArrayLike called on non-object')
-  const length = lengthOf(value)
-  assertArgumentCount(length)
-  return Array.from({ length }, (_, index) => get(value, index))
+/** A bound function's state is a record of its target, its `this` and its first arguments, if it has any. */
+function argumentsOf(state: Obj, later: Val[]): Val[] {
+  tick()
+  if (state.slot2 === undefined) return later
+  const args = toArguments(state.slot2 as Obj)
+  for (const value of later) admitArgument(args, value)
+  return args
 }
 
-/** A bound function's cells are its target, its `this` and its first arguments. They never change, so need no holding. */
-function boundValues(closure: FlatClosure): Val[] {
-  const { closures } = realm
-  return Array.from({ length: closures.size(closure) }, (_, position) => peekCell(closures.cell(closure, position)))
+const callBound: Call = (_, args, callee) => {
+  const state = stateOf(callee) as Obj
+  return call(state.slot0 as Obj, unpack(state.slot1), argumentsOf(state, args))
 }
 
-function callBound(_: Val, args: Val[], __: Obj, closure: FlatClosure): Val {
-  const [target, self, ...first] = boundValues(closure)
-  return call(target, self, [...first, ...args])
+const constructBound: Construct = (args, newTarget, callee) => {
+  const state = stateOf(callee) as Obj
+  const target = state.slot0 as Obj
+  return construct(target, argumentsOf(state, args), sameValue(newTarget, callee) ? target : newTarget)
 }
 
-function constructBound(args: Val[], _: Obj, closure: FlatClosure): Obj {
-  const [target, , ...first] = boundValues(closure)
-  return construct(target, [...first, ...args])
-}
+const BOUND = nativeCode({ source: BOUND_SOURCE, usesCallee: true, call: callBound })
+const BOUND_CONSTRUCTOR = nativeCode({
+  source: BOUND_SOURCE,
+  usesCallee: true,
+  call: callBound,
+  construct: constructBound,
+})
 
 function bind(target: Val, [self, ...first]: Val[]): Obj {
   if (!isCallable(target)) throw typeError('Bind must be called on a function')
-  const cells = [target, self, ...first].map((value) => realm.cells.create(pack(value)))
-  const bound = makeFunction(realm.closures.create(realm.boundCode, cells))
+  const state = makeRecord(target, pack(self), first.length === 0 ? undefined : makeArray(first))
+  const bound = makeStateful(isConstructor(target) ? BOUND_CONSTRUCTOR : BOUND, state)
   bound.proto = target.proto
   const length = getOwn(target, 'length') && get(target, 'length')
   install(bound, 'length', typeof length === 'number' ? Math.max(toInteger(length) - first.length, 0) : 0, CONFIGURABLE)
   const name = get(target, 'name')
-  install(bound, 'name', `bound ${typeof name === 'string' ? name : ''}`, CONFIGURABLE)
+  install(bound, 'name', concatenate('bound ', typeof name === 'string' ? name : ''), CONFIGURABLE)
   return bound
 }
 
-const METHODS: Methods = {
+const METHODS = methods({
   call: [1, (target, args) => call(target, args[0], args.slice(1))],
-  apply: [2, (target, [self, args]) => (assertCallable(target), call(target, self, listFrom(args)))],
+  apply: [
+    2,
+    (target, [self, args]) => (assertCallable(target), call(target, self, isNullish(args) ? [] : toArguments(args))),
+  ],
   bind: [1, bind],
   toString: [
     0,
@@ -58,27 +78,51 @@ const METHODS: Methods = {
       return source ?? `function ${name}() { [native code] }`
     },
   ] satisfies Method,
+})
+
+const NOTHING = nativeCode({})
+const THROWER = nativeCode({
+  call(self) {
+    if (isCallable(self) && codeOf(self).sloppy) return null
+    throw typeError(
+      "'caller', 'callee', and 'arguments' properties may not be accessed on strict mode functions or the arguments objects for calls to them",
+    )
+  },
+})
+
+const poisoned: Members = (prototype) => {
+  const { thrower } = realm.shared
+  for (const name of ['arguments', 'caller'])
+    store(prototype, name, { flags: ACCESSOR | CONFIGURABLE, value: thrower, setter: thrower })
 }
 
-function refuseCaller(self: Val): null {
-  if (isCallable(self) && codeOf(self).sloppy) return null
-  throw typeError(
-    "'caller', 'callee', and 'arguments' properties may not be accessed on strict mode functions or the arguments objects for calls to them",
+export function refuseToCompile(name: string): never {
+  throw failure(
+    'EvalError',
+    `Code generation from strings is not supported: the interpreter has no ${name} constructor`,
   )
 }
 
-export function installFunction(): void {
-  const prototype = realm.prototypes.Function
-  prototype.closure = realm.closures.create(registerNative('', 0, () => undefined))
-  install(prototype, 'length', 0, CONFIGURABLE)
-  install(prototype, 'name', '', CONFIGURABLE)
-  realm.boundCode = registerNative('', 0, callBound, constructBound)
-  const thrower = (realm.thrower = makeNative('', 0, refuseCaller))
-  for (const name of ['arguments', 'caller']) {
-    store(prototype, name, { flags: ACCESSOR | CONFIGURABLE, value: thrower, setter: thrower })
-  }
-  const call = (): never => {
-    throw failure('EvalError', 'Code generation from strings is not supported')
-  }
-  installClass({ name: 'Function', call, methods: METHODS })
+const RETURN_THIS = nativeCode({ name: 'anonymous', call: (self) => self ?? realm.global })
+
+/** `Function('return this')()` is how libraries older than `globalThis` find it, and needs nothing compiled. */
+function create(args: Val[]): Obj {
+  return args.length === 1 && args[0] === 'return this' ? makeFunction(RETURN_THIS) : refuseToCompile('Function')
 }
+
+export const installFunction = [
+  defineClass({
+    name: 'Function',
+    call: create,
+    construct: create,
+    members: [
+      poisoned,
+      METHODS,
+      methods({ '@@hasInstance': [1, (type, [value]) => ordinaryHasInstance(type, value)] }, 0),
+    ],
+  }),
+  (): void => {
+    realm.prototypes.Function.code = NOTHING
+    realm.shared.thrower = realm.pin(restrict(makeFunction(THROWER), CONFIGURABLE | WRITABLE))
+  },
+]

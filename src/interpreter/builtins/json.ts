@@ -1,22 +1,20 @@
 import { lengthOf, sameValue, toInteger, toNumber, toText } from '../runtime/convert'
-import { failure, typeError } from '../runtime/failures'
-import { call, makeArray, makeObject } from '../runtime/objects'
-import { get, isEnumerable, ownKeys, unwrap } from '../runtime/read'
+import { typeError } from '../runtime/failures'
+import { scoped, tick } from '../runtime/meter'
+import { call, makeObject } from '../runtime/objects'
+import { enumerableOwnKeys, get, getNamed, unwrap } from '../runtime/read'
 import { isKind, realm } from '../runtime/realm'
-import { TextBuilder } from '../runtime/text'
-import { isCallable, isObject, type Key, keyOf, type Obj, type Primitive, type Val } from '../runtime/values'
-import { define, deleteProperty } from '../runtime/write'
-import { install, installMethods, scoped } from './natives'
-
-function fromData(data: unknown): Val {
-  if (typeof data !== 'object' || data === null) return data as Primitive
-  if (Array.isArray(data)) return makeArray(data.map(fromData))
-  return makeObject(Object.entries(data).map(([key, value]) => [keyOf(key), fromData(value)]))
-}
+import { isSymbol } from '../runtime/symbols'
+import { isLong, TextBuilder } from '../runtime/text'
+import { isCallable, isObject, type Key, keyOf, type Obj, type Val } from '../runtime/values'
+import { createProperty, deleteProperty } from '../runtime/write'
+import { parseJSON } from './json-parser'
+import { inPieces } from './long-text'
+import { defineNamespace, methods } from './natives'
 
 function* keysOf(object: Obj): Iterable<Key> {
-  if (!isKind(object, 'Array')) return yield* ownKeys(object).filter((key) => isEnumerable(object, key))
-  for (let index = 0, length = lengthOf(object); index < length; index++) yield index
+  if (!isKind(object, 'Array')) return yield* enumerableOwnKeys(object)
+  for (let index = 0, length = lengthOf(object); index < length; index++, tick()) yield index
 }
 
 function revive(reviver: Obj, holder: Obj, key: Key): Val {
@@ -25,19 +23,14 @@ function revive(reviver: Obj, holder: Obj, key: Key): Val {
     for (const inner of keysOf(value)) {
       const revived = revive(reviver, value, inner)
       if (revived === undefined) deleteProperty(value, inner, false)
-      else define(value, inner, { value: revived, writable: true, enumerable: true, configurable: true })
+      else createProperty(value, inner, revived)
     }
   }
   return call(reviver, holder, [String(key), value])
 }
 
 function parse(_: Val, [source, reviver]: Val[]): Val {
-  let value: Val
-  try {
-    value = fromData(JSON.parse(toText(source)))
-  } catch (error) {
-    throw error instanceof SyntaxError ? failure('SyntaxError', error.message) : error
-  }
+  const value = parseJSON(toText(source))
   return isCallable(reviver) ? revive(reviver, makeObject([['', value]]), '') : value
 }
 
@@ -56,6 +49,10 @@ function allowedKeys(list: Obj): Key[] {
     if (isKey) keys.add(keyOf(toText(item)))
   }
   return [...keys]
+}
+
+function quote(text: string): string {
+  return isLong(text) ? `"${inPieces(text, (piece) => JSON.stringify(piece).slice(1, -1))}"` : JSON.stringify(text)
 }
 
 class Writer {
@@ -77,27 +74,29 @@ class Writer {
   /** What stands for the property in JSON, or undefined if nothing does. */
   prepare(holder: Obj, key: Key): Val {
     let value = get(holder, key)
-    const method = isObject(value) ? get(value, 'toJSON') : undefined
+    const method = isObject(value) ? getNamed(value, realm.names.toJSON) : undefined
     if (isCallable(method)) value = call(method, value, [String(key)])
     if (isCallable(this.replacer)) value = call(this.replacer, holder, [String(key), value])
-    return isCallable(value) ? undefined : plain(value)
+    return isCallable(value) || isSymbol(value) ? undefined : plain(value)
   }
 
   write(value: Val): void {
     const { output, open, gap } = this
-    if (!isObject(value)) return output.add(JSON.stringify(value ?? null))
-    if (open.some((outer) => sameValue(outer, value))) throw typeError('Converting circular structure to JSON')
+    if (!isObject(value)) return output.add(isLong(value) ? scoped(() => quote(value)) : JSON.stringify(value ?? null))
+    if (open.some((outer) => (tick(), sameValue(outer, value))))
+      throw typeError('Converting circular structure to JSON')
     const isArray = isKind(value, 'Array')
     const margin = gap && `\n${gap.repeat(open.length)}`
     let isEmpty = true
     open.push(value)
     output.add(isArray ? '[' : '{')
     for (const key of (isArray ? undefined : this.allowed) ?? keysOf(value)) {
-      scoped(() => {
+      realm.heap.scope(() => {
+        tick()
         const item = this.prepare(value, key)
         if (item === undefined && !isArray) return
         output.add(`${isEmpty ? '' : ','}${margin}${gap}`)
-        if (!isArray) output.add(`${JSON.stringify(String(key))}:${gap && ' '}`)
+        if (!isArray) output.add(`${quote(String(key))}:${gap && ' '}`)
         isEmpty = false
         this.write(item)
       })
@@ -115,8 +114,4 @@ function stringify(_: Val, [value, replacer, space]: Val[]): Val {
   return writer.output.toString()
 }
 
-export function installJSON(): void {
-  const json = realm.object('JSON', realm.prototypes.Object)
-  installMethods(json, { parse: [2, parse], stringify: [3, stringify] })
-  install(realm.global, 'JSON', json)
-}
+export const installJSON = defineNamespace('JSON', methods({ parse: [2, parse], stringify: [3, stringify] }))

@@ -1,16 +1,26 @@
 // Number, Boolean, Math, and the global functions on numbers and text.
 
-import { toNumber, toObject, toText } from '../runtime/convert'
+import { toNumber, toText } from '../runtime/convert'
+import { isHostError } from '../runtime/exceptions'
 import { failure } from '../runtime/failures'
-import { get } from '../runtime/read'
+import { spend } from '../runtime/meter'
+import { nativeCode } from '../runtime/code'
+import { makeFunction } from '../runtime/objects'
 import { realm } from '../runtime/realm'
 import type { Val } from '../runtime/values'
-import { install, installClass, installConstants, installMethods, type Method, type Methods } from './natives'
-import { primitiveOf } from './string'
-
-function fromNames(names: readonly string[], make: (name: string) => Method): Methods {
-  return Object.fromEntries(names.map((name) => [name, make(name)]))
-}
+import { LOCALE_COST } from './date'
+import { inPieces } from './long-text'
+import {
+  constants,
+  defineClass,
+  defineNamespace,
+  fromNames,
+  install,
+  type Method,
+  type Methods,
+  methods,
+} from './natives'
+import { primitiveOf, wrap } from './string'
 
 function namesOfType(host: object, type: 'number' | 'function'): string[] {
   return Object.getOwnPropertyNames(host).filter((name) => typeof Reflect.get(host, name) === type)
@@ -24,12 +34,15 @@ function constantsOf(host: object): Record<string, number> {
 const MATH_CONSTANTS = constantsOf(Math)
 const NUMBER_CONSTANTS = constantsOf(Number)
 
-const MATH = fromNames(namesOfType(Math, 'function'), (name) => {
-  const compute = Reflect.get(Math, name) as (...numbers: number[]) => number
-  if (['max', 'min', 'hypot'].includes(name)) return [2, (_, args) => compute(...args.map(toNumber))]
-  if (compute.length === 2) return [2, (_, args) => compute(toNumber(args[0]), toNumber(args[1]))]
-  return compute.length === 1 ? [1, (_, args) => compute(toNumber(args[0]))] : [0, () => compute()]
-})
+const MATH = fromNames(
+  namesOfType(Math, 'function').filter((name) => name !== 'sumPrecise'),
+  (name) => {
+    const compute = Reflect.get(Math, name) as (...numbers: number[]) => number
+    if (['max', 'min', 'hypot'].includes(name)) return [2, (_, args) => compute(...args.map(toNumber))]
+    if (compute.length === 2) return [2, (_, args) => compute(toNumber(args[0]), toNumber(args[1]))]
+    return compute.length === 1 ? [1, (_, args) => compute(toNumber(args[0]))] : [0, () => compute()]
+  },
+)
 
 const NUMBER_METHODS: Methods = {
   ...fromNames(['toString', 'toFixed', 'toExponential', 'toPrecision'], (name) => {
@@ -42,7 +55,7 @@ const NUMBER_METHODS: Methods = {
   }),
   toLocaleString: [
     0,
-    (self) => (primitiveOf(self, 'Number', 'toLocaleString') as number).toLocaleString(),
+    (self) => (spend(LOCALE_COST), (primitiveOf(self, 'Number', 'toLocaleString') as number).toLocaleString()),
   ] satisfies Method,
   valueOf: [0, (self) => primitiveOf(self, 'Number', 'valueOf')] satisfies Method,
 }
@@ -62,9 +75,9 @@ function uriFunction(convert: (text: string) => string): Method {
     1,
     (_, [value]) => {
       try {
-        return convert(toText(value))
+        return inPieces(toText(value), convert)
       } catch (error) {
-        throw error instanceof URIError ? failure('URIError', error.message) : error
+        throw isHostError(error, 'URIError') ? failure('URIError', error.message) : error
       }
     },
   ]
@@ -73,38 +86,53 @@ function uriFunction(convert: (text: string) => string): Method {
 const GLOBAL_FUNCTIONS: Methods = {
   isNaN: [1, (_, [value]) => isNaN(toNumber(value))],
   isFinite: [1, (_, [value]) => isFinite(toNumber(value))],
-  parseInt: [2, (_, [text, radix]) => parseInt(toText(text), toNumber(radix))],
-  parseFloat: [1, (_, [text]) => parseFloat(toText(text))],
   encodeURI: uriFunction(encodeURI),
   encodeURIComponent: uriFunction(encodeURIComponent),
   decodeURI: uriFunction(decodeURI),
   decodeURIComponent: uriFunction(decodeURIComponent),
 }
 
-export function installNumbers(): void {
-  const { global, prototypes } = realm
-  installMethods(global, GLOBAL_FUNCTIONS)
+function textToParse(value: Val): string {
+  const text = toText(value)
+  spend(text.length)
+  return text
+}
 
-  const toNumeric = (args: Val[]): number => (args.length === 0 ? 0 : toNumber(args[0]))
-  const number = installClass({
+const PARSERS = {
+  parseInt: nativeCode({
+    name: 'parseInt',
+    length: 2,
+    call: (_, [text, radix]) => parseInt(textToParse(text), toNumber(radix)),
+  }),
+  parseFloat: nativeCode({ name: 'parseFloat', length: 1, call: (_, [text]) => parseFloat(textToParse(text)) }),
+}
+
+const installGlobalFunctions = methods(GLOBAL_FUNCTIONS)
+const toNumeric = (args: Val[]): number => (args.length === 0 ? 0 : toNumber(args[0]))
+
+export const installNumbers = [
+  (): void => {
+    installGlobalFunctions(realm.global)
+    for (const [name, code] of Object.entries(PARSERS)) {
+      install(realm.global, name, (realm.shared[name] = realm.pin(makeFunction(code))))
+    }
+  },
+  defineClass({
     name: 'Number',
     call: toNumeric,
-    construct: (args) => toObject(toNumeric(args)),
-    statics: NUMBER_STATICS,
-    methods: NUMBER_METHODS,
-  })
-  installConstants(number, NUMBER_CONSTANTS)
-  for (const name of ['parseInt', 'parseFloat']) install(number, name, get(global, name))
-
-  installClass({
+    construct: (args, prototype) => wrap(toNumeric(args), prototype),
+    statics: [
+      methods(NUMBER_STATICS),
+      (type) => Object.keys(PARSERS).forEach((name) => install(type, name, realm.shared[name])),
+      constants(NUMBER_CONSTANTS),
+    ],
+    members: [methods(NUMBER_METHODS)],
+  }),
+  defineClass({
     name: 'Boolean',
     call: ([value]) => Boolean(value),
-    construct: ([value]) => toObject(Boolean(value)),
-    methods: BOOLEAN_METHODS,
-  })
-
-  const math = realm.object('Math', prototypes.Object)
-  installMethods(math, MATH)
-  installConstants(math, MATH_CONSTANTS)
-  install(global, 'Math', math)
-}
+    construct: ([value], prototype) => wrap(Boolean(value), prototype),
+    members: [methods(BOOLEAN_METHODS)],
+  }),
+  defineNamespace('Math', methods(MATH), constants(MATH_CONSTANTS)),
+]

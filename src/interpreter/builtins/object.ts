@@ -1,10 +1,23 @@
 import { sameValue, toKey, toObject } from '../runtime/convert'
-import { show, showQuoted, typeError } from '../runtime/failures'
-import { drain, iterate } from '../runtime/iterate'
-import { append, call, makeArray, makeObject } from '../runtime/objects'
-import { forEachOwn, get, getFrom, getOwn, has, inherits, isEnumerable, isExtensible, ownKeys } from '../runtime/read'
+import { show, typeError } from '../runtime/failures'
+import { reserve, scoped } from '../runtime/meter'
+import { append, assertCallable, BYTES_PER_HANDLE, call, makeArray, makeKeyArray, makeObject } from '../runtime/objects'
+import {
+  enumerableOwnKeys,
+  findProperty,
+  forEachOwn,
+  get,
+  getFrom,
+  getNamed,
+  getOwn,
+  has,
+  inherits,
+  isExtensible,
+  ownKeys,
+} from '../runtime/read'
 import { hold, kindOf, realm } from '../runtime/realm'
-import { store } from '../runtime/storage'
+import { isSymbol } from '../runtime/symbols'
+import { concatenate } from '../runtime/text'
 import {
   ACCESSOR,
   CONFIGURABLE,
@@ -18,10 +31,20 @@ import {
   type Val,
   WRITABLE,
 } from '../runtime/values'
-import { define, defineFresh, type Descriptor, insist, preventExtensions, set, setPrototype } from '../runtime/write'
-import { installClass, makeNative, type Method, type Methods } from './natives'
+import {
+  define,
+  defineFresh,
+  type Descriptor,
+  insist,
+  preventExtensions,
+  restrict,
+  set,
+  setPrototype,
+} from '../runtime/write'
+import { forEachEntryOf } from './collections'
+import { accessor, defineClass, fromNames, type Method, type Methods, methods } from './natives'
 
-function toDescriptor(source: Val): Descriptor {
+export function toDescriptor(source: Val): Descriptor {
   if (!isObject(source)) throw typeError(`Property description must be an object: ${show(source)}`)
   const descriptor: Descriptor = {}
   for (const field of ['enumerable', 'configurable', 'value', 'writable', 'get', 'set'] as const) {
@@ -38,7 +61,7 @@ function toDescriptor(source: Val): Descriptor {
   return descriptor
 }
 
-function fromProperty(property: Property | undefined): Val {
+export function fromProperty(property: Property | undefined): Val {
   if (property === undefined) return undefined
   const { flags, value, setter } = property
   const content = flags & ACCESSOR ? { get: value, set: setter } : { value, writable: (flags & WRITABLE) !== 0 }
@@ -51,45 +74,56 @@ function objectFor(method: string, value: Val): Obj {
   return value
 }
 
-function toPrototype(value: Val): Obj | null {
+export function toPrototype(value: Val): Obj | null {
   if (typeof value !== 'object') throw typeError(`Object prototype may only be an Object or null: ${show(value)}`)
   return value
 }
 
 function defineAll(object: Obj, descriptors: Val): Obj {
   const changes: [Key, Descriptor][] = []
-  forEachOwn(toObject(descriptors), (key, value) => changes.push([key, toDescriptor(value)]))
+  const source = toObject(descriptors)
+  forEachOwn(source, ownKeys(source), (key, value) => {
+    reserve(4 * BYTES_PER_HANDLE)
+    changes.push([key, toDescriptor(value)])
+  })
   for (const [key, change] of changes) insist(define(object, key, change))
   return object
 }
 
 function collect(source: Val, select: (key: string, value: Val) => Val): Obj {
   const array = makeArray()
-  forEachOwn(toObject(source), (key, value) => append(array, select(String(key), value)))
+  const object = toObject(source)
+  forEachOwn(object, ownKeys(object, false), (key, value) => append(array, select(String(key), value)))
   return array
-}
-
-/** Takes the attributes away from every property, and lets no more be added. */
-function restrict(object: Val, attributes: number): Val {
-  if (!isObject(object)) return object
-  preventExtensions(object)
-  for (const key of ownKeys(object)) {
-    const isWritable = ((getOwn(object, key) as Property).flags & attributes & WRITABLE) !== 0
-    define(object, key, isWritable ? { configurable: false, writable: false } : { configurable: false })
-  }
-  return object
 }
 
 function isRestricted(object: Val, attributes: number): boolean {
   if (!isObject(object)) return true
   return (
-    !isExtensible(object) && ownKeys(object).every((key) => !((getOwn(object, key) as Property).flags & attributes))
+    !isExtensible(object) &&
+    ownKeys(object).every((key) => !scoped(() => (getOwn(object, key) as Property).flags & attributes))
   )
 }
 
+const TAGGED_KINDS = new Set([
+  'Array',
+  'Arguments',
+  'Function',
+  'Error',
+  'Boolean',
+  'Number',
+  'String',
+  'Date',
+  'RegExp',
+])
+
 export function tagOf(value: Val): string {
   if (isNullish(value)) return value === null ? '[object Null]' : '[object Undefined]'
-  return `[object ${sameValue(value, realm.global) ? 'global' : kindOf(toObject(value))}]`
+  const object = toObject(value)
+  const tag = getNamed(object, realm.names.toStringTag)
+  if (typeof tag === 'string') return concatenate('[object ', `${tag}]`)
+  if (sameValue(object, realm.global)) return '[object global]'
+  return `[object ${TAGGED_KINDS.has(kindOf(object)) ? kindOf(object) : 'Object'}]`
 }
 
 const STATICS: Methods = {
@@ -98,7 +132,9 @@ const STATICS: Methods = {
     (_, [first, ...sources]) => {
       const target = toObject(first)
       for (const source of sources) {
-        if (!isNullish(source)) forEachOwn(toObject(source), (key, value) => set(target, key, value))
+        if (isNullish(source)) continue
+        const object = toObject(source)
+        forEachOwn(object, ownKeys(object), (key, value) => set(target, key, value))
       }
       return target
     },
@@ -123,47 +159,39 @@ const STATICS: Methods = {
     1,
     (_, [value]) => {
       const object = toObject(value)
-      return makeObject(ownKeys(object).map((key) => [key, fromProperty(getOwn(object, key))]))
+      const all = makeObject()
+      for (const key of ownKeys(object)) scoped(() => defineFresh(all, key, fromProperty(getOwn(object, key))))
+      return all
     },
   ],
-  getOwnPropertyNames: [1, (_, [object]) => makeArray(ownKeys(toObject(object)).map(String))],
+  getOwnPropertyNames: [1, (_, [object]) => makeKeyArray(ownKeys(toObject(object), false))],
+  getOwnPropertySymbols: [1, (_, [object]) => makeArray(ownKeys(toObject(object)).filter(isSymbol))],
   getPrototypeOf: [1, (_, [object]) => hold(toObject(object).proto)],
   setPrototypeOf: [
     2,
     (_, [object, proto]) => {
       if (isNullish(object)) throw typeError('Object.setPrototypeOf called on null or undefined')
       const prototype = toPrototype(proto)
-      if (isObject(object)) setPrototype(object, prototype)
+      if (isObject(object)) insist(setPrototype(object, prototype))
       return object
     },
   ],
-  keys: [
-    1,
-    (_, [value]) => {
-      const object = toObject(value)
-      const keys = ownKeys(object).filter((key) => isEnumerable(object, key))
-      return makeArray(keys.map(String))
-    },
-  ],
+  keys: [1, (_, [object]) => makeKeyArray(enumerableOwnKeys(toObject(object)))],
   values: [1, (_, [object]) => collect(object, (_, value) => value)],
   entries: [1, (_, [object]) => collect(object, (key, value) => makeArray([key, value]))],
   fromEntries: [
     1,
     (_, [entries]) => {
       const object = makeObject()
-      drain(iterate(entries), (entry) => {
-        if (!isObject(entry)) throw typeError(`Iterator value ${showQuoted(entry)} is not an entry object`)
-        const [key, value] = [get(entry, 0), get(entry, 1)]
-        defineFresh(object, toKey(key), value)
-      })
+      forEachEntryOf(entries, (key, value) => defineFresh(object, toKey(key), value))
       return object
     },
   ],
   hasOwn: [2, (_, [object, key]) => getOwn(toObject(object), toKey(key)) !== undefined],
   is: [2, (_, [a, b]) => sameValue(a, b)],
   preventExtensions: [1, (_, [object]) => (isObject(object) && preventExtensions(object), object)],
-  seal: [1, (_, [object]) => restrict(object, CONFIGURABLE)],
-  freeze: [1, (_, [object]) => restrict(object, CONFIGURABLE | WRITABLE)],
+  seal: [1, (_, [object]) => (isObject(object) ? restrict(object, CONFIGURABLE) : object)],
+  freeze: [1, (_, [object]) => (isObject(object) ? restrict(object, CONFIGURABLE | WRITABLE) : object)],
   isExtensible: [1, (_, [object]) => isObject(object) && isExtensible(object)],
   isSealed: [1, (_, [object]) => isRestricted(object, CONFIGURABLE)],
   isFrozen: [1, (_, [object]) => isRestricted(object, CONFIGURABLE | WRITABLE)],
@@ -183,16 +211,39 @@ const METHODS: Methods = {
   valueOf: [0, toObject] satisfies Method,
 }
 
-export function installObject(): void {
-  const call = ([value]: Val[]): Obj => (isNullish(value) ? makeObject() : toObject(value))
-  installClass({ name: 'Object', call, statics: STATICS, methods: METHODS })
-  store(realm.prototypes.Object, '__proto__', {
-    flags: ACCESSOR | CONFIGURABLE,
-    value: makeNative('get __proto__', 0, (self) => hold(toObject(self).proto)),
-    setter: makeNative('set __proto__', 1, (self, [proto]) => {
-      if (isNullish(self)) throw typeError('set Object.prototype.__proto__ called on null or undefined')
-      if (isObject(self) && typeof proto === 'object') setPrototype(self, proto)
-      return undefined
-    }),
-  })
+/** `__defineGetter__` and its three relatives. */
+function legacyAccessor(name: string): Method {
+  const kind = name.includes('Getter') ? 'get' : 'set'
+  const lookUp: Method[1] = (self, [key]) => {
+    const property = findProperty(toObject(self), toKey(key))
+    return property && property.flags & ACCESSOR ? (kind === 'get' ? property.value : property.setter) : undefined
+  }
+  const put: Method[1] = (self, [key, callback]) => {
+    const object = toObject(self)
+    assertCallable(callback)
+    return void insist(define(object, toKey(key), { [kind]: callback, enumerable: true, configurable: true }))
+  }
+  return name.includes('lookup') ? [1, lookUp] : [2, put]
 }
+
+function setProto(self: Val, [proto]: Val[]): undefined {
+  if (isNullish(self)) throw typeError('set Object.prototype.__proto__ called on null or undefined')
+  if (isObject(self) && typeof proto === 'object') insist(setPrototype(self, proto))
+}
+
+const create = ([value]: Val[]): Obj => (isNullish(value) ? makeObject() : toObject(value))
+
+export const installObject = defineClass({
+  name: 'Object',
+  call: create,
+  construct: (args, prototype, newTarget) =>
+    sameValue(newTarget, realm.constructors.Object) ? create(args) : realm.object('Object', prototype()),
+  statics: [methods(STATICS)],
+  members: [
+    methods(METHODS),
+    methods(
+      fromNames(['__defineGetter__', '__defineSetter__', '__lookupGetter__', '__lookupSetter__'], legacyAccessor),
+    ),
+    accessor('__proto__', (self) => hold(toObject(self).proto), setProto),
+  ],
+})

@@ -3,87 +3,56 @@
 import type {
   ArrayPattern,
   AssignmentExpression,
-  AssignmentProperty,
   Expression,
   Identifier,
-  MemberExpression,
   ObjectPattern,
   Pattern,
-  Property,
+  PrivateIdentifier,
   UpdateExpression,
 } from 'acorn'
 
 import type { Activation } from '../runtime/activation'
-import { toKey, toNumber, toObject } from '../runtime/convert'
-import { failure, typeError } from '../runtime/failures'
-import { type Cursor, DONE, drain, iterate } from '../runtime/iterate'
+import { toKey, toNumber } from '../runtime/convert'
+import { failure, receive, typeError } from '../runtime/failures'
+import { close, closeAfter, getIterator, nextOf, step } from '../runtime/iterate'
+import { scoped } from '../runtime/meter'
 import { append, makeArray, makeObject } from '../runtime/objects'
 import { OPERATORS } from '../runtime/operators'
-import { forEachOwn, get, getFrom } from '../runtime/read'
+import { get, getFrom } from '../runtime/read'
 import { hold, realm } from '../runtime/realm'
-import { isNullish, isObject, type Key, keyOf, type Val } from '../runtime/values'
-import { defineFresh, set, trySetNamed, unwritable } from '../runtime/write'
+import { RETURNING, returning, SUSPENSION } from '../runtime/suspension'
+import { isHole, isNullish, isObject, type Key, keyOf, type Obj, type Val } from '../runtime/values'
+import { copyProperties } from '../runtime/write'
 import type { Context, Evaluate, Store } from './context'
-import { nameOf, peekComputed, peekMember } from './members'
-import { findHolder, initialiseVariable, plainSlot, readStatic, setVariableIn, writeStatic } from './variables'
-
-/** Something assignable. Its base and key, if it has them, are evaluated once and before the value. */
-interface Place {
-  readonly base?: Evaluate
-  readonly key?: Evaluate
-  readonly get: (activation: Activation, base: Val, key: Val) => Val
-  /** The value may be borrowed. */
-  readonly set: (activation: Activation, value: Val, base: Val, key: Val) => void
-}
+import { memberPlace, type Place } from './members'
+import {
+  findHolder,
+  initialiseVariable,
+  plainBinding,
+  readStatic,
+  setVariableIn,
+  writeSlot,
+  writeStatic,
+} from './variables'
 
 /** Whether the identifiers of a pattern are being declared, or assigned to. */
 export type Mode = 'initialise' | 'assign'
 
 function variablePlace(context: Context, node: Identifier): Place {
-  const read = readStatic(context, node, true)
+  const read = readStatic(context, node, false)
   const write = writeStatic(context, node)
   const holder = findHolder(context, node)
-  if (holder === undefined) return { base: undefined, key: undefined, get: read, set: write }
+  if (holder === undefined) return { base: undefined, key: undefined, peek: read, set: write }
   const { strict } = context
   const position = context.positionOf(node)
   return {
     base: holder,
     key: undefined,
-    get: (activation, base) => (isObject(base) ? get(base, node.name) : read(activation)),
+    peek: (activation, base) => (isObject(base) ? get(base, node.name) : read(activation)),
     set(activation, value, base) {
       realm.position = position
       if (isObject(base)) setVariableIn(base, node.name, value, strict)
       else write(activation, value)
-    },
-  }
-}
-
-function memberPlace(context: Context, node: MemberExpression): Place {
-  const { strict } = context
-  const position = context.positionOf(node.property)
-  const base = context.value(node.object as Expression)
-  const name = nameOf(node)
-  if (name !== undefined) {
-    return {
-      base,
-      key: undefined,
-      get: (_, object) => hold(peekMember(object, name, position)),
-      set(_, value, object) {
-        if (isObject(object) && trySetNamed(object, name, value)) return
-        realm.position = position
-        set(object, name.key, hold(value), strict)
-      },
-    }
-  }
-  return {
-    base,
-    key: context.value(node.property as Expression),
-    get: (_, object, key) => hold(peekComputed(object, key, position)),
-    set(_, value, object, key) {
-      realm.position = position
-      if (isNullish(object)) throw unwritable(object, key)
-      const held = hold(value)
-      set(object, toKey(key), held, strict)
     },
   }
 }
@@ -113,7 +82,7 @@ function assignTo({ base, key, set }: Place, evaluate: Evaluate): Evaluate {
 }
 
 /** A key that is both read and written is converted only once. */
-function settle(base: Val, key: Val): Val {
+function settle(_: Activation, base: Val, key: Val): Val {
   return isObject(key) && !isNullish(base) ? toKey(key) : key
 }
 
@@ -124,7 +93,9 @@ const KEEPS_OLD_VALUE: Readonly<Record<string, (old: Val) => boolean>> = {
 }
 
 function compileCompound(context: Context, node: AssignmentExpression, name: string | undefined): Evaluate {
-  const { base, key, get, set } = placeOf(context, node.left)
+  const { base, key, peek, set } = placeOf(context, node.left)
+  const settled = context.once(settle)
+  const read = context.once(peek)
   const symbol = node.operator.slice(0, -1)
   const position = context.positionOf(node)
   const keepsOld = KEEPS_OLD_VALUE[symbol] as ((old: Val) => boolean) | undefined
@@ -133,8 +104,8 @@ function compileCompound(context: Context, node: AssignmentExpression, name: str
   const right = context.named(node.right, keepsOld && name)
   return (activation) => {
     const object = base?.(activation)
-    const property = key && settle(object, key(activation))
-    const old = get(activation, object, property)
+    const property = key && settled(activation, object, key(activation))
+    const old = hold(read(activation, object, property))
     if (keepsOld?.(old)) return old
     let value = right(activation)
     if (isSum && typeof old === 'number' && typeof value === 'number') {
@@ -161,76 +132,97 @@ export function compileAssignment(context: Context, node: AssignmentExpression, 
 }
 
 export function compileUpdate(context: Context, node: UpdateExpression): Evaluate {
-  const { base, key, get, set } = placeOf(context, node.argument)
   const { prefix } = node
   const step = node.operator === '++' ? 1 : -1
-  const slot = plainSlot(context, node.argument)
-  if (slot !== undefined) {
+  const binding = plainBinding(context, node.argument)
+  if (binding !== undefined) {
+    const { slot } = binding
+    const write = writeSlot(binding)
+    const isInFrame = binding.scope.unit.isCoroutine
     return (activation) => {
-      const old = toNumber(activation.slots[slot] as Val)
-      activation.write(slot, old + step)
+      const value = activation.slots[slot] as Val
+      const old = typeof value === 'number' ? value : toNumber(value)
+      if (typeof value === 'number' && !isInFrame) activation.slots[slot] = old + step
+      else write(activation, old + step)
       return prefix ? old + step : old
     }
   }
+  const { base, key, peek, set } = placeOf(context, node.argument)
   return (activation) => {
     const object = base?.(activation)
-    const property = key && settle(object, key(activation))
-    const old = toNumber(get(activation, object, property))
+    const property = key && settle(activation, object, key(activation))
+    const old = toNumber(peek(activation, object, property))
     set(activation, old + step, object, property)
     return prefix ? old + step : old
   }
 }
 
+const MAKES_OBJECT = /^(Object|Array|Function|ArrowFunction)Expression$/
+
 /** `pattern = value`, or a declaration of that form. */
 export function compileBinding(context: Context, pattern: Pattern, value: Expression, mode: Mode): Evaluate {
-  const evaluate = pattern.type === 'Identifier' ? context.named(value, pattern.name, false) : context.value(value)
-  return assignTo(targetOf(context, pattern, mode), evaluate)
+  if (pattern.type !== 'Identifier') return assignTo(targetOf(context, pattern, mode), context.value(value))
+  return assignTo(
+    targetOf(context, pattern, mode, MAKES_OBJECT.test(value.type)),
+    context.named(value, pattern.name, false),
+  )
 }
 
-function targetOf(context: Context, node: Pattern, mode: Mode): Place {
+function targetOf(context: Context, node: Pattern, mode: Mode, isHeld = false): Place {
   let store: Store
-  if (node.type === 'ObjectPattern') store = compileObjectPattern(context, node, mode)
-  else if (node.type === 'ArrayPattern') store = compileArrayPattern(context, node, mode)
-  else if (node.type === 'Identifier' && mode === 'initialise') store = initialiseVariable(context, node)
+  if (node.type === 'ObjectPattern') store = compileObjectPattern(context.at(node), node, mode)
+  else if (node.type === 'ArrayPattern') store = compileArrayPattern(context.at(node), node, mode)
+  else if (node.type === 'Identifier' && mode === 'initialise') store = initialiseVariable(context, node.name, isHeld)
   else return placeOf(context, node)
-  return { base: undefined, key: undefined, get: () => undefined, set: store }
+  return { base: undefined, key: undefined, peek: () => undefined, set: store }
 }
 
 /** One target of a pattern, with its default. `fetch` gets its value from `source`, once the target is evaluated. */
 export function compileElement<S>(
-  context: Context,
+  outer: Context,
   node: Pattern,
   mode: Mode,
-  fetch: (source: S) => Val,
+  fetch: (activation: Activation, source: S) => Val,
 ): (activation: Activation, source: S) => void {
+  const context = outer.at(node)
   const target = node.type === 'AssignmentPattern' ? node.left : node.type === 'RestElement' ? node.argument : node
   const { base, key, set } = targetOf(context, target, mode)
-  const name = target.type === 'Identifier' ? target.name : undefined
+  const name = target.type === 'Identifier' && target.start === node.start ? target.name : undefined
+  const fetchOnce = context.once(fetch)
   const fallback = node.type === 'AssignmentPattern' ? context.named(node.right, name) : undefined
-  return (activation, source) => {
+  return outer.step((activation, source: S) => {
     const object = base?.(activation)
     const property = key?.(activation)
-    const value = fetch(source)
+    const value = fetchOnce(activation, source)
     set(activation, value === undefined ? fallback?.(activation) : value, object, property)
-  }
+  }, node)
 }
 
 /** Stores a value that is already there, and held. */
 export function compileStore(context: Context, node: Pattern, mode: Mode): Store {
-  return compileElement(context, node, mode, (value: Val) => value)
+  if (node.type !== 'Identifier' || mode === 'assign')
+    return compileElement(context, node, mode, (_, value: Val) => value)
+  return context.step(initialiseVariable(context, node.name))
 }
 
-/** The key of a property in a literal or a pattern, if the source fixes it. */
-export function fixedKey({ key, computed }: Property | AssignmentProperty): Key | undefined {
+export interface Keyed {
+  readonly key: Expression | PrivateIdentifier
+  readonly computed: boolean
+}
+
+/** The key of a property in a literal, a class or a pattern, if the source fixes it. */
+export function fixedKey({ key, computed }: Keyed): string | number | undefined {
   if (computed) return undefined
-  return keyOf(key.type === 'Identifier' ? key.name : String((key as { value: string | number }).value))
+  if (key.type === 'PrivateIdentifier') return `#${key.name}`
+  return keyOf(key.type === 'Identifier' ? key.name : String((key as { value: string | number }).value)) as
+    string | number
 }
 
-export function compileKey(context: Context, node: Property | AssignmentProperty): Evaluate<Key> {
+export function compileKey(context: Context, node: Keyed): Evaluate<Key> {
   const fixed = fixedKey(node)
   if (fixed !== undefined) return () => fixed
-  const evaluate = context.peek(node.key)
-  return (activation) => toKey(evaluate(activation))
+  const evaluate = context.last(node.key as Expression, false)
+  return context.once((activation) => toKey(evaluate(activation)), node.key)
 }
 
 interface Unpacking {
@@ -239,13 +231,11 @@ interface Unpacking {
   readonly keys: Key[]
 }
 
-function takeRest({ value, keys }: Unpacking): Val {
-  const rest = makeObject()
-  forEachOwn(toObject(value), (key, item) => defineFresh(rest, key, item), keys)
-  return rest
+function takeRest(_: Activation, { value, keys }: Unpacking): Val {
+  return copyProperties(makeObject(), value, keys)
 }
 
-function takeCurrent({ value, keys }: Unpacking): Val {
+function takeCurrent(_: Activation, { value, keys }: Unpacking): Val {
   return getFrom(value, keys[keys.length - 1])
 }
 
@@ -267,29 +257,62 @@ function compileObjectPattern(context: Context, node: ObjectPattern, mode: Mode)
   }
 }
 
-function takeNext(cursor: Cursor): Val {
-  const value = cursor()
-  return value === DONE ? undefined : value
+interface Cursor {
+  readonly iterator: Obj
+  readonly next: Val
+  /** An iterator that has thrown counts as done. */
+  done: boolean
 }
 
-function takeRemaining(cursor: Cursor): Val {
+function takeNext(_: Activation, cursor: Cursor): Val {
+  if (cursor.done) return undefined
+  cursor.done = true
+  const value = step(cursor.iterator, cursor.next)
+  cursor.done = isHole(value)
+  return cursor.done ? undefined : value
+}
+
+function takeRemaining(activation: Activation, cursor: Cursor): Val {
   const rest = makeArray()
-  drain(cursor, (value) => append(rest, value))
+  const takeOne = (): void => {
+    const value = takeNext(activation, cursor)
+    if (!cursor.done) append(rest, value)
+  }
+  while (!cursor.done) scoped(takeOne)
   return rest
+}
+
+/** Closes the iterator of a pattern that `error` has interrupted, and gives what is to be thrown on. */
+function abandon({ iterator, done }: Cursor, error: unknown): unknown {
+  if (done) return error
+  if (error !== RETURNING) return closeAfter(iterator, error)
+  const value = receive()
+  close(iterator)
+  return returning(value)
 }
 
 function compileArrayPattern(context: Context, node: ArrayPattern, mode: Mode): Store {
   const position = context.positionOf(node)
-  const parts = node.elements.map(
-    (element) =>
-      element && compileElement(context, element, mode, element.type === 'RestElement' ? takeRemaining : takeNext),
+  const open = context.once((_, value: Val) => getIterator(value))
+  const findNext = context.once((_, iterator: Obj) => nextOf(iterator))
+  const doneSlot = context.suspends ? context.temporary() : -1
+  const parts = node.elements.map((element) =>
+    element === null
+      ? context.step(takeNext)
+      : compileElement(context, element, mode, element.type === 'RestElement' ? takeRemaining : takeNext),
   )
   return (activation, value) => {
     realm.position = position
-    const cursor = iterate(value)
-    for (const store of parts) {
-      if (store === null) cursor()
-      else store(activation, cursor)
+    const iterator = open(activation, value)
+    const done = activation.point !== 0 && activation.slots[doneSlot] === true
+    const cursor: Cursor = { iterator, next: findNext(activation, iterator), done }
+    try {
+      for (const store of parts) store(activation, cursor)
+    } catch (error) {
+      if (error !== SUSPENSION) throw abandon(cursor, error)
+      activation.saveIn(doneSlot, doneSlot, cursor.done)
+      throw error
     }
+    if (!cursor.done) close(iterator)
   }
 }

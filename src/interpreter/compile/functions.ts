@@ -1,113 +1,47 @@
-// Functions: what a call does before the body runs, and the making of closures.
+// Functions of every sort: what a call does, and the making of closures.
 
-import type { Function as FunctionNode, Identifier } from 'acorn'
-import type { Cell } from 'refheap/env'
+import type { Function as FunctionNode, Node } from 'acorn'
+import type { Cell, Coroutine, FlatClosure } from 'refheap/env'
 
 import { Activation, emptySlots } from '../runtime/activation'
-import { toObject } from '../runtime/convert'
-import { makeArray, makeElements, makeFunction, register } from '../runtime/objects'
+import { driveAsync, makeAsyncGenerator } from '../runtime/async'
+import { type Call, Code, type Construct } from '../runtime/code'
+import { prototypeFor, toObject } from '../runtime/convert'
+import { typeError } from '../runtime/failures'
+import { meter, reserve, tick } from '../runtime/meter'
+import { makeFunction } from '../runtime/objects'
+import { makePromise, rejectWith } from '../runtime/promises'
 import { peekNamed } from '../runtime/read'
-import { realm } from '../runtime/realm'
-import { store } from '../runtime/storage'
-import { isLong } from '../runtime/text'
-import { ACCESSOR, type Code, DEFAULT, HIDDEN, isNullish, isObject, type Obj, type Val } from '../runtime/values'
-import { compileElement } from './assignments'
-import { type Context, type Evaluate, inOrder } from './context'
-import { type Binding, type FunctionScopes, hasSimpleParameters, type Scope, THIS } from './resolve'
+import { type Intrinsic, realm } from '../runtime/realm'
+import { conclude, NEXT } from '../runtime/suspension'
+import { isLong, unpack } from '../runtime/text'
+import { isNullish, isObject, type Obj, type Val } from '../runtime/values'
+import type { Context, Evaluate, Execute, FunctionOptions, Invoke } from './context'
+import { compilePrologue, directSlots, isPlaced, type Prologue } from './parameters'
+import { CALLEE, type FunctionScopes, THIS } from './scopes'
 import { compileSequence } from './statements'
-import { boxedBindings, cellOf, createBinding, createCells, hoistFunctions, readBinding } from './variables'
+import { withLeadingSuspension } from './suspensions'
+import { cellOf, readBinding } from './variables'
 
-type Step = (activation: Activation, args: Val[], callee: Obj) => void
-
-/** `mapped` gives the cell of each parameter that an element stands for. Without it, `callee` is out of reach. */
-function makeArguments(args: Val[], callee: Obj, mapped: (Cell | undefined)[] | undefined): Obj {
-  const object = realm.object('Arguments', realm.prototypes.Object)
-  object.elements = makeElements(args)
-  store(object, 'length', { flags: HIDDEN, value: args.length })
-  const { thrower } = realm
-  store(
-    object,
-    'callee',
-    mapped ? { flags: HIDDEN, value: callee } : { flags: ACCESSOR, value: thrower, setter: thrower },
-  )
-  mapped?.forEach((cell, index) => {
-    if (cell !== undefined && index < args.length) store(object, index, { flags: DEFAULT, value: undefined, cell })
-  })
-  return object
+/** A derived class's constructor gives its `this`, unless it returns an object. */
+function returningThis(body: Execute, self: Evaluate): Execute {
+  return (activation) => {
+    const completion = body(activation)
+    if (isObject(completion)) return completion
+    if (typeof completion === 'symbol' || completion === undefined) return self(activation)
+    throw typeError('Derived constructors may only return object or undefined')
+  }
 }
 
-function bindArgumentsObject(context: Context, node: FunctionNode): Step[] {
-  const { bindings } = context.scope
-  const binding = bindings.get('arguments')
-  if (binding === undefined || binding.declaration !== undefined || !binding.used) return []
-  const create = createBinding(binding)
-  if (context.strict || !hasSimpleParameters(node)) {
-    return [(activation, args, callee) => create(activation, makeArguments(args, callee, undefined))]
-  }
-  // Of two parameters with one name, only the last is mapped.
-  const names = node.params.map((parameter) => (parameter as Identifier).name)
-  const cells = names.map((name, index) =>
-    names.lastIndexOf(name) === index ? cellOf(context, bindings.get(name) as Binding) : undefined,
-  )
-  return [
-    (activation, args, callee) => {
-      const mapped = cells.map((cell) => cell?.(activation))
-      create(activation, makeArguments(args, callee, mapped))
-    },
-  ]
-}
-
-function bindParameters(context: Context, node: FunctionNode): Step[] {
-  const { scope } = context
-  if (hasSimpleParameters(node)) {
-    return node.params.map((parameter, index): Step => {
-      const create = createBinding(scope.bindings.get((parameter as Identifier).name) as Binding)
-      return (activation, args) => create(activation, index < args.length ? args[index] : undefined)
-    })
-  }
-  const steps = node.params.map((parameter, index) => {
-    const isRest = parameter.type === 'RestElement'
-    return compileElement(context, parameter, 'initialise', (args: Val[]) =>
-      isRest ? makeArray(args.slice(index)) : args.at(index),
-    )
-  })
-  return [...createCells(boxedBindings(scope).filter(({ hasDeadZone }) => hasDeadZone)), ...steps]
-}
-
-/** The function's own name, and a `this` that arrows capture. */
-function bindImplied({ outer, parameters }: FunctionScopes): Step[] {
-  const steps: Step[] = []
-  for (const binding of outer.bindings.values()) {
-    const create = createBinding(binding)
-    if (binding.used) steps.push((activation, _, callee) => create(activation, callee))
-  }
+function compileBody(outer: Context, node: FunctionNode, { parameters }: FunctionScopes): Execute {
+  const { body } = node
+  const context = outer.within(undefined, [], outer.analysis.suspending.has(body))
+  if (body.type !== 'BlockStatement') return withLeadingSuspension(context, body, () => context.last(body, false))
+  const statements = compileSequence(context, body.body)
   const self = parameters.bindings.get(THIS)
-  if (self?.boxed) {
-    const create = createBinding(self)
-    steps.push((activation) => create(activation, activation.self))
-  }
-  return steps
-}
-
-/** A `var` that shadows a parameter starts with that parameter's value. */
-function enterBody(context: Context, { parameters, body }: FunctionScopes): Evaluate<unknown> | undefined {
-  const inherited = [...body.bindings.values()].flatMap((binding): Evaluate<void>[] => {
-    const parameter = parameters.bindings.get(binding.name)
-    if (parameter === undefined || binding.hasDeadZone) return []
-    const read = readBinding(context, parameter, false)
-    const create = createBinding(binding)
-    return [(activation) => create(activation, read(activation))]
-  })
-  return inOrder([...createCells(boxedBindings(body)), ...inherited, ...hoistFunctions(context)])
-}
-
-/** The slots of the parameters, if they lie in a row and each argument can go straight to one. */
-function directSlots(node: FunctionNode, { bindings }: Scope): number[] | undefined {
-  if (!hasSimpleParameters(node)) return undefined
-  const parameters = node.params.map((parameter) => bindings.get((parameter as Identifier).name) as Binding)
-  const first = parameters.at(0)?.slot ?? 0
-  const isDirect = parameters.every(({ boxed, slot }, index) => !boxed && slot === first + index)
-  return isDirect ? parameters.map(({ slot }) => slot) : undefined
+  return self?.hasDeadZone
+    ? returningThis(statements, readBinding(context, self, false, context.positionOf(node)))
+    : statements
 }
 
 /** The slots of a new call, with its arguments in place, unless one of them must be packed first. */
@@ -121,75 +55,157 @@ function placeArguments(blank: Val[], places: readonly number[], args: Val[]): V
   return slots
 }
 
-function compileCall(outer: Context, node: FunctionNode, scopes: FunctionScopes): Code['call'] {
-  const { heap, global } = realm
-  const { size, strict } = scopes.body.unit
-  const context = outer.within(scopes.body, [])
-  const inParameters = outer.within(scopes.parameters, [])
-  const always = [...bindImplied(scopes), ...bindArgumentsObject(inParameters, node)]
-  const isSimple = hasSimpleParameters(node)
-  const binders = bindParameters(inParameters, node)
-  // A mapped `arguments` needs the parameters' cells, and a default value may need `arguments`.
-  const everything = isSimple ? [...binders, ...always] : [...always, ...binders]
+function coercesThis({ parameters }: FunctionScopes): boolean {
+  return !parameters.strict && parameters.bindings.get(THIS)?.used === true
+}
+
+function coerced(self: Val): Obj {
+  return isNullish(self) ? realm.global : toObject(self)
+}
+
+function invokerFor(node: FunctionNode, scopes: FunctionScopes, prologue: Prologue, body: Execute): Invoke {
+  const { heap, frames, lexicals } = realm
+  const { size, places: frameSize, captures } = scopes.body.unit
+  const { everything, afterPlacing } = prologue
   const places = directSlots(node, scopes.parameters)
   const blank = emptySlots(size)
-  const enter = enterBody(context, scopes)
-  const body = node.body.type === 'BlockStatement' ? compileSequence(context, node.body.body) : context.peek(node.body)
-  const coercesThis = !strict && scopes.parameters.bindings.get(THIS)?.used === true
-  return (self, args, callee, closure) =>
-    heap.scope(() => {
-      if (coercesThis && !isObject(self)) self = isNullish(self) ? global : toObject(self)
+  const binding = scopes.parameters.bindings.get(THIS)
+  const thisSlot = binding !== undefined && isPlaced(binding) ? binding.slot : -1
+  const coerces = coercesThis(scopes)
+  const hasCaptures = captures.length > 0
+  return (self, args, callee, newTarget) => {
+    tick()
+    const { working } = meter
+    const result = heap.scope(() => {
+      if (coerces && !isObject(self)) self = coerced(self)
       const placed = places && placeArguments(blank, places, args)
-      const steps = placed === undefined ? everything : always
-      const activation = new Activation(placed ?? blank.slice(), closure, self)
-      for (let index = 0; index < steps.length; index++) steps[index](activation, args, callee)
-      enter?.(activation)
+      const steps = placed === undefined ? everything : afterPlacing
+      const slots = placed ?? blank.slice()
+      if (thisSlot >= 0) slots[thisSlot] = self
+      // Code that has no use for a closure or a frame never looks at it.
+      const closure = (hasCaptures ? callee.closure : null) as FlatClosure
+      const activation = new Activation(slots, closure, frameSize === 0 ? lexicals : frames.create(frameSize))
+      for (let index = 0; index < steps.length; index++) steps[index](activation, args, self, callee, newTarget)
       const completion = body(activation)
       return typeof completion === 'symbol' ? undefined : completion
     })
+    meter.working = working
+    if (isLong(result)) reserve(result.length)
+    return result
+  }
 }
 
-function constructorFor(call: Code['call']): Code['construct'] {
-  const { shapes, prototypes } = realm
-  const name = realm.name('prototype')
+function constructorFor(invoke: Invoke): Construct {
+  const { shapes, prototypes, names } = realm
   const shape = shapes.empty.Object.id
-  return (args, callee, closure) => {
-    const prototype = peekNamed(callee, name, callee)
-    const object = realm.allocate(shape, isObject(prototype) ? prototype : prototypes.Object, null, null)
-    const result = call(object, args, callee, closure)
+  return (args, newTarget, callee) => {
+    const prototype = peekNamed(newTarget, names.prototype, newTarget)
+    const object = realm.allocate(shape, 0, isObject(prototype) ? prototype : prototypes.Object, null, null)
+    const result = invoke(object, args, callee, newTarget)
     return isObject(result) ? result : object
   }
 }
 
-function mentionsItself({ outer, parameters }: FunctionScopes): boolean {
-  return [...outer.bindings.values(), parameters.bindings.get('arguments')].some((binding) => binding?.used)
+/** A call binds the parameters in a new frame, and leaves the body to the coroutine's driver. */
+function coroutineCode(
+  node: FunctionNode,
+  scopes: FunctionScopes,
+  { everything }: Prologue,
+  body: Execute,
+): Partial<Code> {
+  const { heap, frames, coroutines } = realm
+  const { size } = scopes.body.unit
+  const blank = emptySlots(size)
+  const coerces = coercesThis(scopes)
+
+  function begin(self: Val, args: Val[], callee: Obj): Coroutine {
+    tick()
+    const activation = new Activation(blank.slice(), callee.closure as FlatClosure, frames.create(size))
+    if (coerces && !isObject(self)) self = coerced(self)
+    for (const step of everything) step(activation, args, self, callee, undefined)
+    return coroutines.create(callee, activation.frame)
+  }
+
+  function start(self: Val, args: Val[], callee: Obj): Obj {
+    if (node.generator) {
+      const coroutine = begin(self, args, callee)
+      if (node.async) return makeAsyncGenerator(prototypeFor(callee, 'AsyncGenerator'), coroutine)
+      return realm.object('Generator', prototypeFor(callee, 'Generator'), coroutine)
+    }
+    const promise = makePromise()
+    let coroutine: Coroutine
+    try {
+      coroutine = begin(self, args, callee)
+    } catch (error) {
+      rejectWith(promise, error)
+      return promise
+    }
+    driveAsync(coroutine, promise, NEXT, undefined)
+    return promise
+  }
+
+  const call: Call = (self, args, callee) => heap.scope(() => start(self, args, callee))
+  const proceed: Code['proceed'] = (coroutine, callee, point) =>
+    heap.scope(() => {
+      tick()
+      const frame = coroutines.frame(coroutine)
+      const slots = blank.slice()
+      for (let slot = 0; slot < size; slot++) slots[slot] = unpack(frames.get(frame, slot))
+      const activation = new Activation(slots, callee.closure as FlatClosure, frame)
+      activation.point = point
+      return conclude(body, activation)
+    })
+  const instances = node.generator ? (node.async ? 'AsyncGenerator' : 'Generator') : undefined
+  return { call, proceed, instances, usesCallee: true }
 }
 
-export function compileClosure(context: Context, node: FunctionNode, name: string, isMethod: boolean): Evaluate<Obj> {
-  const scopes = context.analysis.functions.get(node) as FunctionScopes
-  const { unit } = scopes.body
-  const call = compileCall(context, node, scopes)
-  const isConstructor = !isMethod && node.type !== 'ArrowFunctionExpression'
+function intrinsicOf({ async, generator }: FunctionNode): Intrinsic {
+  return `${async ? 'Async' : ''}${generator ? 'Generator' : ''}Function`
+}
+
+function mentionsItself({ outer, parameters: { bindings } }: FunctionScopes): boolean {
+  return [...outer.bindings.values(), bindings.get('arguments'), bindings.get(CALLEE)].some((binding) => binding?.used)
+}
+
+function sourceOf(context: Context, { start, end }: Node): string {
+  return context.compilation.source.text.slice(start, end)
+}
+
+function compileCode(outer: Context, node: FunctionNode, scopes: FunctionScopes, options: FunctionOptions): Code {
+  const { name, method, adapt } = options
+  const { unit, strict } = scopes.body
+  const context = outer.within(scopes.body, [], false, node)
+  const prologue = compilePrologue(context, node, scopes)
+  const body = compileBody(context, node, scopes)
   const optional = node.params.findIndex(({ type }) => type === 'AssignmentPattern' || type === 'RestElement')
-  const code = register({
+  const source = sourceOf(context, method ?? node)
+  const parts: Partial<Code> = {
     name,
     length: optional < 0 ? node.params.length : optional,
-    source: (isMethod ? name : '') + context.source.text.slice(node.start, node.end),
-    hasPrototype: isConstructor,
-    sloppy: isConstructor && !unit.strict,
-    usesCallee: unit.captures.length > 0 || mentionsItself(scopes),
-    call,
-    construct: isConstructor ? constructorFor(call) : undefined,
-  })
-  // Only now that the body is compiled is it known what it captures.
-  const captures = unit.captures.map((binding) => cellOf(context, binding))
-  if (captures.length === 0) {
-    const shared = realm.pin(realm.closures.create(code))
-    return () => makeFunction(shared)
+    source: method && 'static' in method && method.static ? source.replace(/^static\s*/, '') : source,
+    usesCallee: unit.captures.length > 0 || unit.usesKeeper || mentionsItself(scopes),
+    usesThis: scopes.parameters.bindings.get(THIS)?.used === true,
   }
+  if (unit.isCoroutine) return new Code({ ...parts, ...coroutineCode(node, scopes, prologue, body) })
+  const call = invokerFor(node, scopes, prologue, body)
+  if (adapt !== undefined) return new Code(adapt(parts, call))
+  if (method !== undefined || node.type === 'ArrowFunctionExpression') return new Code({ ...parts, call })
+  return new Code({ ...parts, call, construct: constructorFor(call), instances: 'Object', sloppy: !strict })
+}
+
+export function compileClosure(context: Context, node: FunctionNode, options: FunctionOptions): Evaluate<Obj> {
+  const { closures, prototypes } = realm
+  const { keeper } = context.compilation
+  const scopes = context.analysis.functions.get(node) as FunctionScopes
+  const code = context.compilation.register(compileCode(context, node, scopes, options))
+  const proto = prototypes[intrinsicOf(node)]
+  context.scope.unit.usesKeeper = true
+  // Only now that the body is compiled is it known what it captures.
+  const captures = scopes.body.unit.captures.map((binding) => cellOf(context, binding))
+  if (captures.length === 0) return () => makeFunction(code, keeper, proto)
   return (activation) => {
     const cells = new Array<Cell>(captures.length)
     for (let index = 0; index < captures.length; index++) cells[index] = captures[index](activation)
-    return makeFunction(realm.closures.create(code, cells))
+    return makeFunction(code, closures.create(keeper, cells), proto)
   }
 }

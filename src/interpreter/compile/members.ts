@@ -1,33 +1,31 @@
-// Property access, and the calls that take their `this` from it.
+// Properties: `a.b`, `a[b]`, `a.#b` and `super.b`, for reading, writing and calling.
 
-import type {
-  CallExpression,
-  Expression,
-  MemberExpression,
-  NewExpression,
-  SpreadElement,
-  Super,
-  TaggedTemplateExpression,
-} from 'acorn'
+import type { Expression, MemberExpression, PrivateIdentifier } from 'acorn'
 
-import { UnsupportedSyntaxError } from '../errors'
 import type { Activation } from '../runtime/activation'
-import { toKey } from '../runtime/convert'
-import { failure } from '../runtime/failures'
-import { drain, iterate } from '../runtime/iterate'
-import { assertArgumentCount, construct, makeArray } from '../runtime/objects'
-import { get, getFrom, ownKeys, peekNamed, prototypeOfPrimitive, unreadable } from '../runtime/read'
+import { toKey, toObject } from '../runtime/convert'
+import { attached, HOME, peekPrivate, PrivateName, setPrivate } from '../runtime/privates'
+import { characterAt, get, getFrom, peekNamed, prototypeOfPrimitive, unreadable } from '../runtime/read'
 import { hold, realm } from '../runtime/realm'
 import type { Name } from '../runtime/shapes'
 import { peekElement } from '../runtime/storage'
-import { isIndex, isNullish, isObject, keyOf, type Obj, type Val } from '../runtime/values'
-import { define, preventExtensions } from '../runtime/write'
-import { type Context, describe, type Evaluate } from './context'
-import { lookup } from './resolve'
-import { findHolder, readStatic } from './variables'
+import { HOLE, isHole, isIndex, isNullish, isObject, keyOf, type Obj, type Val } from '../runtime/values'
+import { assign, insist, set, trySetElement, trySetNamed, unwritable } from '../runtime/write'
+import type { Context, Evaluate } from './context'
+import { CALLEE, lookup, THIS } from './scopes'
+import { readHidden } from './variables'
 
 /** What the links of an optional chain pass on once it has been cut short. It never leaves the chain. */
 export const SKIPPED = Symbol('skipped') as unknown as undefined
+
+/** Something assignable. Its base and key, if it has them, are evaluated once and before the value. */
+export interface Place {
+  readonly base: Evaluate | undefined
+  readonly key: Evaluate | undefined
+  readonly peek: (activation: Activation, base: Val, key: Val) => Val
+  /** The value may be borrowed. */
+  readonly set: (activation: Activation, value: Val, base: Val, key: Val) => void
+}
 
 /** Whether evaluating the node is sure to run no script code, so that a value peeked before it is still good. */
 export function isInert(context: Context, node: Expression): boolean {
@@ -38,42 +36,129 @@ export function isInert(context: Context, node: Expression): boolean {
 }
 
 /** The member's name, if the source fixes it and it is not an index. */
-export function nameOf({ computed, property }: MemberExpression): Name | undefined {
-  if (!computed && property.type === 'Identifier') return realm.name(property.name)
+export function nameOf(context: Context, { computed, property }: MemberExpression): Name | undefined {
+  if (!computed && property.type === 'Identifier') return context.name(property.name)
   const isName = property.type === 'Literal' && typeof property.value === 'string'
-  return isName && keyOf(property.value as string) === property.value ? realm.name(property.value as string) : undefined
+  return isName && keyOf(property.value as string) === property.value
+    ? context.name(property.value as string)
+    : undefined
+}
+
+export function compilePrivateName(context: Context, node: PrivateIdentifier): Evaluate<Name> {
+  const name = new PrivateName(`#${node.name}`)
+  const serial = readHidden(context, `#${node.name}`, node)
+  return (activation) => name.of(serial(activation) as number)
 }
 
 export function peekMember(base: Val, name: Name, position: number): Val {
+  realm.position = position
   if (isObject(base)) return peekNamed(base, name, base)
   if (typeof base === 'string' && name.key === 'length') return base.length
-  if (!isNullish(base)) return peekNamed(prototypeOfPrimitive(base), name, base)
-  realm.position = position
-  throw unreadable(base, name.key)
+  if (isNullish(base)) throw unreadable(base, name.key)
+  return peekNamed(prototypeOfPrimitive(base), name, base)
 }
 
 export function peekComputed(base: Val, key: Val, position: number): Val {
   if (typeof key === 'number' && isIndex(key)) {
-    if (typeof base === 'string' && key < base.length) return base[key]
-    const element = isObject(base) ? peekElement(base, key >>> 0) : 0n
-    if (typeof element !== 'bigint') return element
+    if (typeof base === 'string' && key < base.length) return characterAt(base, key)
+    const element = isObject(base) ? peekElement(base, key >>> 0) : HOLE
+    if (!isHole(element)) return element
   }
   realm.position = position
   if (isNullish(base)) throw unreadable(base, key)
   return getFrom(isObject(key) ? hold(base) : base, toKey(key))
 }
 
-function isCutShort(base: Val, optional: boolean): boolean {
+export function isCutShort(base: Val, optional: boolean): boolean {
   return typeof base === 'symbol' || (optional && isNullish(base))
 }
 
+export function endChain(value: Val): Val {
+  return typeof value === 'symbol' ? undefined : value
+}
+
+/** Its base is `this`, and the property is looked for above the object that the method was defined in. */
+function superPlace(context: Context, node: MemberExpression, position: number): Place {
+  const { strict } = context
+  const callee = readHidden(context, CALLEE, node)
+  const home = context.name(HOME)
+  const name = nameOf(context, node)
+  const parentOf = (activation: Activation): Obj => {
+    realm.position = position
+    return toObject(hold((attached(callee(activation) as Obj, home) as Obj).proto))
+  }
+  return {
+    base: readHidden(context, THIS, node),
+    key: name === undefined ? context.value(node.property as Expression) : undefined,
+    peek: (activation, self, key) =>
+      name === undefined ? get(parentOf(activation), toKey(key), self) : peekNamed(parentOf(activation), name, self),
+    set(activation, value, self, key) {
+      const held = hold(value)
+      const refusal = assign(parentOf(activation), name?.key ?? toKey(key), held, self)
+      if (strict) insist(refusal)
+    },
+  }
+}
+
+function privatePlace(context: Context, base: Evaluate, node: PrivateIdentifier, position: number): Place {
+  const name = compilePrivateName(context, node)
+  return {
+    base,
+    key: undefined,
+    peek: (activation, object) => ((realm.position = position), peekPrivate(object, name(activation))),
+    set: (activation, value, object) => ((realm.position = position), setPrivate(object, name(activation), value)),
+  }
+}
+
+export function memberPlace(context: Context, node: MemberExpression, holdsBase = true): Place {
+  const { strict } = context
+  const { object: subject, property } = node
+  const position = context.positionOf(property)
+  if (subject.type === 'Super') return superPlace(context, node, position)
+  const base = context.operand(subject, holdsBase)
+  if (property.type === 'PrivateIdentifier') return privatePlace(context, base, property, position)
+  const name = nameOf(context, node)
+  if (name !== undefined) {
+    return {
+      base,
+      key: undefined,
+      peek: (_, object) => peekMember(object, name, position),
+      set(_, value, object) {
+        if (isObject(object) && trySetNamed(object, name, value)) return
+        realm.position = position
+        set(object, name.key, hold(value), strict)
+      },
+    }
+  }
+  return {
+    base,
+    key: context.value(property),
+    peek: (_, object, key) => peekComputed(object, key, position),
+    set(_, value, object, key) {
+      if (typeof key === 'number' && isIndex(key) && isObject(object) && trySetElement(object, key >>> 0, value)) return
+      realm.position = position
+      if (isNullish(object)) throw unwritable(object, key)
+      const held = hold(value)
+      set(object, toKey(key), held, strict)
+    },
+  }
+}
+
+/** `a.b` and `a[b]`, the commonest, have closures of their own. */
 export function compileMember(context: Context, node: MemberExpression, keep: boolean): Evaluate {
-  const { optional } = node
-  const position = context.positionOf(node.property)
-  const name = nameOf(node)
-  const property = node.property as Expression
-  const mayBorrow = name !== undefined || isInert(context, property)
-  const object = mayBorrow ? context.peek(node.object as Expression) : context.value(node.object as Expression)
+  const { optional, object: subject, property } = node
+  if (subject.type === 'Super' || property.type === 'PrivateIdentifier') {
+    const { base, key, peek } = memberPlace(context, node, false)
+    return (activation) => {
+      const object = base?.(activation)
+      if (isCutShort(object, optional)) return SKIPPED
+      const value = peek(activation, object, key?.(activation))
+      return keep ? hold(value) : value
+    }
+  }
+  const position = context.positionOf(property)
+  const name = nameOf(context, node)
+  const object = context.operand(subject, name === undefined && !isInert(context, property))
   if (name !== undefined) {
     return (activation) => {
       const base = object(activation)
@@ -82,140 +167,11 @@ export function compileMember(context: Context, node: MemberExpression, keep: bo
       return keep ? hold(value) : value
     }
   }
-  const key = context.peek(property)
+  const key = context.last(property, false)
   return (activation) => {
     const base = object(activation)
     if (isCutShort(base, optional)) return SKIPPED
     const value = peekComputed(base, key(activation), position)
     return keep ? hold(value) : value
   }
-}
-
-export function compileSpread(context: Context, { argument }: SpreadElement) {
-  const evaluate = context.value(argument)
-  const position = context.positionOf(argument)
-  const text = describe(argument)
-  return (activation: Activation, visit: (value: Val) => void): void => {
-    const iterable = evaluate(activation)
-    realm.position = position
-    drain(iterate(iterable, text), visit)
-  }
-}
-
-function compileSpreadArguments(context: Context, nodes: readonly (Expression | SpreadElement)[]): Evaluate<Val[]> {
-  const parts = nodes.map((node) => {
-    if (node.type === 'SpreadElement') return compileSpread(context, node)
-    const evaluate = context.value(node)
-    return (activation: Activation, visit: (value: Val) => void) => visit(evaluate(activation))
-  })
-  return (activation) => {
-    const args: Val[] = []
-    for (const part of parts) part(activation, (value) => assertArgumentCount(args.push(value)))
-    return args
-  }
-}
-
-export function compileArguments(context: Context, nodes: readonly (Expression | SpreadElement)[]): Evaluate<Val[]> {
-  if (nodes.some(({ type }) => type === 'SpreadElement')) return compileSpreadArguments(context, nodes)
-  const all = nodes.map((node) => context.value(node as Expression))
-  const [first, second, third] = all
-  if (all.length === 0) return () => []
-  if (all.length === 1) return (activation) => [first(activation)]
-  if (all.length === 2) return (activation) => [first(activation), second(activation)]
-  if (all.length === 3) return (activation) => [first(activation), second(activation), third(activation)]
-  return (activation) => all.map((evaluate) => evaluate(activation))
-}
-
-/** A callee in two steps: its `this`, and then the function, peeked. */
-interface Method {
-  readonly receiver: Evaluate
-  readonly find: (activation: Activation, receiver: Val) => Val
-}
-
-function methodOf(context: Context, node: Expression | Super): Method | undefined {
-  if (node.type === 'MemberExpression') {
-    const { optional } = node
-    const receiver = context.value(node.object as Expression)
-    const position = context.positionOf(node.property)
-    const name = nameOf(node)
-    if (name !== undefined) {
-      return { receiver, find: (_, base) => (isCutShort(base, optional) ? SKIPPED : peekMember(base, name, position)) }
-    }
-    const key = context.peek(node.property as Expression)
-    return {
-      receiver,
-      find: (activation, base) =>
-        isCutShort(base, optional) ? SKIPPED : peekComputed(base, key(activation), position),
-    }
-  }
-  if (node.type === 'ChainExpression' && node.expression.type === 'MemberExpression') {
-    const { receiver, find } = methodOf(context, node.expression) as Method
-    return { receiver, find: (activation, base) => endChain(find(activation, base)) }
-  }
-  const holder = node.type === 'Identifier' ? findHolder(context, node) : undefined
-  if (holder === undefined || node.type !== 'Identifier') return undefined
-  const read = readStatic(context, node, false)
-  return { receiver: holder, find: (activation, base) => (isObject(base) ? get(base, node.name) : read(activation)) }
-}
-
-export function endChain(value: Val): Val {
-  return typeof value === 'symbol' ? undefined : value
-}
-
-function invocation(context: Context, node: Expression | Super, args: Evaluate<Val[]>, optional: boolean): Evaluate {
-  const { codes, closures } = realm
-  const position = context.positionOf(node.type === 'MemberExpression' ? node.property : node)
-  const text = describe(node)
-  const { receiver, find } = methodOf(context, node) ?? { receiver: undefined, find: context.peek(node as Expression) }
-  return (activation) => {
-    const self = receiver?.(activation)
-    const callee = find(activation, self)
-    const closure = isObject(callee) ? callee.closure : null
-    if (closure === null) {
-      if (isCutShort(callee, optional)) return SKIPPED
-      args(activation)
-      throw failure('TypeError', `${text} is not a function`, position)
-    }
-    const code = codes[closures.code(closure) as number]
-    if (code.usesCallee) hold(callee)
-    const values = args(activation)
-    realm.position = position
-    return code.call(self, values, callee as Obj, closure)
-  }
-}
-
-export function compileCall(context: Context, node: CallExpression): Evaluate {
-  const { callee } = node
-  if (callee.type === 'Identifier' && callee.name === 'eval' && lookup(context.scope, 'eval').binding === undefined) {
-    throw new UnsupportedSyntaxError('eval', context.source.locate(node.start))
-  }
-  return invocation(context, callee, compileArguments(context, node.arguments), node.optional)
-}
-
-export function compileNew(context: Context, node: NewExpression): Evaluate {
-  const evaluate = context.value(node.callee)
-  const args = compileArguments(context, node.arguments)
-  const position = context.positionOf(node)
-  const text = describe(node.callee)
-  return (activation) => {
-    const callee = evaluate(activation)
-    const values = args(activation)
-    realm.position = position
-    return construct(callee, values, text)
-  }
-}
-
-function frozen(array: Obj): Obj {
-  for (const key of ownKeys(array)) define(array, key, { writable: false, configurable: false })
-  preventExtensions(array)
-  return array
-}
-
-/** Each site has one array of strings, for the whole run. */
-export function compileTaggedTemplate(context: Context, { tag, quasi }: TaggedTemplateExpression): Evaluate {
-  const strings = makeArray(quasi.quasis.map(({ value }) => value.cooked ?? undefined))
-  define(strings, 'raw', { value: frozen(makeArray(quasi.quasis.map(({ value }) => value.raw))) })
-  realm.pin(frozen(strings))
-  const rest = compileArguments(context, quasi.expressions)
-  return invocation(context, tag, (activation) => [strings, ...rest(activation)], false)
 }

@@ -3,14 +3,16 @@
 import type { BinaryExpression, Expression, LogicalExpression, UnaryExpression } from 'acorn'
 
 import { toKey, toNumber, toObject, typeOf } from '../runtime/convert'
-import { OPERATORS, strictEquals } from '../runtime/operators'
+import { failure } from '../runtime/failures'
+import { notSearchable, OPERATORS, strictEquals } from '../runtime/operators'
+import { getOwn } from '../runtime/read'
 import { realm } from '../runtime/realm'
-import { isNullish, type Val } from '../runtime/values'
+import { isNullish, isObject, type Val } from '../runtime/values'
 import { deleteProperty } from '../runtime/write'
 import type { Context, Evaluate } from './context'
-import { isInert } from './members'
-import { lookup } from './resolve'
-import { findHolder, readVariable } from './variables'
+import { compilePrivateName, isInert } from './members'
+import { lookup } from './scopes'
+import { findHolder, lexicalCell, readVariable } from './variables'
 
 function compileDelete(context: Context, operand: Expression): Evaluate {
   const node = operand.type === 'ChainExpression' ? operand.expression : operand
@@ -18,9 +20,9 @@ function compileDelete(context: Context, operand: Expression): Evaluate {
   if (node.type === 'Identifier') {
     const holder = findHolder(context, node)
     const isGlobal = lookup(context.scope, node.name).binding === undefined
-    const name = realm.name(node.name)
+    const name = context.name(node.name)
     return (activation) => {
-      const object = holder?.(activation) ?? (isGlobal && name.cell === undefined ? realm.global : undefined)
+      const object = holder?.(activation) ?? (isGlobal && lexicalCell(name) === undefined ? realm.global : undefined)
       return object !== undefined && deleteProperty(object, name.key, false)
     }
   }
@@ -29,9 +31,14 @@ function compileDelete(context: Context, operand: Expression): Evaluate {
     return (activation) => (evaluate(activation), true)
   }
   const { property, computed, optional } = node
-  const object = context.value(node.object as Expression)
-  const evaluateKey = computed ? context.peek(property as Expression) : () => (property as { name: string }).name
   const position = context.positionOf(node)
+  if (node.object.type === 'Super') {
+    return () => {
+      throw failure('ReferenceError', "Unsupported reference to 'super'", position)
+    }
+  }
+  const object = context.value(node.object)
+  const evaluateKey = computed ? context.peek(property as Expression) : () => (property as { name: string }).name
   return (activation) => {
     const base = object(activation)
     if (typeof base === 'symbol' || (optional && isNullish(base))) return true
@@ -93,18 +100,29 @@ function specialise(operator: string, left: Evaluate, right: Evaluate, general: 
 }
 
 export function compileBinary(context: Context, node: BinaryExpression): Evaluate {
-  const first = node.left as Expression
-  const left = isInert(context, node.right) ? context.peek(first) : context.value(first)
-  const operate = OPERATORS[node.operator]
+  const right = context.last(node.right, false)
   const position = context.positionOf(node)
-  return specialise(node.operator, left, context.peek(node.right), (x, y) => {
+  if (node.left.type === 'PrivateIdentifier') {
+    const name = compilePrivateName(context, node.left)
+    const spelling = `#${node.left.name}`
+    return (activation) => {
+      const object = right(activation)
+      realm.position = position
+      if (!isObject(object)) throw notSearchable(spelling, object)
+      return getOwn(object, name(activation).key) !== undefined
+    }
+  }
+  const left = context.operand(node.left, !isInert(context, node.right))
+  const operate = OPERATORS[node.operator]
+  return specialise(node.operator, left, right, (x, y) => {
     realm.position = position
     return operate(x, y)
   })
 }
 
 export function compileLogical(context: Context, node: LogicalExpression, keep: boolean): Evaluate {
-  const [left, right] = [node.left, node.right].map((side) => (keep ? context.value(side) : context.peek(side)))
+  const left = context.operand(node.left, keep)
+  const right = context.last(node.right, keep)
   if (node.operator === '&&') return (activation) => left(activation) && right(activation)
   if (node.operator === '||') return (activation) => left(activation) || right(activation)
   return (activation) => left(activation) ?? right(activation)

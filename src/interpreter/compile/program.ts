@@ -1,55 +1,60 @@
-// Whole sources: a script, which declares globals, or a module, which is a function.
+// Whole sources: a script, which declares globals, or a CommonJS module, which is a function.
 
-import type { FunctionExpression, Identifier, Program, Statement } from 'acorn'
+import type { Program, Statement } from 'acorn'
 
 import { Activation, emptySlots } from '../runtime/activation'
 import { failure } from '../runtime/failures'
+import { scoped } from '../runtime/meter'
 import { getOwn, isExtensible } from '../runtime/read'
-import { realm } from '../runtime/realm'
-import { CONFIGURABLE, ENUMERABLE, type Obj, WRITABLE } from '../runtime/values'
+import { hold, realm } from '../runtime/realm'
+import { CONFIGURABLE, ENUMERABLE, type Obj, type Val, WRITABLE } from '../runtime/values'
 import { define } from '../runtime/write'
-import type { Source } from '../sources'
+import type { Analysis } from './analysis'
+import { compileClass } from './classes'
+import type { Compilation } from './compilation'
 import { Context, type Grammar } from './context'
 import { compileExpression } from './expressions'
 import { compileClosure } from './functions'
-import { nestedTooDeeply, parse } from './parse'
-import { Analysis, type Global } from './resolve'
+import { parse, refusingDepth } from './parse'
+import { analyseScript } from './resolve'
+import { COMPLETION, type Global } from './scopes'
 import { compileStatement } from './statements'
+import { functionOf, identifier } from './syntax'
 import { hoistFunctions } from './variables'
 
-const GRAMMAR: Grammar = { expression: compileExpression, statement: compileStatement, closure: compileClosure }
-
-const MODULE_PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname']
-
-function refusingDepth<R>(source: Source, compile: () => R): R {
-  try {
-    return compile()
-  } catch (error) {
-    throw error instanceof RangeError ? nestedTooDeeply(source.base) : error
-  }
+const GRAMMAR: Grammar = {
+  expression: compileExpression,
+  statement: compileStatement,
+  closure: compileClosure,
+  class: compileClass,
 }
 
-function contextFor(source: Source, program: Program): Context {
-  const analysis = new Analysis(program)
-  return new Context(GRAMMAR, source, analysis, analysis.top)
+const COMMONJS_PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname']
+
+export function contextFor(compilation: Compilation, analysis: Analysis): Context {
+  return new Context(GRAMMAR, compilation, analysis, analysis.top)
 }
 
-function activate({ scope }: Context): Activation {
-  return new Activation(emptySlots(scope.unit.size), realm.closures.create(undefined), realm.global)
+export function activate({ scope: { unit }, compilation }: Context): Activation {
+  return new Activation(emptySlots(unit.size), compilation.keeper, realm.frames.create(unit.places))
+}
+
+function isLexical(name: string): boolean {
+  return realm.frames.lookup(realm.lexicals, name) !== undefined
 }
 
 function checkGlobal({ declaration: { name }, kind }: Global, position: number): void {
   if (kind === 'implied') return
   const own = getOwn(realm.global, name)
   const isFixed = own !== undefined && (own.flags & CONFIGURABLE) === 0
-  const isLexical = kind === 'let' || kind === 'const'
-  if (realm.frames.lookup(realm.lexicals, name) !== undefined || (isLexical && isFixed)) {
+  const isVar = kind === 'var' || kind === 'function'
+  if (isLexical(name) || (!isVar && isFixed)) {
     throw failure('SyntaxError', `Identifier '${name}' has already been declared`, position)
   }
   if (kind === 'function' && isFixed && own.flags !== (WRITABLE | ENUMERABLE)) {
     throw failure('TypeError', `Cannot redefine property: ${name}`, position)
   }
-  if (!isLexical && own === undefined && !isExtensible(realm.global)) {
+  if (isVar && own === undefined && !isExtensible(realm.global)) {
     throw failure('TypeError', `Cannot add property ${name}, object is not extensible`, position)
   }
 }
@@ -57,48 +62,46 @@ function checkGlobal({ declaration: { name }, kind }: Global, position: number):
 function declareGlobal({ declaration: { name }, kind }: Global): void {
   const { frames, cells, lexicals, global } = realm
   if (kind === 'let' || kind === 'const') {
+    realm.lexicalCount++
+    if (kind === 'const') realm.constantNames.add(name)
     frames.bind(lexicals, name, cells.declare(kind === 'const' ? 'constant' : 'variable'))
-    realm.name(name).cell = frames.lookup(lexicals, name)
-  } else if (kind === 'function' || (getOwn(global, name) === undefined && realm.name(name).cell === undefined)) {
+  } else if (kind === 'function' || (getOwn(global, name) === undefined && !isLexical(name))) {
     define(global, name, { value: undefined, writable: true, enumerable: true, configurable: false })
   }
 }
 
-/** Returns a function that runs the script. Each of its statements has a heap scope of its own. */
-export function compileScript(source: Source): () => void {
+/** Returns a function that runs the script, and gives its value if that is wanted. Each statement has a heap scope. */
+export function compileScript(compilation: Compilation, wantsValue: boolean): () => Val {
+  const { source } = compilation
   return refusingDepth(source, () => {
-    const program = parse(source, false)
-    const context = contextFor(source, program)
-    const { globals } = context.analysis
+    const program = parse(source, 'script')
+    const context = contextFor(compilation, analyseScript(program, source, wantsValue))
+    const { globals, top } = context.analysis
     const steps = [...hoistFunctions(context), ...program.body.map((node) => context.statement(node as Statement))]
     return () => {
-      for (const global of globals) checkGlobal(global, context.positionOf(global.declaration))
-      realm.heap.scope(() => globals.forEach(declareGlobal))
+      for (const global of globals.values()) checkGlobal(global, context.positionOf(global.declaration))
+      scoped(() => globals.forEach(declareGlobal))
       const activation = activate(context)
-      for (const step of steps) realm.heap.scope(() => void step(activation))
+      realm.position = source.base
+      for (const step of steps) scoped(() => void step(activation))
+      const completion = top.bindings.get(COMPLETION)
+      return completion && hold(activation.slots[completion.slot] as Val)
     }
   })
 }
 
 /** The module as a function of `exports`, `require`, `module`, `__filename` and `__dirname`. */
-export function compileModule(source: Source): Obj {
+export function compileCommonJS(compilation: Compilation): Obj {
+  const { source } = compilation
   return refusingDepth(source, () => {
-    const program = parse(source, true)
-    const whole = { start: 0, end: program.end, range: [0, program.end] as [number, number] }
-    const before = { start: -1, end: -1, range: [-1, -1] as [number, number] }
-    const wrapper: FunctionExpression = {
-      type: 'FunctionExpression',
-      params: MODULE_PARAMETERS.map((name): Identifier => ({ type: 'Identifier', name, ...before })),
-      body: { type: 'BlockStatement', body: program.body as Statement[], ...whole },
-      generator: false,
-      expression: false,
-      async: false,
-      ...whole,
-    }
-    const context = contextFor(source, {
+    const program = parse(source, 'commonjs')
+    const wrapper = functionOf(program.body as Statement[], program)
+    wrapper.params = COMMONJS_PARAMETERS.map((name) => identifier(name, { start: -1, end: -1 }))
+    const outer: Program = {
       ...program,
-      body: [{ type: 'ExpressionStatement', expression: wrapper, ...whole }],
-    })
-    return context.closure(wrapper, '')(activate(context))
+      body: [{ type: 'ExpressionStatement', expression: wrapper, start: 0, end: program.end }],
+    }
+    const context = contextFor(compilation, analyseScript(outer, source, false))
+    return context.closure(wrapper, { name: '' })(activate(context))
   })
 }

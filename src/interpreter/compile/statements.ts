@@ -2,7 +2,10 @@ import type {
   BreakStatement,
   CatchClause,
   ContinueStatement,
+  Expression,
   FunctionDeclaration,
+  MethodDefinition,
+  PropertyDefinition,
   Statement,
   SwitchStatement,
   TryStatement,
@@ -10,28 +13,32 @@ import type {
   WithStatement,
 } from 'acorn'
 
-import type { Activation } from '../runtime/activation'
 import { toObject } from '../runtime/convert'
-import { caught, type Exception } from '../runtime/exceptions'
+import { caught } from '../runtime/exceptions'
 import { thrown } from '../runtime/failures'
+import { meter } from '../runtime/meter'
 import { strictEquals } from '../runtime/operators'
 import { hold, realm } from '../runtime/realm'
+import { SUSPENDED } from '../runtime/suspension'
 import type { Val } from '../runtime/values'
 import { compileBinding, compileStore } from './assignments'
-import {
-  type Completion,
-  type Context,
-  type Evaluate,
-  type Execute,
-  inOrder,
-  NORMAL,
-  stoppingAt,
-  type Target,
-} from './context'
+import { compileElementOfInstance } from './classes'
+import { type Context, type Evaluate, type Execute, inOrder, NORMAL, stoppingAt, type Target } from './context'
+import { attempt, goOnWith, SavedEnding } from './endings'
 import { compileEffect } from './expressions'
 import { compileLoop } from './loops'
-import { type Binding, WITH } from './resolve'
-import { createBinding, enterScope, readStatic, writeStatic } from './variables'
+import { type Binding, COMPLETION, WITH } from './scopes'
+import { withLeadingSuspension } from './suspensions'
+import {
+  createBinding,
+  enterScope,
+  initialiseVariable,
+  leaving,
+  lexicalCell,
+  readStatic,
+  writeSlot,
+  writeStatic,
+} from './variables'
 
 const nothing: Execute = () => NORMAL
 
@@ -43,36 +50,49 @@ export function compileSequence(context: Context, nodes: readonly Statement[]): 
   const steps = nodes.map((node) => context.statement(node)).filter((step) => step !== nothing)
   if (steps.length <= 1) return steps.at(0) ?? nothing
   return (activation) => {
+    const { working } = meter
     for (let index = 0; index < steps.length; index++) {
       const completion = steps[index](activation)
       if (completion !== NORMAL) return completion
+      meter.working = working
     }
     return NORMAL
   }
 }
 
-/** Empties the slots up to `end` when a statement ends, so that they keep nothing alive. A loop does it for its body. */
-function leaving(outer: Context, end: number, body: Execute): Execute {
-  const first = outer.scope.end
-  if (end === first || outer.targets.some(({ onContinue }) => onContinue !== undefined)) return body
-  return (activation) => {
-    const completion = body(activation)
-    for (let slot = first; slot < end; slot++)
-      if (activation.slots[slot] !== undefined) activation.write(slot, undefined)
-    return completion
-  }
+/** The variable for the value of the script's last statement, if that is wanted and this code is the script's own. */
+function completionOf({ analysis: { top }, scope }: Context): Binding | undefined {
+  return scope.unit === top.unit ? top.bindings.get(COMPLETION) : undefined
+}
+
+/** A statement that branches has the value undefined, unless one inside it has another. */
+function resetting(context: Context, body: Execute): Execute {
+  const completion = completionOf(context)
+  if (completion === undefined) return body
+  const write = writeSlot(completion)
+  return (activation) => (write(activation, undefined), body(activation))
+}
+
+function compileExpressionStatement(context: Context, node: Expression): Execute {
+  const completion = completionOf(context)
+  if (completion === undefined) return normally(compileEffect(context, node))
+  const evaluate = context.peek(node)
+  const write = writeSlot(completion)
+  return (activation) => (write(activation, evaluate(activation)), NORMAL)
 }
 
 function compileBlock(outer: Context, node: Statement & { body: Statement[] }): Execute {
   const context = outer.within(outer.analysis.blocks.get(node))
   const enter = enterScope(context)
   const body = compileSequence(context, node.body)
-  return leaving(outer, context.scope.end, enter ? (activation) => (enter(activation), body(activation)) : body)
+  return leaving(context, enter ? (activation) => (enter(activation), body(activation)) : body)
 }
 
 function compileDeclaration(context: Context, { kind, declarations }: VariableDeclaration): Execute {
-  const steps = declarations.flatMap(({ id, init }): Evaluate<unknown>[] => {
-    if (init) return [compileBinding(context, id, init, kind === 'var' ? 'assign' : 'initialise')]
+  const steps = declarations.flatMap((node): Evaluate<unknown>[] => {
+    const { id, init } = node
+    if (init)
+      return [context.step(compileBinding(context.at(node), id, init, kind === 'var' ? 'assign' : 'initialise'), node)]
     if (kind === 'var') return []
     const store = compileStore(context, id, 'initialise')
     return [(activation) => store(activation, undefined)]
@@ -86,8 +106,8 @@ function compileFunctionDeclaration(context: Context, node: FunctionDeclaration)
   if (scope === undefined) return nothing
   const read = readStatic(context, node.id, false)
   const write = writeStatic(context.within(scope), node.id)
-  const global = scope === context.analysis.top ? realm.name(node.id.name) : undefined
-  return normally((activation) => global?.cell ?? write(activation, read(activation)))
+  const global = scope === context.analysis.top ? context.name(node.id.name) : undefined
+  return normally((activation) => (global && lexicalCell(global)) ?? write(activation, read(activation)))
 }
 
 function compileJump({ targets }: Context, { type, label }: BreakStatement | ContinueStatement): Execute {
@@ -115,14 +135,18 @@ function compileSwitch(outer: Context, node: SwitchStatement): Execute {
   const discriminant = outer.value(node.discriminant)
   const context = outer.within(outer.analysis.blocks.get(node))
   const enter = enterScope(context)
-  const tests = node.cases.map(({ test }) => test && context.peek(test))
+  const tests = node.cases.map(({ test }) => (test ? context.peek(test) : undefined))
   const bodies = node.cases.map(({ consequent }) => compileSequence(context, consequent))
-  const fallback = tests.includes(null) ? tests.indexOf(null) : tests.length
-  return leaving(outer, context.scope.end, (activation) => {
+  const fallback = tests.includes(undefined) ? tests.indexOf(undefined) : tests.length
+  return leaving(context, (activation) => {
     const value = discriminant(activation)
     enter?.(activation)
-    const match = tests.findIndex((test) => test && strictEquals(value, test(activation)))
-    for (let index = match < 0 ? fallback : match; index < bodies.length; index++) {
+    let index = 0
+    for (; index < tests.length; index++) {
+      const test = tests[index]
+      if (test !== undefined && strictEquals(value, test(activation))) break
+    }
+    for (index = index < tests.length ? index : fallback; index < bodies.length; index++) {
       const completion = bodies[index](activation)
       if (completion !== NORMAL) return completion
     }
@@ -134,11 +158,12 @@ function compileCatch(outer: Context, block: Execute, node: CatchClause): Execut
   const context = outer.within(outer.analysis.blocks.get(node))
   const enter = enterScope(context)
   const store = node.param && compileStore(context, node.param, 'initialise')
-  const body = context.statement(node.body)
-  return leaving(outer, context.scope.end, (activation) => {
+  const body = resetting(context, context.statement(node.body))
+  const resumesInHandler = context.resumesIn(node)
+  return leaving(context, (activation) => {
     let value: Val
     try {
-      return block(activation)
+      if (!resumesInHandler(activation)) return block(activation)
     } catch (error) {
       value = caught(error).value
     }
@@ -148,41 +173,48 @@ function compileCatch(outer: Context, block: Execute, node: CatchClause): Execut
   })
 }
 
-function runFinally(activation: Activation, block: Execute, finalizer: Execute): Completion {
-  let completion: Completion
-  let exception: Exception | undefined
-  try {
-    completion = block(activation)
-    if (typeof completion !== 'symbol') completion = hold(completion)
-  } catch (error) {
-    exception = caught(error)
+/** A `finally` that ends normally leaves the script's value as it was. */
+function compileFinalizer(context: Context, node: Statement): Execute {
+  const body = resetting(context, context.statement(node))
+  const binding = completionOf(context)
+  if (binding === undefined) return body
+  const write = writeSlot(binding)
+  return (activation) => {
+    const before = hold(activation.slots[binding.slot])
+    const completion = body(activation)
+    if (completion === NORMAL) write(activation, before)
+    return completion
   }
-  const override = finalizer(activation)
-  if (override !== NORMAL) return override
-  if (exception !== undefined) throw thrown(exception.value, exception.position)
-  return completion
 }
 
 function compileTry(context: Context, node: TryStatement): Execute {
+  const saved = node.finalizer && context.at(node.finalizer).suspends ? new SavedEnding(context) : undefined
   const tried = context.statement(node.block)
   const block = node.handler ? compileCatch(context, tried, node.handler) : tried
   if (!node.finalizer) return block
-  const finalizer = context.statement(node.finalizer)
-  return (activation) => runFinally(activation, block, finalizer)
+  const finalizer = compileFinalizer(context, node.finalizer)
+  const resumesInFinalizer = context.resumesIn(node.finalizer)
+  return (activation) => {
+    const ending = saved && resumesInFinalizer(activation) ? saved.restore(activation) : attempt(block, activation)
+    if (ending.completion === SUSPENDED) return SUSPENDED
+    saved?.save(activation, ending)
+    const override = finalizer(activation)
+    return override === NORMAL ? goOnWith(ending) : override
+  }
 }
 
 function compileWith(outer: Context, node: WithStatement): Execute {
-  const object = outer.peek(node.object)
+  const object = outer.last(node.object, false)
   const context = outer.within(outer.analysis.blocks.get(node))
   const create = createBinding(context.scope.bindings.get(WITH) as Binding)
-  const body = context.statement(node.body)
   const position = outer.positionOf(node)
-  return leaving(outer, context.scope.end, (activation) => {
+  const enter = context.step((activation) => {
     const value = object(activation)
     realm.position = position
     create(activation, toObject(value))
-    return body(activation)
-  })
+  }, node.object)
+  const body = context.statement(node.body)
+  return leaving(context, (activation) => (enter(activation), body(activation)))
 }
 
 export function compileStatement(context: Context, node: Statement, labels: string[] = []): Execute {
@@ -194,49 +226,63 @@ export function compileStatement(context: Context, node: Statement, labels: stri
     case 'ForStatement':
     case 'ForInStatement':
     case 'ForOfStatement':
-      return leaving(context, context.scope.unit.size, compileLoop(context, node, labels))
+      return resetting(context, compileLoop(context, node, labels))
     case 'SwitchStatement':
-      return breakable(context, labels, true, (inner) => compileSwitch(inner, node))
+      return resetting(
+        context,
+        breakable(context, labels, true, (inner) => compileSwitch(inner, node)),
+      )
     default:
-      if (labels.length === 0) return compileSimple(context, node)
-      return breakable(context, labels, false, (inner) => compileSimple(inner, node))
+      if (labels.length > 0) return breakable(context, labels, false, (inner) => compileStatement(inner, node))
+      return withLeadingSuspension(context, node, () => compileSimple(context, node))
   }
 }
 
-function compileSimple(context: Context, node: Statement): Execute {
+function compileSimple(context: Context, node: Statement | PropertyDefinition | MethodDefinition): Execute {
   switch (node.type) {
     case 'ExpressionStatement':
-      return node.directive === undefined ? normally(compileEffect(context, node.expression)) : nothing
+      return node.directive === undefined || completionOf(context)
+        ? compileExpressionStatement(context, node.expression)
+        : nothing
     case 'VariableDeclaration':
       return compileDeclaration(context, node)
     case 'FunctionDeclaration':
       return compileFunctionDeclaration(context, node)
+    case 'ClassDeclaration': {
+      const make = context.class(node, node.id.name)
+      const initialise = initialiseVariable(context, node.id.name)
+      return (activation) => (initialise(activation, make(activation)), NORMAL)
+    }
+    case 'PropertyDefinition':
+    case 'MethodDefinition':
+      return normally(compileElementOfInstance(context, node))
     case 'BlockStatement':
       return compileBlock(context, node)
     case 'IfStatement': {
       const test = context.peek(node.test)
       const consequent = context.statement(node.consequent)
-      if (!node.alternate) return (activation) => (test(activation) ? consequent(activation) : NORMAL)
+      if (!node.alternate)
+        return resetting(context, (activation) => (test(activation) ? consequent(activation) : NORMAL))
       const alternate = context.statement(node.alternate)
-      return (activation) => (test(activation) ? consequent(activation) : alternate(activation))
+      return resetting(context, (activation) => (test(activation) ? consequent(activation) : alternate(activation)))
     }
     case 'ReturnStatement':
       // Borrowed is enough: by rule 5, each scope that it leaves hands it on.
-      return node.argument ? context.peek(node.argument) : () => undefined
+      return node.argument ? context.last(node.argument, false) : () => undefined
     case 'BreakStatement':
     case 'ContinueStatement':
       return compileJump(context, node)
     case 'ThrowStatement': {
-      const value = context.peek(node.argument)
+      const value = context.last(node.argument, false)
       const position = context.positionOf(node)
       return (activation) => {
         throw thrown(value(activation), position)
       }
     }
     case 'TryStatement':
-      return compileTry(context, node)
+      return resetting(context, compileTry(context, node))
     case 'WithStatement':
-      return compileWith(context, node)
+      return resetting(context, compileWith(context, node))
     case 'EmptyStatement':
     case 'DebuggerStatement':
       return nothing

@@ -1,41 +1,59 @@
 import type { Cell, FlatClosure, Frame } from 'refheap/env'
 
-import { realm } from './realm'
-import { isLong, packLong, unpack } from './text'
+import { hold, realm } from './realm'
+import { isLong, pack, replaceWithLong } from './text'
 import type { Val } from './values'
 
 /**
- * One call, or one run of a script.
+ * One call, one run of a script, or one stretch of a coroutine between two suspensions.
  *
- * The frame owns the variables. Nothing else can write to it, so `slots` repeats what it holds, ready decoded, and a
- * read costs no more than an array's. What is read there needs no holding: if it is overwritten, rule 4 keeps it.
+ * `slots` has the variables ready decoded, so a read costs no more than an array's. Something else keeps each alive:
+ *
+ *   an argument                                    the caller
+ *   a variable written where it is declared        the heap scope of that call or pass, which outlasts it
+ *   a variable written in a loop inside its scope  the frame, since the pass does not outlast it
+ *   any variable of a coroutine                    the frame, which has its primitives too
+ *
+ * What is read from a slot needs no holding within its statement: if the frame lets go of it, rule 4 keeps it.
  */
 export class Activation {
-  readonly frame: Frame
+  /** While a coroutine finds its way back to where it was suspended: that point. Otherwise 0. */
+  point = 0
 
-  /** The slots must hold no long strings yet. */
   constructor(
     readonly slots: (Val | Cell)[],
     readonly closure: FlatClosure,
-    readonly self: Val,
-  ) {
-    // Code with no variables never looks at its frame, so any will do.
-    this.frame = slots.length === 0 ? realm.lexicals : realm.frames.of(slots)
+    readonly frame: Frame,
+  ) {}
+
+  /** The value may be borrowed, here and below. */
+  holdIn(slot: number, value: Val | Cell): void {
+    if (isLong(value)) pack(value)
+    this.slots[slot] = hold(value)
   }
 
-  /** The value may be borrowed. */
-  write(slot: number, value: Val | Cell): void {
-    if (isLong(value)) return this.writeLong(slot, value)
-    realm.frames.set(this.frame, slot, value)
+  /** Tells the frame only of what takes room. */
+  keepIn(slot: number, place: number, value: Val | Cell): void {
+    const old = this.slots[slot]
+    if (typeof value === 'number' && typeof old === 'number') this.slots[slot] = value
+    else if (takesRoom(value) || takesRoom(old)) this.saveIn(slot, place, value)
+    else this.slots[slot] = value
+  }
+
+  saveIn(slot: number, place: number, value: Val | Cell): void {
+    if (isLong(value)) this.saveLong(place, value)
+    else realm.frames.set(this.frame, place, value)
     this.slots[slot] = value
   }
 
-  private writeLong(slot: number, text: string): void {
+  private saveLong(place: number, string: string): void {
     const { frames } = realm
-    const packed = packLong(text, frames.get(this.frame, slot))
-    frames.set(this.frame, slot, packed)
-    this.slots[slot] = unpack(packed)
+    replaceWithLong(string, frames.get(this.frame, place), (text) => frames.set(this.frame, place, text))
   }
+}
+
+function takesRoom(value: Val | Cell): boolean {
+  return typeof value === 'object' ? value !== null : isLong(value)
 }
 
 export function emptySlots(size: number): Val[] {

@@ -2,34 +2,38 @@
 
 import { BindingError } from 'refheap/env'
 
-import { Failure, Thrown } from './failures'
+import { Failure, receive, Thrown } from './failures'
 import { makeError } from './objects'
-import { hold, realm } from './realm'
-import { peekCell } from './text'
-import type { Val } from './values'
+import { type ErrorType, realm } from './realm'
+import type { Obj, Val } from './values'
 
 export interface Exception {
   readonly value: Val
   readonly position: number
 }
 
+/** By name, because a test runner may have given this file a `RangeError` other than the one that Node's own code throws. */
+export function isHostError(error: unknown, name: string): error is Error {
+  return typeof error === 'object' && error !== null && 'stack' in error && (error as Error).name === name
+}
+
 function asFailure(error: unknown): Failure {
   if (error instanceof Failure) return error
   // The host's stack has overflowed, or a string or a number's format is out of the host's range.
-  if (error instanceof RangeError) return new Failure('RangeError', error.message)
+  if (isHostError(error, 'RangeError')) return new Failure('RangeError', error.message)
   if (!(error instanceof BindingError)) throw error
   return error.code === 'ERR_CONSTANT'
     ? new Failure('TypeError', 'Assignment to constant variable.')
-    : new Failure('ReferenceError', `Cannot access '${error.variable}' before initialization`)
+    : new Failure('ReferenceError', `Cannot access '${error.variable ?? 'an export'}' before initialization`)
+}
+
+export function newError(type: ErrorType, message: string | undefined): Obj {
+  return makeError(realm.prototypes[type], type, message)
 }
 
 /** Throws again what is not the script's to catch, such as `HeapLimitError`. */
 export function caught(error: unknown): Exception {
-  if (error instanceof Thrown) {
-    const value = hold(peekCell(realm.thrown))
-    realm.cells.set(realm.thrown, undefined)
-    return { value, position: error.position }
-  }
+  if (error instanceof Thrown) return { value: receive(), position: error.position }
   const { name, message, position } = asFailure(error)
-  return { value: makeError(name, message), position }
+  return { value: newError(name, message), position }
 }

@@ -1,10 +1,11 @@
 // How a script's exception travels up the host's stack. Neither class extends Error, whose stack trace is costly.
 
-import { type ErrorType, kindOf, realm } from './realm'
-import { pack } from './text'
+import { type ErrorType, hold, kindOf, realm } from './realm'
+import { isSymbol, symbolToString } from './symbols'
+import { pack, peekCell } from './text'
 import { isObject, type Val } from './values'
 
-/** The script threw the value that is now in `realm.thrown`: a handle would die with the scopes that it leaves. */
+/** The script threw the value that is now in `realm.inTransit`: a handle would die with the scopes that it leaves. */
 export class Thrown implements Error {
   readonly name = 'Thrown'
   readonly message = ''
@@ -21,8 +22,18 @@ export class Failure implements Error {
   ) {}
 }
 
+export function send(value: Val): void {
+  realm.cells.set(realm.inTransit, pack(value))
+}
+
+export function receive(): Val {
+  const value = hold(peekCell(realm.inTransit))
+  realm.cells.set(realm.inTransit, undefined)
+  return value
+}
+
 export function thrown(value: Val, position = realm.position): Error {
-  realm.cells.set(realm.thrown, pack(value))
+  send(value)
   return new Thrown(position)
 }
 
@@ -34,12 +45,24 @@ export function typeError(message: string): Error {
   return new Failure('TypeError', message)
 }
 
+export function rangeError(message: string): Error {
+  return new Failure('RangeError', message)
+}
+
+export function incompatible(method: string, receiver: Val): Error {
+  return typeError(`Method ${method} called on incompatible receiver ${show(receiver)}`)
+}
+
+const LONGEST_SHOWN = 1000
+
 /** Names a value in a message, without running any script code. */
 export function show(value: Val): string {
+  if (isSymbol(value)) return symbolToString(value)
+  if (typeof value === 'string' && value.length > LONGEST_SHOWN) return `${value.slice(0, LONGEST_SHOWN)}...`
   if (!isObject(value)) return String(value)
   return kindOf(value) === 'Array' ? '[object Array]' : `#<${kindOf(value)}>`
 }
 
 export function showQuoted(value: Val): string {
-  return typeof value === 'string' ? `"${value}"` : show(value)
+  return typeof value === 'string' ? `"${show(value)}"` : show(value)
 }

@@ -1,71 +1,96 @@
-// Iteration. Scripts have no symbols, so the iterable things are the built-in ones and what inherits from them.
+// The iteration protocol. All of an iterator's state is on the heap, so a call can be suspended in the middle of a loop.
 
-import { lengthOf, toKey, toText } from './convert'
-import { showQuoted, typeError } from './failures'
-import { makeArray } from './objects'
-import { get, inherits } from './read'
-import { hold, kindOf, realm } from './realm'
-import { lengthOfArray } from './storage'
-import { isObject, type Obj, type Val } from './values'
+import { getMethod } from './convert'
+import { caught } from './exceptions'
+import { show, showQuoted, thrown, typeError } from './failures'
+import { scoped } from './meter'
+import { append, call, makeArray } from './objects'
+import { getNamed, getNamedFrom, peekNamed } from './read'
+import { codeOf, realm } from './realm'
+import { HOLE, isCallable, isHole, isNullish, isObject, type Obj, type Val } from './values'
 
-export const DONE = Symbol('done')
+export function asResult(result: Val): Obj {
+  if (!isObject(result)) throw typeError(`Iterator result ${show(result)} is not an object`)
+  return result
+}
 
-/** Gives the next value, held by the scope that asks for it. */
-export type Cursor = () => Val | typeof DONE
+export function isDone(result: Obj): boolean {
+  return Boolean(peekNamed(result, realm.names.done, result))
+}
 
-export type IteratorMode = 'keys' | 'values' | 'entries'
+/** The value in what `next` has returned, or HOLE if that is done. */
+export function unwrapResult(returned: Val): Val {
+  const result = asResult(returned)
+  return isDone(result) ? HOLE : getNamed(result, realm.names.value)
+}
 
-export function makeArrayIterator(target: Obj, mode: IteratorMode): Obj {
-  const iterator = realm.object('Array Iterator', realm.prototypes['Array Iterator'], target)
-  iterator.slot1 = 0
-  iterator.slot2 = mode
+export function iteratorFrom(value: Val, method: Obj): Obj {
+  const iterator = call(method, value, [])
+  if (!isObject(iterator)) throw typeError('Result of the Symbol.iterator method is not an object')
   return iterator
 }
 
-export function advance(iterator: Obj): Val | typeof DONE {
-  const target = hold(iterator.slot0 as Obj | undefined)
-  const index = iterator.slot1 as number
-  if (target === undefined || index >= lengthOf(target)) {
-    iterator.slot0 = undefined
-    return DONE
-  }
-  iterator.slot1 = index + 1
-  if (iterator.slot2 === 'keys') return index
-  const value = get(target, toKey(index))
-  return iterator.slot2 === 'values' ? value : makeArray([index, value])
-}
-
-function overText(text: string): Cursor {
-  const characters = text[Symbol.iterator]()
-  return () => characters.next().value ?? DONE
-}
-
-function overIndices(object: Obj, length: (object: Obj) => number): Cursor {
-  let index = 0
-  return () => {
-    if (index < length(object)) return get(object, index++)
-    index = Infinity
-    return DONE
-  }
-}
-
-export function cursorOver(value: Val): Cursor | undefined {
-  if (typeof value === 'string') return overText(value)
-  if (!isObject(value)) return undefined
-  const kind = kindOf(value)
-  if (kind === 'Array') return overIndices(value, lengthOfArray)
-  if (kind === 'Array Iterator') return () => advance(value)
-  if (kind === 'Arguments' || inherits(value, realm.prototypes.Array)) return overIndices(value, lengthOf)
-  return kind === 'String' || inherits(value, realm.prototypes.String) ? overText(toText(value)) : undefined
-}
-
 /** `text` names the value in the error. */
-export function iterate(value: Val, text?: string): Cursor {
-  const cursor = cursorOver(value)
-  if (cursor === undefined) throw typeError(`${text ?? showQuoted(value)} is not iterable`)
-  return cursor
+export function getIterator(value: Val, text?: string): Obj {
+  const method = isNullish(value) ? undefined : getNamedFrom(value, realm.names.iterator)
+  if (!isCallable(method)) throw typeError(`${text ?? showQuoted(value)} is not iterable`)
+  return iteratorFrom(value, method)
 }
 
-export function drain(cursor: Cursor, visit: (value: Val) => void): void {
-  for (let value = cursor(); value !== DONE; value = cursor()) visit(value)
+export function nextOf(iterator: Obj): Val {
+  return getNamed(iterator, realm.names.next)
+}
+
+/** The next value, or HOLE at the end. */
+export function step(iterator: Obj, next: Val): Val {
+  const advance = isObject(next) ? codeOf(next).advance : undefined
+  return advance === undefined ? unwrapResult(call(next, iterator, [])) : advance(iterator)
+}
+
+/** Calls `return`, and gives what that returns, or HOLE if there is no such method. */
+export function callReturn(iterator: Obj, args: Val[] = []): Val {
+  const method = getMethod(iterator, realm.names.return)
+  return method === undefined ? HOLE : call(method, iterator, args)
+}
+
+export function close(iterator: Obj): void {
+  const result = callReturn(iterator)
+  if (!isHole(result)) asResult(result)
+}
+
+/** Closes an iterator whose consumer has thrown. That exception outranks any other, and is returned to be thrown on. */
+export function closeAfter(iterator: Obj, error: unknown): Error {
+  const { value, position } = caught(error)
+  try {
+    callReturn(iterator)
+  } catch (later) {
+    caught(later)
+  }
+  return thrown(value, position)
+}
+
+/** Each visit has a scope of its own, and must store what it keeps. */
+export function forEachIn(iterator: Obj, visit: (value: Val) => void): void {
+  const next = nextOf(iterator)
+  const pass = (): boolean => {
+    const value = step(iterator, next)
+    if (isHole(value)) return false
+    try {
+      visit(value)
+    } catch (error) {
+      throw closeAfter(iterator, error)
+    }
+    return true
+  }
+  while (scoped(pass));
+}
+
+export function forEachOf(iterable: Val, visit: (value: Val) => void): void {
+  forEachIn(getIterator(iterable), visit)
+}
+
+export function arrayOf(iterable: Val, text?: string): Obj {
+  const array = makeArray()
+  forEachIn(getIterator(iterable, text), (value) => append(array, value))
+  return array
 }

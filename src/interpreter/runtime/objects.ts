@@ -1,15 +1,31 @@
 // Making objects, and calling them.
 
+import type { Value } from 'refheap'
 import type { FlatClosure } from 'refheap/env'
 
-import { failure, showQuoted, typeError } from './failures'
-import { codeOf, type ErrorType, realm } from './realm'
+import { rangeError, showQuoted, typeError } from './failures'
+import { reserve, tick } from './meter'
+import { codeOf, realm } from './realm'
 import { store } from './storage'
-import { isLong, pack } from './text'
-import { type Code, DEFAULT, HIDDEN, isCallable, isObject, type Key, type Obj, type Packed, type Val } from './values'
+import { concatenate, isLong, pack } from './text'
+import {
+  type Callable,
+  DEFAULT,
+  HIDDEN,
+  isCallable,
+  isObject,
+  type Key,
+  type Obj,
+  type Packed,
+  type Val,
+  valueOfKey,
+} from './values'
 
 /** About what the host's own stack takes. Arguments wait outside the heap, so there must be some bound. */
 const MOST_ARGUMENTS = 1 << 17
+/** What the host needs for a handle in a list of them. */
+export const BYTES_PER_HANDLE = 64
+const FEW_ELEMENTS = 1024
 
 export function makeObject(entries: Iterable<readonly [Key, Val]> = []): Obj {
   const object = realm.object('Object', realm.prototypes.Object)
@@ -17,54 +33,91 @@ export function makeObject(entries: Iterable<readonly [Key, Val]> = []): Obj {
   return object
 }
 
+export function makeRecord(first?: Value, second?: Value, third?: Value, fourth?: Value): Obj {
+  return realm.object('Record', null, first, second, third, fourth)
+}
+
+/** What an iterator's `next` returns. */
+export function makeResult(value: Val, done: boolean): Obj {
+  return realm.allocate(realm.shapes.result.id, 0, realm.prototypes.Object, null, null, pack(value), done)
+}
+
 export function makeElements(values: readonly Val[]): Obj['elements'] {
-  return values.length === 0 ? null : realm.heap.list<Packed>(values.some(isLong) ? values.map(pack) : values)
+  if (values.length === 0) return null
+  if (values.length <= FEW_ELEMENTS && !values.some(isLong)) return realm.heap.list<Packed>(values)
+  const elements = realm.heap.list<Packed>()
+  for (let index = 0; index < values.length; index++, tick()) elements.push(pack(values[index]))
+  return elements
 }
 
 export function makeArray(values: readonly Val[] = []): Obj {
-  return realm.allocate(realm.shapes.empty.Array.id, realm.prototypes.Array, null, makeElements(values), values.length)
+  const { shapes, prototypes } = realm
+  return realm.allocate(shapes.empty.Array.id, 0, prototypes.Array, null, makeElements(values), values.length)
 }
 
 /** Adds to an array that is still being made, which no script has seen. */
 export function append(array: Obj, value: Val): void {
+  tick()
   array.slot0 = (array.elements ??= realm.heap.list<Packed>()).push(pack(value))
 }
 
-export function makeError(type: ErrorType, message: string | undefined): Obj {
-  const error = realm.object('Error', realm.prototypes[type])
-  store(error, 'stack', { flags: HIDDEN, value: message ? `${type}: ${message}` : type })
+export function makeKeyArray(keys: readonly Key[]): Obj {
+  const array = makeArray()
+  for (const key of keys) append(array, valueOfKey(key))
+  return array
+}
+
+/** `name` is for its stack. */
+export function makeError(prototype: Obj, name: string, message: string | undefined): Obj {
+  const error = realm.object('Error', prototype)
+  store(error, 'stack', { flags: HIDDEN, value: message ? concatenate(`${name}: `, message) : name })
   if (message !== undefined) store(error, 'message', { flags: HIDDEN, value: message })
   return error
 }
 
-/** Returns the number by which closures refer to the code. */
-export function register(code: Code): number {
-  return realm.codes.push(code) - 1
+export function makeFunction(code: number, closure: FlatClosure | null = null, proto = realm.prototypes.Function): Obj {
+  return realm.allocate(realm.shapes.unborn.id, code, proto, closure, null)
 }
 
-export function makeFunction(closure: FlatClosure): Obj {
-  return realm.allocate(realm.shapes.unborn.id, realm.prototypes.Function, closure, null)
+/** A built-in function with something of its own. Its code must have `usesCallee`. */
+export function makeStateful(code: number, state: Value): Obj {
+  return makeFunction(code, realm.closures.create(state))
 }
 
-export function assertCallable(value: Val): asserts value is Obj {
-  if (!isCallable(value)) throw typeError(`${showQuoted(value)} is not a function`)
+/** It never changes, so it lives as long as the function. */
+export function stateOf(callee: Obj): Value {
+  return realm.closures.code(callee.closure as FlatClosure)
 }
 
-export function assertArgumentCount(count: number): void {
-  if (count > MOST_ARGUMENTS) throw failure('RangeError', 'Maximum call stack size exceeded')
+export function notAFunction(value: Val): Error {
+  return typeError(`${showQuoted(value)} is not a function`)
+}
+
+export function assertCallable(value: Val): asserts value is Callable {
+  if (!isCallable(value)) throw notAFunction(value)
+}
+
+/** For each argument of a list whose length the script has chosen. */
+export function admitArgument(args: Val[], value: Val): void {
+  if (args.push(value) > MOST_ARGUMENTS) throw rangeError('Maximum call stack size exceeded')
+  reserve(typeof value === 'string' ? 8 + value.length : isObject(value) ? BYTES_PER_HANDLE : 8)
+  tick()
 }
 
 export function call(callee: Val, self: Val, args: Val[]): Val {
-  const closure = isObject(callee) ? callee.closure : null
-  if (closure === null) throw typeError(`${showQuoted(callee)} is not a function`)
-  return realm.codes[realm.closures.code(closure) as number].call(self, args, callee as Obj, closure)
+  const code = isObject(callee) ? callee.code : 0
+  if (code === 0) throw notAFunction(callee)
+  return realm.codes[code].call(self, args, callee as Obj)
+}
+
+/** A bound function is a constructor if its target is one, and has code to say so. */
+export function isConstructor(value: Val): value is Callable {
+  return isObject(value) && codeOf(value).construct !== undefined
 }
 
 /** `text` names the callee in the error. */
-export function construct(callee: Val, args: Val[], text?: string): Obj {
-  if (isCallable(callee)) {
-    const code = codeOf(callee)
-    if (code.construct !== undefined) return code.construct(args, callee, callee.closure)
-  }
-  throw typeError(`${text ?? showQuoted(callee)} is not a constructor`)
+export function construct(callee: Val, args: Val[], newTarget = callee, text?: string): Obj {
+  const run = isObject(callee) ? codeOf(callee).construct : undefined
+  if (run === undefined) throw typeError(`${text ?? showQuoted(callee)} is not a constructor`)
+  return run(args, newTarget as Obj, callee as Obj)
 }

@@ -1,68 +1,104 @@
 // The binary operators. Their operands may be borrowed.
 
-import { toKey, toNumber, toPrimitive } from './convert'
+import { getMethod, toKey, toNumber, toPrimitive, toText } from './convert'
 import { show, typeError } from './failures'
-import { get, has, inherits } from './read'
-import { hold, realm } from './realm'
-import { peekCell } from './text'
-import { isCallable, isNullish, isObject, type Primitive, type Val } from './values'
+import { spend } from './meter'
+import { call, stateOf } from './objects'
+import { getNamed, has, inherits } from './read'
+import { codeOf, hold, realm } from './realm'
+import { isSymbol } from './symbols'
+import { concatenate, isLong } from './text'
+import { isCallable, isNullish, isObject, type Obj, type Val } from './values'
 
 export type Operator = (left: Val, right: Val) => Val
 
-/** Once both operands are primitive, the host's operator is the specification's, whatever their types. */
-function onPrimitives(operate: (left: number, right: number) => Primitive, convert = toPrimitive): Operator {
+function arithmetic(operate: (left: number, right: number) => number): Operator {
   return (left, right) => {
     const held = hold(right)
-    return operate(convert(left) as number, convert(held) as number)
+    return operate(toNumber(left), toNumber(held))
+  }
+}
+
+function add(left: Val, right: Val): Val {
+  if (typeof left === 'string' && typeof right === 'string') return concatenate(left, right)
+  const held = hold(right)
+  const a = toPrimitive(left)
+  const b = toPrimitive(held)
+  return typeof a === 'string' || typeof b === 'string' ? concatenate(toText(a), toText(b)) : toNumber(a) + toNumber(b)
+}
+
+function relation(compare: (left: number | string, right: number | string) => boolean): Operator {
+  return (left, right) => {
+    const held = hold(right)
+    const a = toPrimitive(left, 'number')
+    const b = toPrimitive(held, 'number')
+    if (typeof a !== 'string' || typeof b !== 'string') return compare(toNumber(a), toNumber(b))
+    spend(a.length + b.length)
+    return compare(a, b)
   }
 }
 
 export function strictEquals(left: Val, right: Val): boolean {
-  return isObject(left) && isObject(right) ? realm.heap.same(left, right) : left === right
+  if (isObject(left)) return isObject(right) && realm.heap.same(left, right)
+  if (isLong(left)) spend(left.length)
+  return left === right
 }
 
 export function looseEquals(left: Val, right: Val): boolean {
   if (isNullish(left) || isNullish(right)) return isNullish(left) && isNullish(right)
-  if (isObject(left) && isObject(right)) return realm.heap.same(left, right)
-  // eslint-disable-next-line eqeqeq -- this is that operator
-  return toPrimitive(left) == toPrimitive(right)
+  if (typeof left === typeof right) return strictEquals(left, right)
+  if (isObject(left) || isObject(right)) return looseEquals(toPrimitive(left), toPrimitive(right))
+  return !isSymbol(left) && !isSymbol(right) && toNumber(left) === toNumber(right)
 }
 
-function instanceOf(value: Val, type: Val): boolean {
-  if (!isObject(type)) throw typeError("Right-hand side of 'instanceof' is not an object")
-  if (!isCallable(type)) throw typeError("Right-hand side of 'instanceof' is not callable")
-  if (realm.closures.code(type.closure) === realm.boundCode) {
-    return instanceOf(value, peekCell(realm.closures.cell(type.closure, 0)))
-  }
+/** The `source` of every bound function's code, whose state is a record that starts with its target. */
+export const BOUND_SOURCE = 'function () { [native code] }'
+
+export function ordinaryHasInstance(type: Val, value: Val): boolean {
+  if (!isCallable(type)) return false
+  if (codeOf(type).source === BOUND_SOURCE) return instanceOf(value, (stateOf(type) as Obj).slot0 as Obj)
   if (!isObject(value)) return false
-  const object = hold(value)
-  const prototype = get(type, 'prototype')
-  if (!isObject(prototype)) throw typeError(`Function has non-object prototype '${prototype}' in instanceof check`)
-  return inherits(object, prototype)
+  const prototype = getNamed(type, realm.names.prototype)
+  if (isObject(prototype)) return inherits(value, prototype)
+  throw typeError(`Function has non-object prototype '${show(prototype)}' in instanceof check`)
+}
+
+function instanceOf(left: Val, right: Val): boolean {
+  if (!isObject(right)) throw typeError("Right-hand side of 'instanceof' is not an object")
+  const value = hold(left)
+  const type = hold(right)
+  const test = getMethod(type, realm.names.hasInstance)
+  if (test !== undefined) return Boolean(call(test, type, [value]))
+  if (!isCallable(type)) throw typeError("Right-hand side of 'instanceof' is not callable")
+  return ordinaryHasInstance(type, value)
+}
+
+export function notSearchable(key: Val, object: Val): Error {
+  return typeError(`Cannot use 'in' operator to search for '${show(key)}' in ${show(object)}`)
 }
 
 function isIn(key: Val, object: Val): boolean {
-  if (!isObject(object)) throw typeError(`Cannot use 'in' operator to search for '${show(key)}' in ${object}`)
+  if (!isObject(object)) throw notSearchable(key, object)
   return has(hold(object), toKey(key))
 }
 
 export const OPERATORS: Readonly<Record<string, Operator>> = {
-  '+': onPrimitives((a, b) => a + b),
-  '-': onPrimitives((a, b) => a - b, toNumber),
-  '*': onPrimitives((a, b) => a * b, toNumber),
-  '/': onPrimitives((a, b) => a / b, toNumber),
-  '%': onPrimitives((a, b) => a % b, toNumber),
-  '**': onPrimitives((a, b) => a ** b, toNumber),
-  '&': onPrimitives((a, b) => a & b, toNumber),
-  '|': onPrimitives((a, b) => a | b, toNumber),
-  '^': onPrimitives((a, b) => a ^ b, toNumber),
-  '<<': onPrimitives((a, b) => a << b, toNumber),
-  '>>': onPrimitives((a, b) => a >> b, toNumber),
-  '>>>': onPrimitives((a, b) => a >>> b, toNumber),
-  '<': onPrimitives((a, b) => a < b),
-  '>': onPrimitives((a, b) => a > b),
-  '<=': onPrimitives((a, b) => a <= b),
-  '>=': onPrimitives((a, b) => a >= b),
+  '+': add,
+  '-': arithmetic((a, b) => a - b),
+  '*': arithmetic((a, b) => a * b),
+  '/': arithmetic((a, b) => a / b),
+  '%': arithmetic((a, b) => a % b),
+  '**': arithmetic((a, b) => a ** b),
+  '&': arithmetic((a, b) => a & b),
+  '|': arithmetic((a, b) => a | b),
+  '^': arithmetic((a, b) => a ^ b),
+  '<<': arithmetic((a, b) => a << b),
+  '>>': arithmetic((a, b) => a >> b),
+  '>>>': arithmetic((a, b) => a >>> b),
+  '<': relation((a, b) => a < b),
+  '>': relation((a, b) => a > b),
+  '<=': relation((a, b) => a <= b),
+  '>=': relation((a, b) => a >= b),
   '===': strictEquals,
   '!==': (a, b) => !strictEquals(a, b),
   '==': looseEquals,

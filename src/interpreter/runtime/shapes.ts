@@ -4,7 +4,8 @@
 
 import type { Cell } from 'refheap/env'
 
-import { ACCESSOR, CONFIGURABLE, WRITABLE } from './values'
+import type { Sym } from './symbols'
+import { ACCESSOR, CONFIGURABLE, DEFAULT, type Key, type Obj, WRITABLE } from './values'
 
 /** By kind of object: how many of its first slots are internal, such as an array's length or a wrapper's primitive. */
 const INTERNAL_SLOTS = {
@@ -12,14 +13,32 @@ const INTERNAL_SLOTS = {
   Function: 0,
   Error: 0,
   Arguments: 0,
-  Math: 0,
-  JSON: 0,
+  Module: 0,
   Array: 1,
   Boolean: 1,
   Number: 1,
   String: 1,
+  Symbol: 1,
+  Date: 1,
+  RegExp: 3,
+  Map: 1,
+  Set: 1,
+  WeakMap: 2,
+  WeakSet: 2,
+  Promise: 4,
+  Generator: 1,
+  AsyncGenerator: 3,
   'Array Iterator': 3,
+  'String Iterator': 2,
+  'Map Iterator': 3,
+  'Set Iterator': 3,
+  'RegExp String Iterator': 2,
+  /** Four values that a built-in keeps together. No script sees one. */
+  Record: 4,
 }
+
+/** The key of a property that is not an index. */
+export type NamedKey = string | Sym
 
 export type Kind = keyof typeof INTERNAL_SLOTS
 
@@ -29,7 +48,12 @@ export const FIXED_LENGTH = 2
 
 const MOST_SLOTS = 256
 const LONGEST_KEY = 100
+const LARGEST_SYMBOL = 1n << BigInt(64 + 16 * LONGEST_KEY)
 const BUDGET = 1 << 16
+
+function isLongKey(key: NamedKey): boolean {
+  return typeof key === 'string' ? key.length > LONGEST_KEY : key > LARGEST_SYMBOL
+}
 
 export interface Entry {
   readonly slot: number
@@ -38,9 +62,11 @@ export interface Entry {
 
 export class Shape {
   /** By key, and then by attributes. */
-  transitions: Map<string, Shape[]> | undefined = undefined
+  transitions: Map<NamedKey, Shape[]> | undefined = undefined
   /** Whether every indexed property of its objects is among their elements. */
   readonly plainIndices: boolean
+  /** Of a built-in object whose properties nobody has asked for yet: puts them in the object that it is given. */
+  populate: ((object: Obj) => void) | undefined = undefined
 
   constructor(
     readonly id: number,
@@ -48,18 +74,18 @@ export class Shape {
     /** Slots in use. */
     readonly size: number,
     /** Shared with the shapes that extend this one, whose entries have slots from `size` on. A dictionary has none. */
-    readonly table: Map<string, Entry> | undefined,
+    readonly table: Map<NamedKey, Entry> | undefined,
     readonly restrictions = 0,
   ) {
     this.plainIndices = table !== undefined && kind !== 'String'
   }
 
-  find(key: string): Entry | undefined {
+  find(key: NamedKey): Entry | undefined {
     const entry = this.table?.get(key)
     return entry !== undefined && entry.slot < this.size ? entry : undefined
   }
 
-  entries(): [string, Entry][] {
+  entries(): [NamedKey, Entry][] {
     return [...(this.table ?? [])].filter(([, { slot }]) => slot < this.size)
   }
 }
@@ -72,6 +98,9 @@ export class Shapes {
   /** What it becomes when somebody does. */
   readonly newFunction: Shape
   readonly newConstructor: Shape
+  /** `{ value, done }`. */
+  readonly result: Shape
+  readonly newRegExp: Shape
   private readonly dictionaries = new Map<string, Shape>()
   private budget = BUDGET
 
@@ -82,6 +111,15 @@ export class Shapes {
     const withLength = this.extend(this.empty.Function, 'length', CONFIGURABLE) as Shape
     this.newFunction = this.extend(withLength, 'name', CONFIGURABLE) as Shape
     this.newConstructor = this.extend(this.newFunction, 'prototype', WRITABLE) as Shape
+    this.result = this.extend(this.extend(this.empty.Object, 'value', DEFAULT) as Shape, 'done', DEFAULT) as Shape
+    this.newRegExp = this.extend(this.empty.RegExp, 'lastIndex', WRITABLE) as Shape
+  }
+
+  unpopulated(kind: Kind, populate: Shape['populate']): Shape {
+    const { size, table } = this.empty[kind]
+    const shape = this.make(kind, size, table)
+    shape.populate = populate
+    return shape
   }
 
   dictionary(kind: Kind, restrictions: number): Shape {
@@ -94,18 +132,18 @@ export class Shapes {
   }
 
   /** The shape with one more property, unless the object had better become a dictionary. */
-  extend(shape: Shape, key: string, flags: number): Shape | undefined {
+  extend(shape: Shape, key: NamedKey, flags: number): Shape | undefined {
     const known = shape.transitions?.get(key)?.[flags]
     if (known !== undefined) return known
     let { table } = shape
-    if (table === undefined || shape.size >= MOST_SLOTS || key.length > LONGEST_KEY || this.budget <= 0) return
+    if (table === undefined || shape.size >= MOST_SLOTS || isLongKey(key) || this.budget <= 0) return
     if (INTERNAL_SLOTS[shape.kind] + table.size > shape.size) {
       table = new Map(shape.entries())
       this.budget -= table.size
     }
     this.budget -= 4
     const next = this.make(shape.kind, shape.size + 1, table.set(key, { slot: shape.size, flags }))
-    const byFlags = (shape.transitions ??= new Map<string, Shape[]>()).get(key) ?? []
+    const byFlags = (shape.transitions ??= new Map<NamedKey, Shape[]>()).get(key) ?? []
     byFlags[flags] = next
     shape.transitions.set(key, byFlags)
     return next
@@ -126,8 +164,9 @@ const CACHE_MASK = 7
 
 /** A property name that stands in the source, with a cache of where it is in the last few shapes. */
 export class Name {
-  /** The global `let` or `const` of this name. */
+  /** The global `let` or `const` of this name, as of when the realm had `lexicalCount` of them. */
   cell: Cell | undefined = undefined
+  lexicalCount = 0
   /** The last transition that added this property. */
   from = -1
   to: Shape | undefined = undefined
@@ -135,7 +174,7 @@ export class Name {
   private readonly cache = new Array<number>(2 * (CACHE_MASK + 1)).fill(-1)
 
   constructor(
-    readonly key: string,
+    readonly key: NamedKey,
     private readonly shapes: Shapes,
   ) {}
 
@@ -155,7 +194,7 @@ export class Name {
     if (this.key === 'length' && shape.kind === 'Array') return 0
     if (this.key === 'length' && shape.kind === 'String') return ASK
     if (shape === this.shapes.unborn) return isBornWith(this.key) ? ASK : ABSENT
-    if (shape.table === undefined) return ASK
+    if (shape.table === undefined || shape.populate !== undefined) return ASK
     const entry = shape.find(this.key)
     if (entry === undefined) return ABSENT
     return entry.flags & ACCESSOR ? ASK : (entry.slot << 1) | (entry.flags & WRITABLE)
@@ -163,6 +202,6 @@ export class Name {
 }
 
 /** Whether a new function may have this property. */
-export function isBornWith(key: string | number): boolean {
+export function isBornWith(key: Key): boolean {
   return key === 'length' || key === 'name' || key === 'prototype'
 }

@@ -3,43 +3,44 @@
 // An index is among the elements or in the dictionary, never both. The host's stack can overflow at any call, so a
 // change of shape always comes after the writes that it describes.
 
-import type { HeapList, HeapRecord } from 'refheap'
+import type { HeapList, HeapMap, Value } from 'refheap'
 import type { Cell } from 'refheap/env'
 
+import { reserve, spend, tick } from './meter'
 import { codeOf, hold, realm } from './realm'
-import type { Shape } from './shapes'
-import { isLong, pack, packLong, peekCell, unpack } from './text'
+import type { NamedKey, Shape } from './shapes'
+import { isLong, pack, peekCell, replaceWithLong, unpack } from './text'
 import {
   ACCESSOR,
   DEFAULT,
   HIDDEN,
   HOLE,
+  isHole,
   type Key,
-  keyOf,
   type Obj,
   type Packed,
   type Property,
-  type Special,
   type Val,
+  WRITABLE,
 } from './values'
-
-type Content = Packed | Special
 
 export const INLINE_SLOTS = 4
 /** How many holes a store may add to the elements: in general, and within the length that an array already has. */
 const WIDEST_GAP = 128
 const WIDEST_PLANNED_GAP = 1 << 16
+/** What the host needs for a key in a list of them. */
+export const BYTES_PER_KEY = 16
 
-export function readSlot(object: Obj, slot: number): Content {
+export function readSlot(object: Obj, slot: number): Value {
   if (slot === 0) return object.slot0
   if (slot === 1) return object.slot1
   if (slot === 2) return object.slot2
   if (slot === 3) return object.slot3
-  return (object.rest as HeapList<Content>).get(slot - INLINE_SLOTS)
+  return (object.rest as HeapList).get(slot - INLINE_SLOTS)
 }
 
 /** The slot may be the first unused one. */
-export function writeSlot(object: Obj, slot: number, content: Content): void {
+export function writeSlot(object: Obj, slot: number, content: Value): void {
   if (slot === 0) object.slot0 = content
   else if (slot === 1) object.slot1 = content
   else if (slot === 2) object.slot2 = content
@@ -47,52 +48,67 @@ export function writeSlot(object: Obj, slot: number, content: Content): void {
   else writeLaterSlot(object, slot - INLINE_SLOTS, content)
 }
 
-function writeLaterSlot(object: Obj, index: number, content: Content): void {
-  const rest = (object.rest ??= realm.heap.list<Content>()) as HeapList<Content>
+function writeLaterSlot(object: Obj, index: number, content: Value): void {
+  const rest = (object.rest ??= realm.heap.list()) as HeapList
   if (index < rest.length) rest.set(index, content)
   else rest.push(content)
 }
 
 export function overwriteSlot(object: Obj, slot: number, value: Val): void {
-  writeSlot(object, slot, isLong(value) ? packLong(value, readSlot(object, slot)) : value)
+  if (isLong(value)) overwriteWithLong(object, slot, value)
+  else writeSlot(object, slot, value)
+}
+
+function overwriteWithLong(object: Obj, slot: number, string: string): void {
+  replaceWithLong(string, readSlot(object, slot), (text) => writeSlot(object, slot, text))
 }
 
 export function lengthOfArray(array: Obj): number {
   return array.slot0 as number
 }
 
-function dictionaryOf(object: Obj): HeapRecord<Content> {
-  return object.rest as HeapRecord<Content>
+function dictionaryOf(object: Obj): HeapMap<Key, Value> {
+  return object.rest as HeapMap<Key, Value>
 }
 
 /** Most functions are only ever called. Waiting also spares them the cycle through `prototype.constructor`. */
 function giveBirth(callable: Obj): Shape {
-  const { length, name, hasPrototype } = codeOf(callable)
+  const { length, name, instances } = codeOf(callable)
   const { shapes, prototypes } = realm
-  const shape = hasPrototype ? shapes.newConstructor : shapes.newFunction
+  const shape = instances === undefined ? shapes.newFunction : shapes.newConstructor
   callable.slot0 = length
   callable.slot1 = pack(name)
-  if (hasPrototype) {
-    const prototype = realm.object('Object', prototypes.Object)
-    store(prototype, 'constructor', { flags: HIDDEN, value: callable })
+  if (instances !== undefined) {
+    const prototype = realm.object('Object', prototypes[instances])
+    if (instances === 'Object') store(prototype, 'constructor', { flags: HIDDEN, value: callable })
     callable.slot2 = prototype
   }
   callable.shape = shape.id
   return shape
 }
 
+/** Most scripts use few built-ins. The properties are made on a stand-in, so that a throw leaves the object as it was. */
+function populate(object: Obj, { kind, size, populate: fill }: Shape): Shape {
+  const standIn = realm.object(kind, null)
+  fill?.(standIn)
+  for (let slot = size; slot < INLINE_SLOTS; slot++) writeSlot(object, slot, readSlot(standIn, slot))
+  object.rest = standIn.rest
+  return realm.shapes.all[(object.shape = standIn.shape)]
+}
+
 export function shapeOf(object: Obj): Shape {
   const { all, unborn } = realm.shapes
   const shape = all[object.shape]
+  if (shape.populate !== undefined) return populate(object, shape)
   return shape === unborn ? giveBirth(object) : shape
 }
 
-function encode({ flags, value, setter, cell }: Property, inDictionary: boolean): Content {
+function encode({ flags, value, setter, cell }: Property, inDictionary: boolean): Value {
   const isBare = inDictionary ? flags === DEFAULT && cell === undefined : (flags & ACCESSOR) === 0
   return isBare ? pack(value) : realm.types.special.create({ flags, value: cell ?? pack(value), setter })
 }
 
-function decode(content: Content, flags: number): Property {
+function decode(content: Value, flags: number): Property {
   if (!realm.types.special.is(content)) return { flags, value: hold(unpack(content)) }
   const { value } = content
   if (realm.cells.is(value)) {
@@ -102,11 +118,11 @@ function decode(content: Content, flags: number): Property {
 }
 
 /** Makes the object a dictionary if it is not one, and adds the restrictions. */
-export function toDictionary(object: Obj, restrictions = 0): HeapRecord<Content> {
+export function toDictionary(object: Obj, restrictions = 0): HeapMap<Key, Value> {
   const shape = shapeOf(object)
   const next = realm.shapes.dictionary(shape.kind, shape.restrictions | restrictions)
   if (shape.table !== undefined) {
-    const dictionary = realm.heap.record<Content>()
+    const dictionary = realm.heap.map<Key, Value>()
     for (const [key, { slot, flags }] of shape.entries()) {
       dictionary.set(key, encode(decode(readSlot(object, slot), flags), true))
     }
@@ -118,7 +134,7 @@ export function toDictionary(object: Obj, restrictions = 0): HeapRecord<Content>
 }
 
 /** Borrowed. */
-export function peekElement(object: Obj, index: number): Val | typeof HOLE {
+export function peekElement(object: Obj, index: number): Val {
   const { elements } = object
   return elements !== null && index < elements.length ? unpack(elements.get(index)) : HOLE
 }
@@ -126,31 +142,33 @@ export function peekElement(object: Obj, index: number): Val | typeof HOLE {
 export function load(object: Obj, key: Key): Property | undefined {
   if (typeof key === 'number') {
     const element = peekElement(object, key)
-    if (typeof element !== 'bigint') return { flags: DEFAULT, value: hold(element) }
+    if (!isHole(element)) return { flags: DEFAULT, value: hold(element) }
+    if (realm.shapes.all[object.shape].table !== undefined) return undefined
   }
   const shape = shapeOf(object)
   if (shape.table !== undefined) {
-    const entry = typeof key === 'string' ? shape.find(key) : undefined
+    const entry = shape.find(key as NamedKey)
     return entry && decode(readSlot(object, entry.slot), entry.flags)
   }
+  if (isLong(key)) spend(key.length)
   const dictionary = dictionaryOf(object)
-  const content = dictionary.get(String(key))
-  return content !== undefined || dictionary.has(String(key)) ? decode(content, DEFAULT) : undefined
+  const content = dictionary.get(key)
+  return content !== undefined || dictionary.has(key) ? decode(content, DEFAULT) : undefined
 }
 
 function storeElement(object: Obj, shape: Shape, index: number, value: Val): boolean {
-  if (shape.table === undefined && dictionaryOf(object).has(String(index))) return false
+  if (shape.table === undefined && dictionaryOf(object).has(index)) return false
   const isPlanned = shape.kind === 'Array' && index < lengthOfArray(object) - 1
   const gap = index - (object.elements?.length ?? 0)
   if (gap > (isPlanned ? WIDEST_PLANNED_GAP : WIDEST_GAP)) return false
-  const elements = (object.elements ??= realm.heap.list<Packed | typeof HOLE>())
-  while (elements.length < index) elements.push(HOLE)
+  const elements = (object.elements ??= realm.heap.list<Packed>())
+  for (; elements.length < index; tick()) elements.push(HOLE)
   if (gap < 0) elements.set(index, pack(value))
   else elements.push(pack(value))
   return true
 }
 
-function storeInSlot(object: Obj, shape: Shape, key: string, property: Property): boolean {
+function storeInSlot(object: Obj, shape: Shape, key: NamedKey, property: Property): boolean {
   const entry = shape.find(key)
   if (entry !== undefined) {
     if (entry.flags === property.flags) writeSlot(object, entry.slot, encode(property, false))
@@ -171,43 +189,51 @@ function removeElement(object: Obj, index: number): void {
 /** Adds a property or replaces it. */
 export function store(object: Obj, key: Key, property: Property): void {
   const shape = shapeOf(object)
-  if (typeof key === 'string') {
+  if (typeof key !== 'number') {
     if (storeInSlot(object, shape, key, property)) return
   } else if (property.flags === DEFAULT && property.cell === undefined) {
     if (storeElement(object, shape, key, property.value)) return
+  } else if ((property.flags & WRITABLE) === 0) {
+    realm.hasGuardedIndices = true
   }
   const dictionary = shape.table === undefined ? dictionaryOf(object) : toDictionary(object)
-  dictionary.set(String(key), encode(property, true))
+  dictionary.set(key, encode(property, true))
   if (typeof key === 'number') removeElement(object, key)
 }
 
 /** The property must exist. */
 export function remove(object: Obj, key: Key): void {
-  if (typeof key === 'number' && typeof peekElement(object, key) !== 'bigint') removeElement(object, key)
-  else toDictionary(object).delete(String(key))
+  if (typeof key === 'number' && !isHole(peekElement(object, key))) removeElement(object, key)
+  else toDictionary(object).delete(key)
 }
 
 export function truncateElements(object: Obj, length: number): void {
   const { elements } = object
   if (elements === null) return
   if (length === 0) elements.clear()
-  while (elements.length > length) elements.pop()
+  for (; elements.length > length; tick()) elements.pop()
 }
 
-/** The keys that are not among the elements: indices first, rising, and then names in the order they were added. */
+/** The keys that are not among the elements, in the order in which they were added. */
 export function namedKeys(object: Obj): Key[] {
   const shape = shapeOf(object)
-  return shape.table === undefined
-    ? Array.from(dictionaryOf(object).keys(), keyOf)
-    : shape.entries().map(([key]) => key)
+  if (shape.table !== undefined) return shape.entries().map(([key]) => key)
+  const keys: Key[] = []
+  for (const key of dictionaryOf(object).keys()) {
+    const length = typeof key === 'string' ? key.length : 0
+    spend(length)
+    reserve(BYTES_PER_KEY + length)
+    keys.push(key)
+  }
+  return keys
 }
 
 export function elementKeys(object: Obj): number[] {
   const keys: number[] = []
   const { elements } = object
-  for (let index = 0; elements !== null && index < elements.length; index++) {
-    if (typeof elements.get(index) !== 'bigint') keys.push(index)
-  }
+  if (elements === null) return keys
+  reserve((BYTES_PER_KEY / 2) * elements.length)
+  for (let index = 0; index < elements.length; index++, tick()) if (!isHole(elements.get(index))) keys.push(index)
   return keys
 }
 
@@ -216,9 +242,9 @@ export function denseElements(array: Obj): NonNullable<Obj['elements']> | undefi
   const { all } = realm.shapes
   const { kind, plainIndices } = all[array.shape]
   if (kind !== 'Array' || !plainIndices) return undefined
-  for (let at = array.proto; at !== null; at = at.proto) {
+  for (let at = array.proto; at !== null; at = at.proto, tick()) {
     if (at.elements !== null || !all[at.shape].plainIndices) return undefined
   }
-  const elements = (array.elements ??= realm.heap.list<Packed | typeof HOLE>())
+  const elements = (array.elements ??= realm.heap.list<Packed>())
   return elements.length === lengthOfArray(array) ? elements : undefined
 }

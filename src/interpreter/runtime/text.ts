@@ -1,56 +1,104 @@
 // Long strings. The heap copies a string on every read and write, which would make `s += x` and `s[i]` in a loop
-// quadratic. So a long one stays a host string, in a box, beside a buffer of its length that counts against the limit.
+// quadratic. So a long one stays a host string, in a box, and the ledger counts it against the limit.
 
-import { constants } from 'node:buffer'
-
+import type { Value } from 'refheap'
 import type { Cell } from 'refheap/env'
 
+import { flatten, noRoomFor } from './ledger'
+import { reserve, spend } from './meter'
 import { realm } from './realm'
-import type { Packed, Text, Val } from './values'
+import type { Box, Packed, Text, Val } from './values'
 
-const LONG = 200
+export const LONG = 200
 const PIECE = 1 << 14
-const HUGE = 1 << 20
+const RECENT_MASK = 15
+/** V8 copies a slice that is shorter than this. */
+const SHORTEST_SLICE = 13
+
+/** The length of the long string made last. To compare it with a recent one would be in vain, and would flatten it. */
+let freshLength = 0
 
 export function isLong(value: unknown): value is string {
   return typeof value === 'string' && value.length > LONG
 }
 
-/** A copy in one piece: a host string may be a rope, or a slice that keeps a far longer one alive. */
-function flatten(text: string): string {
-  return ` ${text}`.slice(1)
+/** Throws `HeapLimitError` before a built-in makes a string that the heap could never hold. */
+export function assertRoom(length: number): void {
+  if (length > realm.longestString) throw noRoomFor(length)
 }
 
-/** `old` is what the slot holds now. If nothing else shares it, it grows in place. */
-export function packLong(text: string, old: unknown): Text {
-  const { heap, types, recentText } = realm
-  if (recentText !== undefined && heap.isAlive(recentText) && recentText.box.value.text === text) {
-    return heap.own(recentText)
-  }
-  if (types.text.is(old) && heap.refCount(old) === 1 && old.ballast.length <= text.length) {
-    const content = old.box.value
-    old.ballast.resize(text.length)
-    const isRagged = text.length > content.flatLength * 1.125
-    content.text = isRagged ? flatten(text) : text
-    if (isRagged) content.flatLength = text.length
-    return old
-  }
-  const ballast = heap.buffer('u8', text.length)
-  const box = heap.host({ text: flatten(text), flatLength: text.length })
-  return (realm.recentText = types.text.create({ box, ballast }))
+/** Accounts for a string that a built-in has just made. */
+export function made(text: string): string {
+  if (text.length <= LONG) return text
+  assertRoom((freshLength = text.length))
+  reserve(text.length)
+  spend(text.length)
+  return text
+}
+
+export function concatenate(left: string, right: string): string {
+  const whole = left + right
+  if (whole.length <= LONG) return whole
+  assertRoom((freshLength = whole.length))
+  reserve(Math.min(left.length, right.length))
+  return whole
+}
+
+/** A short part is not boxed, so it must not keep a long whole alive. */
+export function partOf(whole: string, part: string): string {
+  if (part.length > LONG) return made(part)
+  return part.length >= SHORTEST_SLICE && whole.length > PIECE ? flatten(part) : part
+}
+
+function remember(text: Text, box: Box): Text {
+  realm.recentTexts[box.text.length & RECENT_MASK] = { text, box }
+  return text
+}
+
+/** The box that already has this string, if it is a recent one. */
+function findRecent(string: string): Text | undefined {
+  if (string.length === freshLength) return void (freshLength = 0)
+  const recent = realm.recentTexts[string.length & RECENT_MASK]
+  if (recent === undefined || recent.box.text.length !== string.length) return undefined
+  spend(string.length)
+  return recent.box.text === string && realm.heap.isAlive(recent.text) ? realm.heap.own(recent.text) : undefined
+}
+
+function makeText(string: string): Text {
+  const { heap, types, ledger } = realm
+  const box = { text: '' }
+  const host = heap.host(box, ledger.close)
+  const text = types.text.create({ box: host })
+  heap.release(host)
+  ledger.fill(box, string)
+  return remember(text, box)
 }
 
 export function pack(value: Val): Packed {
-  return isLong(value) ? packLong(value, undefined) : value
+  return isLong(value) ? (findRecent(value) ?? makeText(value)) : value
+}
+
+/** Stores a long string in place of `old`. A box that nothing else shares is used again. */
+export function replaceWithLong(string: string, old: unknown, put: (text: Text) => void): void {
+  const { heap, types, ledger } = realm
+  let text = findRecent(string)
+  if (text === undefined && types.text.is(old) && heap.refCount(old) === 1) {
+    const box = old.box.value
+    ledger.fill(box, string)
+    return void remember(old, box)
+  }
+  put((text ??= makeText(string)))
+  heap.release(text)
 }
 
 function unpackLong(text: Text): string {
-  realm.recentText = text
-  return text.box.value.text
+  const box = text.box.value
+  if (realm.recentTexts[box.text.length & RECENT_MASK]?.box !== box) remember(text, box)
+  return box.text
 }
 
 /** An object stays as borrowed as it was. */
-export function unpack(packed: unknown): Val {
+export function unpack(packed: Value): Val {
   return typeof packed === 'object' && realm.types.text.is(packed) ? unpackLong(packed) : (packed as Val)
 }
 
@@ -58,37 +106,36 @@ export function peekCell(cell: Cell, name?: string): Val {
   return unpack(realm.cells.get(cell, name))
 }
 
+/** The cell must not be a constant, whose box would be changed before it could refuse. */
 export function setCell(cell: Cell, value: Val, name?: string): void {
+  if (isLong(value)) setCellToLong(cell, value, name)
+  else realm.cells.set(cell, value, name)
+}
+
+function setCellToLong(cell: Cell, string: string, name: string | undefined): void {
   const { cells } = realm
-  cells.set(cell, isLong(value) ? packLong(value, cells.get(cell, name)) : value, name)
+  replaceWithLong(string, cells.get(cell, name), (text) => cells.set(cell, text, name))
 }
 
-/** Throws `HeapLimitError` before a built-in makes a string that the heap has no room for. */
-export function assertRoom(length: number): void {
-  if (length > HUGE) realm.heap.release(realm.heap.buffer('u8', length))
-}
-
-/** Builds a string out of parts, and stops when the heap would have no room for it. */
+/** Builds a string out of parts, and stops when the heap could not hold it. */
 export class TextBuilder {
   private readonly pieces: string[] = []
   private piece = ''
-  private length = 0
-  private checkedLength = HUGE
+  length = 0
 
+  /** Call it outside `scoped`, which would take back what it reserves. */
   add(part: string): void {
     this.piece += part
     this.length += part.length
     if (this.piece.length < PIECE) return
-    if (this.length > this.checkedLength) {
-      assertRoom(this.length)
-      if (this.length > constants.MAX_STRING_LENGTH) throw new RangeError('Invalid string length')
-      this.checkedLength = this.length * 1.25
-    }
+    assertRoom(this.length)
+    reserve(this.piece.length)
+    spend(this.piece.length)
     this.pieces.push(flatten(this.piece))
     this.piece = ''
   }
 
   toString(): string {
-    return this.pieces.join('') + this.piece
+    return made(this.pieces.length === 0 ? this.piece : this.pieces.join('') + this.piece)
   }
 }

@@ -1,48 +1,72 @@
 // What a script's values are made of.
 
-import type { Handle, Heap, HeapBuffer, HeapHost, HeapList, HeapRecord, StructType } from 'refheap'
+import type { Handle, Heap, HeapHost, HeapList, HeapMap, StructType, Value } from 'refheap'
 import { type Cell, environment, type FlatClosure } from 'refheap/env'
 
-export type Primitive = undefined | null | boolean | number | string
+import type { Sym } from './symbols'
+
+export type Primitive = undefined | null | boolean | number | string | Sym
 export type Val = Primitive | Obj
 
 /** A property's key. An array index is always a number, and nothing else is. */
-export type Key = string | number
+export type Key = string | number | Sym
 
 /** A value as a slot holds it: see text.ts. */
 export type Packed = Val | Text
 
-/** Scripts have no bigints, so one can mark the gaps among an object's elements. */
-export const HOLE = 0n
+/** The one bigint that is no symbol. It marks a gap among elements, and the end of an iteration. */
+export const HOLE: Sym = 0n
 
 /** Every object of a script has this one type, so that the code that handles them stays monomorphic. */
 export interface Obj extends Handle {
   /** A place in the realm's table of shapes. */
   shape: number
+  /** A place in the realm's table of code, or 0 if the object is not a function. */
+  code: number
   proto: Obj | null
-  /** Only a function has one. */
   closure: FlatClosure | null
   /** The indexed properties that have the default attributes, unless they lie far apart. */
-  elements: HeapList<Packed | typeof HOLE> | null
+  elements: HeapList<Packed> | null
   /** The slots after these four, or else all the properties, if the shape is a dictionary's. */
-  rest: HeapList<Packed | Special> | HeapRecord<Packed | Special> | null
-  slot0: Packed | Special
-  slot1: Packed | Special
-  slot2: Packed | Special
-  slot3: Packed | Special
+  rest: HeapList | HeapMap | null
+  slot0: Value
+  slot1: Value
+  slot2: Value
+  slot3: Value
 }
 
-/** An accessor, a mapped argument, or a dictionary's property with attributes other than the default. */
+/** An accessor, a property that stands for a variable, or a dictionary's property with other than the default attributes. */
 export interface Special extends Handle {
   flags: number
-  /** The value, the getter, or the parameter's cell. */
+  /** The value, the getter, or the variable's cell. */
   value: Packed | Cell
   setter: Obj | null
 }
 
+/** A long string, which the host keeps. */
+export interface Box {
+  text: string
+}
+
 export interface Text extends Handle {
-  box: HeapHost<{ text: string; flatLength: number }>
-  ballast: HeapBuffer<'u8'>
+  box: HeapHost<Box>
+}
+
+/** Something to be done with a promise's outcome. It waits on the promise, and then in the realm's queue. */
+export interface Job extends Handle {
+  /** A place in the table of jobs.ts, which says what the three operands mean. */
+  handler: number
+  isRejected: boolean
+  position: number
+  next: Job | null
+  outcome: Packed
+  first: Value
+  second: Value
+  third: Value
+}
+
+export interface WeakLink extends Handle {
+  target: Handle | null
 }
 
 export const WRITABLE = 1
@@ -58,51 +82,54 @@ export interface Property {
   flags: number
   value: Val
   setter?: Obj
-  /** The parameter that an element of `arguments` stands for. */
+  /** The variable that an element of `arguments`, or a module's export, stands for. */
   cell?: Cell
-}
-
-/** What the functions made from one piece of source, or one built-in, have in common. */
-export interface Code {
-  readonly name: string
-  readonly length: number
-  readonly source: string | undefined
-  /** Whether each of its functions is born with a `prototype`. */
-  readonly hasPrototype: boolean
-  readonly sloppy: boolean
-  /** Whether a call needs the function itself, or its cells. If not, the function may be freed meanwhile. */
-  readonly usesCallee: boolean
-  /** The caller keeps all that it passes alive, and gives up the array. An object comes back held. */
-  readonly call: (self: Val, args: Val[], callee: Obj, closure: FlatClosure) => Val
-  readonly construct: ((args: Val[], callee: Obj, closure: FlatClosure) => Obj) | undefined
 }
 
 export interface Types {
   readonly object: StructType<Obj>
   readonly special: StructType<Special>
   readonly text: StructType<Text>
+  readonly job: StructType<Job>
+  readonly weakLink: StructType<WeakLink>
+}
+
+function defineTypes(heap: Heap): Types {
+  const object = heap.struct<Obj>('Object', {
+    shape: 'i32',
+    code: 'i32',
+    proto: 'self',
+    closure: environment(heap).closures.type,
+    elements: 'ref',
+    rest: 'ref',
+    slot0: 'any',
+    slot1: 'any',
+    slot2: 'any',
+    slot3: 'any',
+  })
+  return {
+    object,
+    special: heap.struct<Special>('Property', { flags: 'u8', value: 'any', setter: object }),
+    text: heap.struct<Text>('Text', { box: 'ref' }),
+    job: heap.struct<Job>('Job', {
+      handler: 'u8',
+      isRejected: 'bool',
+      position: 'f64',
+      next: 'self',
+      outcome: 'any',
+      first: 'any',
+      second: 'any',
+      third: 'any',
+    }),
+    weakLink: heap.struct<WeakLink>('WeakLink', { target: 'weak' }),
+  }
 }
 
 const typesByHeap = new WeakMap<Heap, Types>()
 
 export function typesOf(heap: Heap): Types {
   let types = typesByHeap.get(heap)
-  if (types === undefined) {
-    const object = heap.struct<Obj>('Object', {
-      shape: 'i32',
-      proto: 'self',
-      closure: environment(heap).closures.type,
-      elements: 'ref',
-      rest: 'ref',
-      slot0: 'any',
-      slot1: 'any',
-      slot2: 'any',
-      slot3: 'any',
-    })
-    const special = heap.struct<Special>('Property', { flags: 'u8', value: 'any', setter: object })
-    const text = heap.struct<Text>('Text', { box: 'ref', ballast: 'ref' })
-    typesByHeap.set(heap, (types = { object, special, text }))
-  }
+  if (types === undefined) typesByHeap.set(heap, (types = defineTypes(heap)))
   return types
 }
 
@@ -114,8 +141,15 @@ export function isNullish(value: Val): value is null | undefined {
   return value === undefined || value === null
 }
 
-export function isCallable(value: Val): value is Obj & { closure: FlatClosure } {
-  return isObject(value) && value.closure !== null
+export function isHole(value: unknown): boolean {
+  return typeof value === 'bigint' && value === HOLE
+}
+
+declare const callable: unique symbol
+export type Callable = Obj & { readonly [callable]: true }
+
+export function isCallable(value: Val): value is Callable {
+  return isObject(value) && value.code !== 0
 }
 
 export const MAX_ARRAY_LENGTH = 2 ** 32 - 1
@@ -126,7 +160,12 @@ export function isIndex(number: number): boolean {
 
 export function keyOf(text: string): Key {
   const first = text.charCodeAt(0)
-  if (!(first >= 48 && first <= 57)) return text
+  if (!(first >= 48 && first <= 57) || text.length > 10) return text
   const number = Number(text)
   return isIndex(number) && String(number) === text ? number : text
+}
+
+/** A key as a script sees it. */
+export function valueOfKey(key: Key): string | Sym {
+  return typeof key === 'number' ? String(key) : key
 }

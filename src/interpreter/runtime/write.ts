@@ -1,9 +1,10 @@
 // Defining, assigning and deleting properties.
 
-import { sameValue, toNumber, toObject } from './convert'
-import { failure, show, typeError } from './failures'
+import { sameValue, toNumber, toObject, typeOf } from './convert'
+import { rangeError, show, typeError } from './failures'
+import { tick } from './meter'
 import { call } from './objects'
-import { findProperty, getOwn, isExtensible } from './read'
+import { findProperty, forEachOwn, getOwn, isExtensible, ownKeys } from './read'
 import { kindOf, realm } from './realm'
 import { ABSENT, FIXED_LENGTH, type Name, NOT_EXTENSIBLE } from './shapes'
 import {
@@ -17,12 +18,13 @@ import {
   truncateElements,
   writeSlot,
 } from './storage'
-import { isLong, pack, packLong, setCell } from './text'
+import { isLong, pack, replaceWithLong, setCell } from './text'
 import {
   ACCESSOR,
   CONFIGURABLE,
   DEFAULT,
   ENUMERABLE,
+  isHole,
   isNullish,
   isObject,
   type Key,
@@ -44,7 +46,7 @@ export interface Descriptor {
 }
 
 /** Why a change was refused, or nothing if it was made. */
-type Refusal = string | undefined
+export type Refusal = string | undefined
 
 export function insist(refusal: Refusal): void {
   if (refusal !== undefined) throw typeError(refusal)
@@ -78,7 +80,7 @@ function mayBecome(current: Property, next: Property): boolean {
 
 export function toArrayLength(value: Val): number {
   const length = toNumber(value) >>> 0
-  if (length !== toNumber(value)) throw failure('RangeError', 'Invalid array length')
+  if (length !== toNumber(value)) throw rangeError('Invalid array length')
   return length
 }
 
@@ -86,8 +88,9 @@ export function toArrayLength(value: Val): number {
 function resize(array: Obj, wanted: number): Refusal {
   let length = wanted
   if (wanted < lengthOfArray(array) && !shapeOf(array).plainIndices) {
-    for (const key of namedKeys(array).reverse()) {
-      if (typeof key === 'number' && key >= length && !deleteOwn(array, key)) length = key + 1
+    const doomed = namedKeys(array).filter((key) => typeof key === 'number' && key >= wanted) as number[]
+    for (const key of doomed.sort((a, b) => (tick(), b - a))) {
+      if (key >= length && !deleteOwn(array, key)) length = key + 1
     }
   }
   truncateElements(array, length)
@@ -109,7 +112,7 @@ function add(object: Obj, key: Key, property: Property, verb: string): Refusal {
   const { kind, restrictions } = shapeOf(object)
   const grows = kind === 'Array' && typeof key === 'number' && key >= lengthOfArray(object)
   if (restrictions & NOT_EXTENSIBLE || (grows && restrictions & FIXED_LENGTH)) {
-    return `Cannot ${verb} property ${key}, object is not extensible`
+    return `Cannot ${verb} property ${show(key)}, object is not extensible`
   }
   if (grows) object.slot0 = key + 1
   store(object, key, property)
@@ -117,12 +120,14 @@ function add(object: Obj, key: Key, property: Property, verb: string): Refusal {
 }
 
 export function define(object: Obj, key: Key, change: Descriptor): Refusal {
+  tick()
   if (key === 'length' && kindOf(object) === 'Array') return defineLength(object, change)
   const current = getOwn(object, key)
   const next = merge(current ?? { flags: 0, value: undefined }, change)
   if (current === undefined) return add(object, key, next, 'define')
-  if (!mayBecome(current, next)) return `Cannot redefine property: ${key}`
+  if (!mayBecome(current, next)) return `Cannot redefine property: ${show(key)}`
   if (isSame(current, next)) return undefined
+  if (kindOf(object) === 'Module') return `Cannot redefine property: ${show(key)}`
   if (next.cell !== undefined) setCell(next.cell, next.value)
   store(object, key, next.flags & WRITABLE ? next : { ...next, cell: undefined })
   return undefined
@@ -133,54 +138,75 @@ export function defineFresh(object: Obj, key: Key, value: Val): void {
   add(object, key, { flags: DEFAULT, value }, 'define')
 }
 
-/** The same for an element of an array that is long enough. */
+/** Defines a property with the default attributes, on an object that a script may have had its hands on. */
+export function createProperty(object: Obj, key: Key, value: Val): Refusal {
+  return define(object, key, { value, writable: true, enumerable: true, configurable: true })
+}
+
+/** What spreading into an object does. */
+export function copyProperties(target: Obj, source: Val, except: readonly Key[] = []): Obj {
+  if (isNullish(source)) return target
+  const object = toObject(source)
+  const keys = ownKeys(object).filter((key) => !except.includes(key))
+  forEachOwn(object, keys, (key, value) => defineFresh(target, key, value))
+  return target
+}
+
+/** `defineFresh` for an element of an array that is long enough. */
 export function initialiseAt(array: Obj, index: number, value: Val): void {
   const { elements } = array
   if (elements !== null && index === elements.length) elements.push(pack(value))
   else defineFresh(array, index, value)
 }
 
-function assign(base: NonNullable<Val>, key: Key, value: Val): Refusal {
-  const object = toObject(base)
-  const own = getOwn(object, key)
-  const found = own ?? findProperty(object.proto, key)
-  if (found !== undefined && found.flags & ACCESSOR) {
-    if (found.setter === undefined) return `Cannot set property ${key} of ${show(base)} which has only a getter`
-    call(found.setter, base, [value])
-  } else if (found !== undefined && (found.flags & WRITABLE) === 0) {
-    return `Cannot assign to read only property '${key}' of ${typeof base} '${show(base)}'`
-  } else if (!isObject(base)) {
-    return `Cannot create property '${key}' on ${typeof base} '${base}'`
-  } else if (own === undefined) {
-    return add(object, key, { flags: DEFAULT, value }, 'add')
-  } else if (own.cell !== undefined) {
-    setCell(own.cell, value)
-  } else if (key === 'length' && kindOf(object) === 'Array') {
-    return defineLength(object, { value })
-  } else {
-    store(object, key, { flags: own.flags, value })
-  }
+function overwrite(object: Obj, key: Key, own: Property, value: Val): Refusal {
+  if (own.cell !== undefined) setCell(own.cell, value)
+  else if (key === 'length' && kindOf(object) === 'Array') return defineLength(object, { value })
+  else store(object, key, { flags: own.flags, value })
   return undefined
 }
 
-/** Whether a store to an index that the object lacks can do nothing but add an element. */
-function takesNewElements(object: Obj, index: number): boolean {
-  const { all, unborn } = realm.shapes
-  if (!all[object.shape].plainIndices || object.shape === unborn.id) return false
-  for (let at = object.proto; at !== null; at = at.proto) {
-    if (!all[at.shape].plainIndices && getOwn(at, index) !== undefined) return false
+/** The specification's [[Set]]: the property is looked for from `object`, and written to `receiver`. */
+export function assign(object: Obj, key: Key, value: Val, receiver: Val = object): Refusal {
+  const own = getOwn(object, key)
+  const found = own ?? findProperty(object.proto, key)
+  if (found !== undefined && found.flags & ACCESSOR) {
+    if (found.setter === undefined)
+      return `Cannot set property ${show(key)} of ${show(receiver)} which has only a getter`
+    return void call(found.setter, receiver, [value])
   }
-  return true
+  const target = !isObject(receiver) ? undefined : receiver === object ? own : getOwn(receiver, key)
+  if (isReadOnly(found) || isReadOnly(target) || kindOf(object) === 'Module') {
+    return `Cannot assign to read only property '${show(key)}' of ${typeOf(receiver)} '${show(receiver)}'`
+  }
+  if (!isObject(receiver)) return `Cannot create property '${show(key)}' on ${typeOf(receiver)} '${show(receiver)}'`
+  if (target === undefined) return add(receiver, key, { flags: DEFAULT, value }, 'add')
+  return overwrite(receiver, key, target, value)
 }
 
-/** The common stores to an index: over an element, or just after the last. */
-function setElement(object: Obj, index: number, value: Val): boolean {
+function isReadOnly(property: Property | undefined): boolean {
+  return property !== undefined && (property.flags & WRITABLE) === 0
+}
+
+/** Whether a store to an index that the object lacks can do nothing but add an element. */
+export function takesNewElements(object: Obj, index: number): boolean {
+  const { all } = realm.shapes
+  if (!all[object.shape].plainIndices) return false
+  return !realm.hasGuardedIndices || findProperty(object.proto, index) === undefined
+}
+
+function replaceElementWithLong(elements: NonNullable<Obj['elements']>, index: number, string: string): void {
+  replaceWithLong(string, elements.get(index), (text) => elements.set(index, text))
+}
+
+/** The common stores to an index: over an element, or just after the last. It runs no script code. */
+export function trySetElement(object: Obj, index: number, value: Val): boolean {
   const { elements } = object
   const count = elements === null ? 0 : elements.length
   if (elements !== null && index < count) {
-    const old = elements.get(index)
-    if (typeof old === 'bigint') return false
-    elements.set(index, isLong(value) ? packLong(value, old) : value)
+    if (isHole(elements.get(index)) && !takesNewElements(object, index)) return false
+    if (isLong(value)) replaceElementWithLong(elements, index, value)
+    else elements.set(index, value)
     return true
   }
   if (index > count || !takesNewElements(object, index)) return false
@@ -190,13 +216,13 @@ function setElement(object: Obj, index: number, value: Val): boolean {
 }
 
 export function unwritable(base: null | undefined, key: Val): Error {
-  return typeError(`Cannot set properties of ${base}${isObject(key) ? '' : ` (setting '${key}')`}`)
+  return typeError(`Cannot set properties of ${base}${isObject(key) ? '' : ` (setting '${show(key)}')`}`)
 }
 
 export function set(base: Val, key: Key, value: Val, strict = true): void {
-  if (typeof key === 'number' && isObject(base) && setElement(base, key, value)) return
+  if (typeof key === 'number' && isObject(base) && trySetElement(base, key, value)) return
   if (isNullish(base)) throw unwritable(base, key)
-  const refusal = assign(base, key, value)
+  const refusal = assign(toObject(base), key, value, base)
   if (strict) insist(refusal)
 }
 
@@ -223,7 +249,7 @@ export function trySetNamed(object: Obj, name: Name, value: Val): boolean {
     return (place & 1) !== 0
   }
   if (place !== ABSENT) return false
-  for (let at = object.proto; at !== null; at = at.proto) {
+  for (let at = object.proto; at !== null; at = at.proto, tick()) {
     const inherited = name.locate(at.shape)
     if (inherited >= 0 && inherited & 1) break
     if (inherited !== ABSENT) return false
@@ -232,10 +258,11 @@ export function trySetNamed(object: Obj, name: Name, value: Val): boolean {
 }
 
 function undeletable(object: Obj, key: Key): string {
-  return `Cannot delete property '${key}' of ${show(object)}`
+  return `Cannot delete property '${show(key)}' of ${show(object)}`
 }
 
 function deleteOwn(object: Obj, key: Key): boolean {
+  tick()
   const own = getOwn(object, key)
   if (own === undefined) return true
   if (own.flags & CONFIGURABLE) remove(object, key)
@@ -252,12 +279,23 @@ export function preventExtensions(object: Obj): void {
   toDictionary(object, NOT_EXTENSIBLE)
 }
 
-export function setPrototype(object: Obj, proto: Obj | null): void {
-  if (sameValue(object.proto, proto)) return
-  if (sameValue(object, realm.prototypes.Object)) {
-    throw typeError("Immutable prototype object 'Object.prototype' cannot have their prototype set")
+/** Takes the attributes away from every property, and lets no more be added. */
+export function restrict(object: Obj, attributes: number): Obj {
+  preventExtensions(object)
+  for (const key of ownKeys(object)) {
+    const isWritable = ((getOwn(object, key) as Property).flags & attributes & WRITABLE) !== 0
+    insist(define(object, key, isWritable ? { configurable: false, writable: false } : { configurable: false }))
   }
-  if (!isExtensible(object)) throw typeError(`${show(object)} is not extensible`)
-  for (let at = proto; at !== null; at = at.proto) if (sameValue(at, object)) throw typeError('Cyclic __proto__ value')
+  return object
+}
+
+export function setPrototype(object: Obj, proto: Obj | null): Refusal {
+  if (sameValue(object.proto, proto)) return undefined
+  if (sameValue(object, realm.prototypes.Object)) {
+    return "Immutable prototype object 'Object.prototype' cannot have their prototype set"
+  }
+  if (!isExtensible(object)) return `${show(object)} is not extensible`
+  for (let at = proto; at !== null; at = at.proto, tick()) if (sameValue(at, object)) return 'Cyclic __proto__ value'
   object.proto = proto
+  return undefined
 }

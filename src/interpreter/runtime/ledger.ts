@@ -1,0 +1,121 @@
+// Long strings are kept by the host (see text.ts). The ledger makes them count against the heap's limit, by holding as
+// many bytes of buffers, the ballast, as they have characters:
+//
+//   characters in living boxes  <=  ballast
+//
+// V8 joins and slices strings in constant time, by sharing, so a box may keep far more than its length alive. Whenever
+// V8's heap has grown by more than all the boxes hold, each is given a copy of its own, which that growth has paid for.
+
+import { getHeapStatistics } from 'node:v8'
+
+import { type Heap, type HeapBuffer, HeapLimitError, type HeapList } from 'refheap'
+
+import type { Box } from './values'
+
+const GRANULE = 1 << 12
+/** Left for objects when the ballast grows. Dead strings give their ballast back too late for an object that needs it. */
+const HEADROOM = 1 << 16
+const BETWEEN_CHECKS = 1 << 23
+const TOLERATED_GROWTH = 1 << 25
+
+/** V8 ends the process when its own heap is full, whatever our limit is. */
+export const MOST_HOST_CHARACTERS = getHeapStatistics().heap_size_limit / 8
+
+/** A copy in one piece: a host string may be a rope, or a slice that keeps a far longer one alive. */
+export function flatten(text: string): string {
+  return ` ${text}`.slice(1)
+}
+
+export function noRoomFor(bytes: number): HeapLimitError {
+  return new HeapLimitError(`The script needs ${bytes} bytes for the text or lists that it is working on.`)
+}
+
+/** Apart from the ledger, because the heap keeps a finalizer, and all that it refers to, from V8. */
+class Account {
+  readonly boxes = new Set<Box>()
+  characters = 0
+
+  readonly close = (box: Box): void => {
+    this.boxes.delete(box)
+    this.characters -= box.text.length
+    box.text = ''
+  }
+}
+
+export class Ledger {
+  private readonly account = new Account()
+  private ballast = 0
+  private untilCheck = BETWEEN_CHECKS
+  /** The least that V8's heap has held since the boxes were last copied. */
+  private lowWater = Infinity
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly buffers: HeapList<HeapBuffer<'u8'>>,
+  ) {}
+
+  /** The finalizer of a box's host. */
+  get close(): (box: Box) => void {
+    return this.account.close
+  }
+
+  /** Puts text in a box, new or not, if there is room. */
+  fill(box: Box, text: string): void {
+    const { account } = this
+    const growth = text.length - box.text.length
+    if (account.characters + growth > this.ballast) this.grow(growth)
+    account.boxes.add(box)
+    account.characters += growth
+    box.text = text
+    if ((this.untilCheck -= text.length + GRANULE) < 0) this.check()
+  }
+
+  /** Gives back the ballast of strings that have died. */
+  trim(): void {
+    const { account, buffers, heap } = this
+    if (this.ballast < account.characters + this.granule()) return
+    while (this.ballast > account.characters) {
+      const buffer = buffers.pop() as HeapBuffer<'u8'>
+      this.ballast -= buffer.length
+      heap.release(buffer)
+    }
+    this.cover(0, 0)
+  }
+
+  private granule(): number {
+    return Math.max(GRANULE, Math.floor(this.account.characters / 64))
+  }
+
+  private grow(growth: number): void {
+    try {
+      this.cover(growth, HEADROOM)
+    } catch (error) {
+      if (!(error instanceof HeapLimitError)) throw error
+      this.heap.collect()
+      this.cover(growth, 0)
+    }
+  }
+
+  private cover(growth: number, headroom: number): void {
+    const { heap } = this
+    const wanted = this.account.characters + growth
+    if (wanted <= this.ballast) return
+    if (wanted > MOST_HOST_CHARACTERS) throw noRoomFor(wanted)
+    const length = Math.max(wanted - this.ballast, this.granule())
+    heap.scope(() => {
+      if (headroom > 0) heap.buffer('u8', headroom)
+      this.buffers.push(heap.buffer('u8', length))
+      this.ballast += length
+    })
+  }
+
+  private check(): void {
+    const { boxes, characters } = this.account
+    const used = getHeapStatistics().used_heap_size
+    this.untilCheck = BETWEEN_CHECKS
+    this.lowWater = Math.min(this.lowWater, used)
+    if (used - this.lowWater < Math.max(TOLERATED_GROWTH, 4 * characters)) return
+    for (const box of boxes) box.text = flatten(box.text)
+    this.lowWater = Infinity
+  }
+}

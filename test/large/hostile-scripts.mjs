@@ -1,0 +1,94 @@
+// Runs scripts that try to take all the memory or all the time, and prints how each ended. With an argument, only that one.
+
+import { Heap } from 'refheap'
+import { Context } from 'refheap/interpreter'
+
+const BIG = 'var s = "x".repeat(7e6);'
+const HUGE = '{ length: 2 ** 53 - 1 }'
+
+const GREEDY = [
+  'var s = "x".repeat(1.4e7); s.concat(s,s,s,s,s,s,s,s,s).split("")',
+  'JSON.parse("[" + "{},".repeat(5e6) + "0]")',
+  ...[
+    's.split("")',
+    '[...s]',
+    'Object.keys(s)',
+    'for (k in s);',
+    's.match(/x/g)',
+    's.split(/(?:)/)',
+    's.replaceAll("x", s)',
+    's.replace(/x/g, "$`")',
+    'String.raw({ raw: s }, s, s, s)',
+    'JSON.stringify([s, s, s])',
+    'Array(99).fill(s).join()',
+    'console.log(Array(99).fill(s), ...Array(99).fill(s))',
+    'Object.assign({}, s)',
+    'Object.freeze(Object(s))',
+  ].map((use) => BIG + use),
+  '"\\ufdfa".repeat(7e6).normalize("NFKD")',
+  'encodeURIComponent("\\u20ac".repeat(7e6))',
+  'function f(i) { return ("x".repeat(7e6) + i).toUpperCase() + f(i + 1) } f(0)',
+  'var a = Array(1e5).fill({}); function f() { return Math.max(...a, f()) } f()',
+  'for (var a = [], i = 0; ; i++) a.push(("y".repeat(4e6) + i).toUpperCase().slice(0, 1e5))',
+  'var o = {}; for (let d = 0; d < 3; d++) { const p = {}; for (let i = 0; i < 2000; i++) p["k" + i] = o; o = p } console.log(o)',
+  'var more = () => ({ get a() { return more() } }); more()',
+  'for (var a = []; ; ) a.push(new WeakMap([[a, 1]]))',
+  'for (var a = []; ; ) a.push("y".repeat(201) + a.length)',
+  'for (var s = ""; ; ) s = "y" + s',
+  'for (;;) keep(() => keep, new Promise(() => {}))',
+]
+
+const ENDLESS = [
+  'for (;;) try { for (;;); } finally { continue }',
+  'function f() { try { f() } catch { f() } } f()',
+  '/(a+)+b/.test("a".repeat(99))',
+  'for (;;) try { /(?:a|b)*c/.test("a".repeat(7e6)) } catch {}',
+  'for (var i = 0; ; i++) new RegExp("[\\\\p{L}a]".repeat(3000) + i, "iu").test("a".repeat(3000))',
+  '({ get a() { for (;;); } })',
+  'throw { get a() { for (;;); } }',
+  '(function f() { Promise.resolve().then(f) })()',
+  'Promise.resolve({ then(resolve) { resolve(this) } })',
+  '(async () => { for await (const x of (async function* () { for (;;) yield })()); })()',
+  'Math.max(...{ [Symbol.iterator]: () => ({ next() { for (;;); } }) })',
+  ...['indexOf', 'lastIndexOf', 'reverse', 'shift', 'sort', 'flat'].map((name) => `[].${name}.call(${HUGE})`),
+  `[].includes.call(${HUGE}, 1)`,
+  `[].join.call(${HUGE}, "")`,
+  `[].forEach.call(${HUGE}, isNaN)`,
+  'Array(2 ** 32 - 1).concat()',
+  ...[
+    's.indexOf("x".repeat(1e6) + "y" + "x".repeat(999))',
+    's.lastIndexOf("x".repeat(9999) + "y")',
+    's.localeCompare(s)',
+    '(s + 1)[0]',
+    's + 1 === s + 2',
+    '+s',
+    'new Set().has(s)',
+    '({})[s]',
+    'JSON.stringify(s)',
+    's.toUpperCase()',
+  ].map((use) => `${BIG} for (;;) ${use}`),
+  'for (var s = "\\u0301\\u0316".repeat(1e6); ; ) s.normalize()',
+  'for (var o = {}, i = 0; i < 5e4; i++) o = Object.create(o); for (;;) o.missing',
+]
+
+const TIMEOUT = 100
+
+for (const source of [...GREEDY, ...ENDLESS].filter((source) => source.includes(process.argv[2] ?? ''))) {
+  const heap = new Heap({ limit: 16 * 2 ** 20 })
+  const isEndless = ENDLESS.includes(source)
+  const context = new Context({ heap, timeout: isEndless ? TIMEOUT : undefined, print() {}, globals: { keep() {} } })
+  const began = process.cpuUsage()
+  let code = 'finished'
+  try {
+    context.evaluate(source)
+  } catch (error) {
+    code = error.code ?? String(error)
+  }
+  const { user, system } = process.cpuUsage(began)
+  context.dispose()
+  heap.verify()
+  const figures = { cpu: Math.round((user + system) / 1000), peak: process.resourceUsage().maxRSS >> 10 }
+  console.log(JSON.stringify({ source, isEndless, code, left: heap.stats().bytes, ...figures }))
+  heap.dispose()
+  globalThis.gc?.()
+}
