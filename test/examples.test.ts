@@ -26,6 +26,17 @@ test('the LRU cache computes only what it has not kept', () => {
   ])
 })
 
+test('plug-ins get host functions, and are stopped at the timeout and at the limit', () => {
+  expect(linesOf('plug-in')).toEqual([
+    '[discount] 2 lines',
+    "discount: { total: 22.5, note: '10% off' }",
+    'typo: ERR_SCRIPT at typo.js:1:28',
+    'endless: ERR_SCRIPT_TIMEOUT',
+    'greedy: ERR_HEAP_LIMIT',
+    EMPTY,
+  ])
+})
+
 test('the LRU cache evicts as a Map kept in order of use does', async () => {
   await forSeeds(10, {}, (random) => {
     using heap = smallHeap()

@@ -18,7 +18,29 @@ export function* rows({ size }) {
       { metric: 'time', peer: quickjs },
       ...[sval, quickjs].map((peer) => ({ metric: 'warm', peer })),
     )
+    yield row(`timeout-${script}`, `Interpret \`${file}\` with a timeout`, under('limited'), {
+      metric: 'time',
+      peer: under('refheap', 'refheap, with none'),
+      atMost: 1.1,
+    })
   }
+
+  const calls = size(1e6)
+  yield row(
+    'host-call',
+    `Call the host with a small object in and out, ${count(calls)} times`,
+    workload('interpreter-host-call', 'refheap', { calls }),
+    { metric: 'time', peer: workload('interpreter-host-call', 'quickjs', { calls }, { label: 'QuickJS' }), atMost: 1 },
+    { metric: 'growth', under: 16 * MiB },
+  )
+
+  yield row(
+    'context-start',
+    `A new \`Context\`, one expression and \`dispose\`, ${count(size(2000))} times on one heap`,
+    workload('interpreter-start', 'context', { starts: size(2000) }),
+    { metric: 'each', under: 2 },
+    { metric: 'left', exactly: 0 },
+  )
 
   const passes = size(1e6)
   for (const [script, what] of [

@@ -17,6 +17,8 @@ function timeScript(script, evaluate) {
 
 const refheap = ({ script }) => timeScript(script, (source, print) => run(source, { print }))
 
+const limited = ({ script }) => timeScript(script, (source, print) => run(source, { print, timeout: 60_000 }))
+
 async function sval({ script }) {
   const { default: Sval } = await import('sval')
   return timeScript(script, (source, log) => {
@@ -41,4 +43,4 @@ async function quickjs({ script }) {
   })
 }
 
-await main({ refheap, sval, quickjs }, { script: 'recursive-calls' })
+await main({ refheap, limited, sval, quickjs }, { script: 'recursive-calls' })
