@@ -390,7 +390,7 @@ describe('the Nix-like example', () => {
 test("the manual's examples print what their comments say", () => {
   const manual = readFileSync(new URL('../../docs/writing-an-interpreter.md', import.meta.url), 'utf8')
   const examples = [...manual.matchAll(/```js\r?\n([^]*?)```/g)].map(([, code]) => code)
-  expect(examples).toHaveLength(2)
+  expect(examples).toHaveLength(3)
   for (const code of examples) {
     const promised = [...code.matchAll(/console\.log.* \/\/ (.*)/g)].map(([, line]) => `${line}\n`).join('')
     const cwd = fileURLToPath(new URL('../..', import.meta.url))

@@ -11,7 +11,7 @@ import { isMainThread, parentPort, Worker, workerData } from 'node:worker_thread
 
 import { FrozenGraph, Heap } from 'refheap'
 import { environment } from 'refheap/env'
-import { run } from 'refheap/interpreter'
+import { Context, run } from 'refheap/interpreter'
 
 const MIB = 2 ** 20
 const DOCUMENT = { name: 'Zoë 😀', points: [[0.1, -2e-7, 1e300], []], nested: { yes: true, none: null } }
@@ -122,6 +122,15 @@ const FEATURES = {
       print: (line) => lines.push(line),
     })
     assert.deepEqual(lines, ['[ 41, 42 ]'])
+  },
+
+  async 'a context with host functions, a suspended call and a timeout'(heap) {
+    const context = new Context({ heap, globals: { later: async (order) => order.count } })
+    const total = context.evaluate('async (order) => ({ total: (await later(order)) * /\\d+/.exec(order.price) })')
+    assert.deepEqual(await total({ count: 2, price: '$21' }), { total: 42 })
+    context.dispose()
+    assert.throws(total, { code: 'ERR_CONTEXT_DISPOSED' })
+    assert.throws(() => run('for (;;);', { heap, timeout: 20 }), { code: 'ERR_SCRIPT_TIMEOUT' })
   },
 
   'a snapshot'(heap, folder) {
