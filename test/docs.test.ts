@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process'
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -10,11 +10,29 @@ import { afterAll, describe, expect, test } from 'vitest'
 const checkout = fileURLToPath(new URL('..', import.meta.url))
 const read = (path) => readFileSync(join(checkout, path), 'utf8')
 
+// Inside the package, where 'refheap' names the package itself.
+mkdirSync(join(checkout, '.cache'), { recursive: true })
+const folder = mkdtempSync(join(checkout, '.cache', 'readme-'))
+afterAll(() => rmSync(folder, { recursive: true }))
+
+const scriptsOf = (page) => [...read(page).matchAll(/^```js\r?\n([^]*?)^```/gm)].map(([, code]) => code)
+
+/** Runs the file, which must print what the comments after each `console.log` of `code` say. */
+function expectToPrintItsComments(file, code) {
+  const stdout = [...code.matchAll(/console\.log.* \/\/ (.*)/g)].map(([, line]) => `${line}\n`).join('')
+  const result = spawnSync(process.execPath, [file], { cwd: folder, encoding: 'utf8', timeout: 60_000 })
+  expect(result).toMatchObject({ status: 0, stderr: '', stdout })
+}
+
+function expectToWork(code) {
+  const file = join(folder, 'example.mjs')
+  writeFileSync(file, code)
+  expectToPrintItsComments(file, code)
+}
+
 describe('the README', () => {
-  // Inside the package, where 'refheap' names the package itself.
-  mkdirSync(join(checkout, '.cache'), { recursive: true })
-  const folder = mkdtempSync(join(checkout, '.cache', 'readme-'))
-  afterAll(() => rmSync(folder, { recursive: true }))
+  const orders = [120, 40, 300].map((total) => ({ country: 'NO', total }))
+  writeFileSync(join(folder, 'orders.json'), JSON.stringify(orders))
 
   const text = read('README.md')
   const examples = [...text.matchAll(/^ *```(js|javascript|ts|typescript)\r?\n([^]*?)^ *```/gm)].map((match) => {
@@ -44,9 +62,23 @@ describe('the README', () => {
     if (script !== file) {
       writeFileSync(script, ts.transpileModule(code, { fileName: file, compilerOptions: options }).outputText)
     }
-    const result = spawnSync(process.execPath, [script], { cwd: folder, encoding: 'utf8', timeout: 60_000 })
-    expect(result).toMatchObject({ status: 0, stderr: '' })
+    expectToPrintItsComments(script, code)
+    if (code.includes('large.jsonl')) {
+      const lines = readFileSync(join(folder, 'large.jsonl'), 'utf8').trimEnd().split('\n')
+      expect(lines.map((line) => JSON.parse(line))).toEqual([orders[2], orders[0]])
+    }
   })
+})
+
+test('the page for newcomers shows each mistake, and its cure', () => {
+  const [program, ...mistakes] = scriptsOf('docs/from-plain-objects.md')
+  expectToWork(program)
+  expect(mistakes).toHaveLength(5)
+  for (const mistake of mistakes) expectToWork(program.slice(0, program.indexOf('heap.release')) + mistake)
+})
+
+test("the interpreter's page begins with an example that works", () => {
+  expectToWork(scriptsOf('docs/interpreter.md')[0])
 })
 
 describe('docs/', () => {
@@ -63,6 +95,27 @@ describe('docs/', () => {
     const declared = checker.getExportsOfModule(entry).map(({ name }) => name)
     expect(declared).toEqual(expect.arrayContaining(values))
     expect(unnamed(declared)).toEqual([])
+  })
+
+  test('and the README link only to files and headings that exist', () => {
+    const anchorsOf = (path) =>
+      readFileSync(path, 'utf8')
+        .match(/(?<=^#+ ).*/gm)
+        .map((heading) =>
+          heading
+            .toLowerCase()
+            .replace(/[^\w -]/g, '')
+            .replaceAll(' ', '-'),
+        )
+    const broken = ['README.md', ...pages.map((name) => `docs/${name}`)].flatMap((page) =>
+      [...read(page).matchAll(/\]\((?!https?:)([\w./-]*)(?:#([\w-]+))?\)/g)]
+        .filter(([, file, anchor]) => {
+          const target = file ? join(checkout, page, '..', file) : join(checkout, page)
+          return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor))
+        })
+        .map(([link]) => `${page}: ${link}`),
+    )
+    expect(broken).toEqual([])
   })
 
   test('names every method of Heap', () => {

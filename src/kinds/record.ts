@@ -14,7 +14,8 @@ import {
   sizeOfRecord,
   TABLE,
   tableSlot,
-  nextPacked, KEY_LIST,
+  nextPacked,
+  KEY_LIST,
   packedName,
   PACKED_VALUES,
 } from '../storage/record-entries'

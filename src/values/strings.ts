@@ -87,7 +87,8 @@ export class Strings {
 
   /** For those who build documents: once the heap is large, it remembers enough pieces for what they repeat. */
   expectMany(): void {
-    if (this.mem[WORDS] > SMALL_HEAP_WORDS && this.written.length < 4 * MANY_LINES) this.written = new Int32Array(4 * MANY_LINES)
+    if (this.mem[WORDS] > SMALL_HEAP_WORDS && this.written.length < 4 * MANY_LINES)
+      this.written = new Int32Array(4 * MANY_LINES)
   }
 
   /** `hashOfText(text)` must have been the last use of any text. */

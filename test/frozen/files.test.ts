@@ -47,7 +47,9 @@ async function savedBuffer(file, length, byte) {
 
 describe('a file of version 1', () => {
   test('is the one that was first written', () => {
-    expect(createHash('sha256').update(fixture()).digest('hex')).toBe('d1085c0f60b86b92fc936eb482f4ed58cb41dcfd03962d3c1e67c47ce89bdb12')
+    expect(createHash('sha256').update(fixture()).digest('hex')).toBe(
+      'd1085c0f60b86b92fc936eb482f4ed58cb41dcfd03962d3c1e67c47ce89bdb12',
+    )
   })
 
   test('opens whole, as its specification says, and thaws', async () => {

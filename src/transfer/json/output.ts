@@ -162,7 +162,8 @@ export class Output {
   }
 
   private reserve(bytes: number): void {
-    if (this.used + bytes + STEP_BYTES > this.bytes.length) this.resize(this.used + Math.min(3 * this.used, MOST_GROWTH) + bytes + STEP_BYTES)
+    if (this.used + bytes + STEP_BYTES > this.bytes.length)
+      this.resize(this.used + Math.min(3 * this.used, MOST_GROWTH) + bytes + STEP_BYTES)
   }
 
   private resize(size: number): void {
