@@ -1,14 +1,15 @@
 // The handles of lists. storage/list-items.ts says where their items are.
 
-import { describe, HOME } from '../lifetime/handle'
+import { describe, HOME, type Ref } from '../lifetime/handle'
 import { INITIAL, type Link, LIST_GROUP, STORED } from '../lifetime/type-graph'
 import { TAG, TAG_OBJECT, VALUE_REGISTER } from '../memory/layout'
 import type { HeapList, Value } from '../types'
 import { badIndex, builtinKind, pushArityError, HeapIterator, isIndex, isIterable } from './builtin'
-import { addressIn, Container, copyContainer, filled, keeperOf, locate, makeContainer } from './container'
+import { addressIn, Container, filled, keeperOf, locate } from './container'
 import { filter, indexOf, reverse, slice, sort } from './list-passes'
 import { needsStorage, type Store } from '../values/store'
 import {
+  beginList,
   isPacked,
   itemSlot,
   LENGTH,
@@ -17,11 +18,12 @@ import {
   ownedItemSlot,
   PACKED_ITEMS,
   readInTurn,
+  spareItemSlot,
   unpack,
   writableItemSlot,
 } from '../storage/list-items'
 import { insertStaged, removeItem } from '../storage/list-moves'
-import { clearPacked } from '../storage/segments'
+import { clearPacked, copyWords } from '../storage/segments'
 import { ROOT, SHIFT, START } from '../storage/vector'
 
 function checkedIndex(mem: Int32Array, list: number, index: number, spare = 0): number {
@@ -41,7 +43,7 @@ function append(handle: List, value: Value, link: Link): number {
   const store = handle[HOME]
   const list = addressIn(handle, LIST_GROUP)
   store.stage(VALUE_REGISTER, value, LIST_GROUP, link)
-  store.commit(writableItemSlot(store, list, store.mem[list + LENGTH]))
+  store.commit(spareItemSlot(store.mem, list) || writableItemSlot(store, list, store.mem[list + LENGTH]))
   return ++store.mem[list + LENGTH]
 }
 
@@ -50,7 +52,7 @@ export function push(handle: List, value: Value, link: Link): number {
   const store = handle[HOME]
   const { mem } = store
   const list = addressIn(handle, LIST_GROUP)
-  const slot = isPacked(mem, list) ? 0 : listItems.ownedSlot(mem, list, mem[list + LENGTH])
+  const slot = spareItemSlot(mem, list)
   if (slot === 0 || needsStorage(value)) return store.pacer.attempt(append, handle, value, link)
   store.put(slot, value, LIST_GROUP, link)
   return ++mem[list + LENGTH]
@@ -118,6 +120,14 @@ function remove(handle: List, index: number): void {
   const store = handle[HOME]
   const list = addressIn(handle, LIST_GROUP)
   removeItem(store, list, checkedIndex(store.mem, list, index))
+}
+
+function copy(handle: List): Ref {
+  const store = handle[HOME]
+  const list = addressIn(handle, LIST_GROUP)
+  if (isPacked(store.mem, list) && store.mem[list + LENGTH] > 0) unpack(store, list)
+  copyWords(store, list, beginList(store, 0), listTypes[0])
+  return store.adopt()
 }
 
 function searchArityError(name: string): TypeError {
@@ -220,7 +230,7 @@ export class List extends Container implements HeapList {
   }
 
   copy(): List {
-    return copyContainer(this, LIST_GROUP) as List
+    return this[HOME].pacer.attempt(copy, this) as List
   }
 
   [Symbol.iterator](): IterableIterator<Value> {
@@ -254,8 +264,13 @@ builtinKind(listTypes, 'list', List.prototype, {
   wrap: (store, address, birth, owner, entry) => new List(store, address, birth, owner, entry),
 })
 
-export function emptyList(store: Store, room: number): List {
-  return makeContainer(store, listTypes[0], listItems, room) as List
+function make(store: Store, room: number): Ref {
+  beginList(store, room)
+  return store.adopt()
+}
+
+function emptyList(store: Store, room: number): List {
+  return store.pacer.attempt(make, store, room) as List
 }
 
 export function makeList(store: Store, items: unknown): List {

@@ -1,4 +1,4 @@
-// Where a list's items are. One that was made whole is packed: they lie in the list itself, until it grows.
+// Where a list's items are. A short one is packed: they lie in the list itself, until it outgrows its slot or is copied.
 //
 //   packed   | header | null | LENGTH | items |
 //   else     | header | ROOT | LENGTH | SHIFT | START |       a vector of single values
@@ -7,8 +7,8 @@
 
 import { beforeMove, suspectContainer } from '../lifetime/counts'
 import { LIST_GROUP } from '../lifetime/type-graph'
-import { warm } from '../memory/arena'
-import { NODE_REGISTER, ROLE_OBJECT, TAG, TAG_OBJECT } from '../memory/layout'
+import { slotWordsOf, warm } from '../memory/arena'
+import { NODE_REGISTER, ROLE_OBJECT, TAG, TAG_OBJECT, TAG_STRING } from '../memory/layout'
 import { builtinType, closeSizeClasses } from '../memory/shapes'
 import type { Value } from '../types'
 import type { Store } from '../values/store'
@@ -56,6 +56,20 @@ export function readInTurn(store: Store, list: number, index: number, keeper: un
 /** Where an item below LENGTH is, if it can be written without allocating. Otherwise 0. */
 export function ownedItemSlot(mem: Int32Array, list: number, index: number): number {
   return isPacked(mem, list) ? list + PACKED_ITEMS + 2 * index : listItems.ownedSlot(mem, list, index)
+}
+
+/** Where one more item goes, if that needs no allocation and holds no count. Otherwise 0. */
+export function spareItemSlot(mem: Int32Array, list: number): number {
+  if (!isPacked(mem, list)) return listItems.ownedSlot(mem, list, mem[list + LENGTH])
+  const offset = PACKED_ITEMS + 2 * mem[list + LENGTH]
+  return offset < slotWordsOf(mem, list) && mem[list + offset + TAG] < TAG_STRING ? list + offset : 0
+}
+
+/** Begins an empty list with room for about that many items. */
+export function beginList(store: Store, room: number): number {
+  const list = store.begin(listTypes[room <= MOST_PACKED ? room : 0])
+  if (room > MOST_PACKED) listItems.reserve(store, list, room)
+  return list
 }
 
 /** Where an item is, up to LENGTH, for writing. Whether or not it throws, the contents are the same. */

@@ -28,7 +28,7 @@ import {
   TAG_STRING,
   VALUE_REGISTER,
 } from '../memory/layout'
-import { isPacked, LENGTH, listItems, listTypes, MOST_PACKED, PACKED_ITEMS } from '../storage/list-items'
+import { beginList, isPacked, LENGTH, listItems, MOST_PACKED, PACKED_ITEMS } from '../storage/list-items'
 import { KEY_LIST, PACKED_VALUES, recordTables, recordTypes, tableOfRecord } from '../storage/record-entries'
 import { draft } from '../storage/segments'
 import type { Tables } from '../storage/table'
@@ -143,7 +143,7 @@ export function finish(store: Store, stack: ValueStack): Value {
 
 /** Fill it by `putItem`, in order. */
 export function openList(store: Store, stack: ValueStack, length: number): void {
-  beginList(store, length, length <= MOST_PACKED ? length : 0)
+  store.mem[beginList(store, length) + LENGTH] = length <= MOST_PACKED ? length : 0
   stack.pushFrom(OBJECT_REGISTER)
 }
 
@@ -216,7 +216,8 @@ export function putEntry(store: Store, stack: ValueStack, tables: Tables, link: 
 /** Makes a list of the top values: at most a leaf of them. */
 export function closeList(store: Store, stack: ValueStack, count: number): void {
   noteLinks(store, stack, count, LIST_GROUP, INITIAL)
-  const list = beginList(store, count, count)
+  const list = beginList(store, count)
+  store.mem[list + LENGTH] = count
   moveValues(store.mem, stack, count, count <= MOST_PACKED ? list + PACKED_ITEMS : listItems.slot(store.mem, list, 0))
   stack.pushFrom(OBJECT_REGISTER)
 }
@@ -282,13 +283,6 @@ export function moveValues(mem: Int32Array, stack: ValueStack, count: number, sl
     mem[to] = words[from]
     mem[to + TAG] = words[from + TAG]
   }
-}
-
-function beginList(store: Store, room: number, length: number): number {
-  const list = store.begin(listTypes[room <= MOST_PACKED ? room : 0])
-  if (room > MOST_PACKED) listItems.reserve(store, list, room)
-  store.mem[list + LENGTH] = length
-  return list
 }
 
 /** False if a name is too long. */

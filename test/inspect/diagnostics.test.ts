@@ -257,7 +257,7 @@ describe('retainers', () => {
 
   test('finds what a scope keeps of a list that was cleared', () => {
     using heap = smallHeap()
-    const list = heap.scope(() => heap.list([0, heap.list()]))
+    const list = heap.scope(() => heap.list([0, heap.list(), ...Array(64)]))
     const item = list.get(1)
     heap.scope(() => {
       list.clear()
