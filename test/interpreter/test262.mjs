@@ -27,6 +27,7 @@ const FEATURES = {
 
 /** Older tests have no features, so these go by the folder and the code. */
 const USES = {
+  "the tables of one version of Unicode, which are the host's": /\/property-escapes\/generated\//,
   'Proxy, typed arrays, BigInt or Intl':
     /\b(Proxy|BigInt|Atomics|DataView|\w*ArrayBuffer|TypedArray\w*|(Ui|I)nt\d+\w*Array|Float\d+Array)\b(?![ '"])/,
   'eval or Function':

@@ -1,4 +1,7 @@
-// Runs scripts that try to take all the memory or all the time, and prints how each ended. With an argument, only that one.
+// Runs scripts that try to take all the memory or all the time, each in a process of its own, and prints how each ended.
+// With a number, it runs only that one.
+
+import { execFileSync } from 'node:child_process'
 
 import { Heap } from 'refheap'
 import { Context } from 'refheap/interpreter'
@@ -34,8 +37,11 @@ const GREEDY = [
   'var more = () => ({ get a() { return more() } }); more()',
   'for (var a = []; ; ) a.push(new WeakMap([[a, 1]]))',
   'for (var a = []; ; ) a.push("y".repeat(201) + a.length)',
-  'for (var s = ""; ; ) s = "y" + s',
-  'for (;;) keep(() => keep, new Promise(() => {}))',
+  '(() => { for (var s = ""; ; ) s = "yy" + s })()',
+  'for (var a = [], i = 0; ; i++) a.push(("y".repeat(4e6) + i).slice(0, 4e4))',
+  'for (var a = []; ; ) a.push("y".repeat(7e6).slice(0, 3e5))',
+  'for (;;) keep(() => keep)',
+  'for (;;) keep(new Promise(() => {}))',
 ]
 
 const ENDLESS = [
@@ -67,28 +73,31 @@ const ENDLESS = [
     'JSON.stringify(s)',
     's.toUpperCase()',
   ].map((use) => `${BIG} for (;;) ${use}`),
+  'for (var i = 0; ; i++) try { new Date().toLocaleString("en-x-" + i) } catch {}',
   'for (var s = "\\u0301\\u0316".repeat(1e6); ; ) s.normalize()',
   'for (var o = {}, i = 0; i < 5e4; i++) o = Object.create(o); for (;;) o.missing',
 ]
 
 const TIMEOUT = 100
+const ALL = [...GREEDY, ...ENDLESS]
 
-for (const source of [...GREEDY, ...ENDLESS].filter((source) => source.includes(process.argv[2] ?? ''))) {
+function attempt(source) {
   const heap = new Heap({ limit: 16 * 2 ** 20 })
   const isEndless = ENDLESS.includes(source)
   const context = new Context({ heap, timeout: isEndless ? TIMEOUT : undefined, print() {}, globals: { keep() {} } })
-  const began = process.cpuUsage()
+  const began = performance.now()
   let code = 'finished'
   try {
     context.evaluate(source)
   } catch (error) {
     code = error.code ?? String(error)
   }
-  const { user, system } = process.cpuUsage(began)
+  const figures = { ms: Math.round(performance.now() - began), peak: process.resourceUsage().maxRSS >> 10 }
   context.dispose()
   heap.verify()
-  const figures = { cpu: Math.round((user + system) / 1000), peak: process.resourceUsage().maxRSS >> 10 }
   console.log(JSON.stringify({ source, isEndless, code, left: heap.stats().bytes, ...figures }))
-  heap.dispose()
-  globalThis.gc?.()
 }
+
+const [, program, number] = process.argv
+if (number !== undefined) attempt(ALL[number])
+else for (const index of ALL.keys()) execFileSync(process.execPath, [program, index], { stdio: 'inherit' })

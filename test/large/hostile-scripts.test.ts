@@ -4,7 +4,7 @@ import { expect, test } from 'vitest'
 
 test('hostile scripts meet the limit or the timeout, under 300 MiB, and leave the heap empty', () => {
   const program = fileURLToPath(new URL('hostile-scripts.mjs', import.meta.url))
-  const lines = execFileSync(process.execPath, ['--expose-gc', program], { encoding: 'utf8' }).trim().split('\n')
+  const lines = execFileSync(process.execPath, [program], { encoding: 'utf8' }).trim().split('\n')
   expect(lines.length).toBeGreaterThan(50)
   for (const { source, isEndless, code, left, peak } of lines.map((line) => JSON.parse(line))) {
     expect({ code, left }, source).toEqual({ code: isEndless ? 'ERR_SCRIPT_TIMEOUT' : 'ERR_HEAP_LIMIT', left: 0 })

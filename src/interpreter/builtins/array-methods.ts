@@ -169,8 +169,8 @@ const GENERIC = generic({
   join: [1, join],
   toLocaleString: [
     0,
-    (object: Obj, length: number) =>
-      join(object, length, [], (item) => toText(call(getFrom(item, 'toLocaleString'), item, []))),
+    (object: Obj, length: number, [locales, options]: Val[]) =>
+      join(object, length, [], (item) => toText(call(getFrom(item, 'toLocaleString'), item, [locales, options]))),
   ] as const,
   reverse: [
     0,

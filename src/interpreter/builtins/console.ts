@@ -2,7 +2,7 @@
 
 import { format, inspect, type InspectOptions } from 'node:util'
 
-import { demandTime, reserve, tick } from '../runtime/meter'
+import { demandDeepStack, demandTime, reserve, tick } from '../runtime/meter'
 import { FULFILLED, outcomeOf, PENDING } from '../runtime/promises'
 import { getOwn, ownKeys } from '../runtime/read'
 import { kindOf, realm } from '../runtime/realm'
@@ -138,6 +138,7 @@ function showPromise(twin: object, state: number, outcome: unknown): void {
 }
 
 export function formatValues(values: Val[]): string {
+  demandDeepStack()
   const [first] = values
   const depth = typeof first === 'string' && /%[jo]/.test(first) ? Infinity : DEPTH
   const hall = new Hall(depth)

@@ -2,15 +2,13 @@
 
 import { ordinaryToPrimitive, toNumber, toObject, toPrimitive, toText } from '../runtime/convert'
 import { incompatible, show, typeError } from '../runtime/failures'
-import { spend } from '../runtime/meter'
 import { call } from '../runtime/objects'
 import { get } from '../runtime/read'
 import { isKind, realm } from '../runtime/realm'
 import { CONFIGURABLE, isObject, type Obj, type Val } from '../runtime/values'
+import { formatDate } from './locale'
 import { alias, defineClass, fromNames, type Method, methods, receiver } from './natives'
 
-/** The host takes about this long to format for a locale, in the meter's characters. */
-export const LOCALE_COST = 1 << 16
 const LONGEST_DATE = 1 << 12
 
 export function makeDate(time: number, prototype = realm.prototypes.Date): Obj {
@@ -36,12 +34,13 @@ function timeFrom(args: Val[]): number {
 function delegate(name: string): Method {
   const run = Reflect.get(Date.prototype, name) as (this: Date, ...fields: number[]) => number | string
   const isSetter = name.startsWith('set')
+  const isLocal = name.startsWith('toLocale')
   return [
     run.length,
     (self, args) => {
       const object = receiver(self, 'Date', name)
+      if (isLocal) return formatDate(object.slot0 as number, name, args)
       const date = new Date(object.slot0 as number)
-      if (name.includes('Locale')) spend(LOCALE_COST)
       return isSetter ? (object.slot0 = run.apply(date, args.slice(0, run.length).map(toNumber))) : run.call(date)
     },
   ]

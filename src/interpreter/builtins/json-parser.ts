@@ -1,7 +1,7 @@
 // JSON.parse, straight to the heap. The host's parser would first make the whole document outside it, with no way to stop.
 
 import { failure } from '../runtime/failures'
-import { spend } from '../runtime/meter'
+import { demandStack, spend } from '../runtime/meter'
 import { append, makeArray, makeObject } from '../runtime/objects'
 import { keyOf, type Val } from '../runtime/values'
 import { defineFresh } from '../runtime/write'
@@ -12,9 +12,11 @@ const SCALAR = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null/y
 const CHARACTERS = /[^"\\\0-\x1f]+|\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y
 /** For a text that is no longer than this, the host's parser words the error. */
 const SHORT = 1 << 16
+const LEVELS_PER_CHECK = 8
 
 class Parser {
   private at = 0
+  private depth = 0
 
   constructor(private readonly text: string) {}
 
@@ -60,8 +62,10 @@ class Parser {
 
   private each(close: string, item: () => void): void {
     if (this.eat(close)) return
+    if (++this.depth % LEVELS_PER_CHECK === 0) demandStack()
     do item()
     while (this.eat(','))
+    this.depth--
     this.expect(close)
   }
 
@@ -91,5 +95,6 @@ class Parser {
 }
 
 export function parseJSON(text: string): Val {
+  demandStack()
   return new Parser(text).document()
 }

@@ -1,6 +1,6 @@
 // The host's string algorithms, given a piece at a time: some are slow, or worse than linear, and none can be interrupted.
 
-import { spend } from '../runtime/meter'
+import { demandStack, spend } from '../runtime/meter'
 import { made, TextBuilder } from '../runtime/text'
 
 const PIECE = 1 << 12
@@ -27,6 +27,7 @@ function cutNear(text: string, start: number): number {
 export function inPieces(text: string, convert: (piece: string) => string): string {
   spend(text.length)
   if (text.length <= PIECE) return made(convert(text))
+  demandStack()
   const output = new TextBuilder()
   for (let start = 0, end; start < text.length; start = end) {
     const piece = text.slice(start, (end = cutNear(text, start)))
@@ -55,11 +56,11 @@ export function findText(text: string, wanted: string, from: number, isBackward 
 }
 
 /** Long texts are ordered by the first piece in which they differ. */
-export function collate(a: string, b: string): number {
+export function collate(a: string, b: string, collator: Intl.Collator): number {
   for (let start = 0; ; start += WINDOW) {
     const [first, second] = [a.slice(start, start + WINDOW), b.slice(start, start + WINDOW)]
     spend(16 * (first.length + second.length))
-    const order = first.localeCompare(second)
+    const order = collator.compare(first, second)
     if (order !== 0 || first === '') return order
   }
 }

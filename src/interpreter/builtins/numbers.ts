@@ -8,7 +8,7 @@ import { nativeCode } from '../runtime/code'
 import { makeFunction } from '../runtime/objects'
 import { realm } from '../runtime/realm'
 import type { Val } from '../runtime/values'
-import { LOCALE_COST } from './date'
+import { formatNumber } from './locale'
 import { inPieces } from './long-text'
 import {
   constants,
@@ -55,7 +55,7 @@ const NUMBER_METHODS: Methods = {
   }),
   toLocaleString: [
     0,
-    (self) => (spend(LOCALE_COST), (primitiveOf(self, 'Number', 'toLocaleString') as number).toLocaleString()),
+    (self, args) => formatNumber(primitiveOf(self, 'Number', 'toLocaleString') as number, args),
   ] satisfies Method,
   valueOf: [0, (self) => primitiveOf(self, 'Number', 'valueOf')] satisfies Method,
 }

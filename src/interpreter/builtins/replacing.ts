@@ -10,6 +10,8 @@ import { defineFresh } from '../runtime/write'
 /** The start and end of the whole and of each group. A group that took no part has -1. */
 export type Match = ArrayLike<number>
 
+const isDigit = (character: string): boolean => character >= '0' && character <= '9'
+
 export function captureOf(text: string, match: Match, group: number): string | undefined {
   return match[2 * group] < 0 ? undefined : partOf(text, text.slice(match[2 * group], match[2 * group + 1]))
 }
@@ -79,8 +81,8 @@ export class Replacer {
     if (sign === "'") return [2, text.slice(match[1])]
     const close = sign === '<' && names.some((name) => name !== null) ? template.indexOf('>', at) : -1
     if (close >= 0) return [close + 1 - at, capture(names.indexOf(template.slice(at + 2, close)))]
-    const digits = /^\d\d?/.exec(template.slice(at + 1, at + 3))?.[0] ?? ''
-    const number = [digits, digits.slice(0, 1)].find((part) => Number(part) > 0 && Number(part) < names.length)
+    const isGroup = (part: string): boolean => [...part].every(isDigit) && +part > 0 && +part < names.length
+    const number = [template.slice(at + 1, at + 3), template.slice(at + 1, at + 2)].find(isGroup)
     return number === undefined ? [1, '$'] : [1 + number.length, capture(Number(number))]
   }
 }

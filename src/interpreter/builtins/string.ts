@@ -10,6 +10,7 @@ import { realm } from '../runtime/realm'
 import { isSymbol, symbolToString } from '../runtime/symbols'
 import { concatenate, isLong, made, pack, partOf, TextBuilder, unpack } from '../runtime/text'
 import { HOLE, isNullish, isObject, type Obj, type Primitive, type Val } from '../runtime/values'
+import { collatorFor, localesOf } from './locale'
 import { collate, findText, inPieces } from './long-text'
 import { alias, defineClass, defineIterator, fromNames, type Method, methods } from './natives'
 import { createRegExp, isRegExp } from './regexp'
@@ -131,7 +132,7 @@ const ON_TEXT: Readonly<Record<string, readonly [number, StringMethod]>> = {
   includes: [1, (text, args) => findText(text, searchText(args[0], 'includes'), within(text, toInteger(args[1]))) >= 0],
   startsWith: [1, (text, args) => text.startsWith(searchText(args[0], 'startsWith'), optionalNumber(args[1]))],
   endsWith: [1, (text, args) => text.endsWith(searchText(args[0], 'endsWith'), optionalNumber(args[1]))],
-  localeCompare: [1, (text, [other]) => collate(text, toText(other))],
+  localeCompare: [1, (text, [other, locales, options]) => collate(text, toText(other), collatorFor(locales, options))],
   concat: [1, (text, args) => args.reduce<string>((whole, part) => concatenate(whole, toText(part)), text)],
   repeat: [1, repeat],
   normalize: [
@@ -157,8 +158,12 @@ const METHODS = methods({
     return onText(name, 0, (text) => (spend(text.length), partOf(text, trim.call(text))))
   }),
   ...fromNames(['toLowerCase', 'toUpperCase', 'toLocaleLowerCase', 'toLocaleUpperCase'], (name) => {
-    const convert = hostMethod<[]>(name)
-    return onText(name, 0, (text) => inPieces(text, (piece) => convert.call(piece)))
+    const convert = hostMethod<[string[] | undefined]>(name)
+    const isLocal = name.startsWith('toLocale')
+    return onText(name, 0, (text, [given]) => {
+      const locales = isLocal ? localesOf(given) : undefined
+      return inPieces(text, (piece) => convert.call(piece, locales))
+    })
   }),
   ...fromNames(['padStart', 'padEnd'], (name) =>
     onText(name, 1, (text, [width, filler]) => {

@@ -4,6 +4,7 @@ import type { HeapList } from 'refheap'
 import type { FlatClosure } from 'refheap/env'
 
 import { type Code, NATIVE_CODE } from '../runtime/code'
+import { demandDeepStack } from '../runtime/meter'
 import { realm } from '../runtime/realm'
 import type { Name, NamedKey } from '../runtime/shapes'
 import type { Obj, Val } from '../runtime/values'
@@ -30,6 +31,7 @@ export class Library {
 
   /** The dead are cleared away only here, so an exception can still be located after it has freed its source. */
   open(script: Script): Compilation {
+    demandDeepStack()
     for (const { source, codes } of this.dead.splice(0)) {
       this.sources.remove(source)
       for (const code of codes) {

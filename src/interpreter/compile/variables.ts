@@ -5,6 +5,7 @@ import type { Cell } from 'refheap/env'
 
 import type { Activation } from '../runtime/activation'
 import { failure } from '../runtime/failures'
+import { demandStack } from '../runtime/meter'
 import { get, getNamed, has } from '../runtime/read'
 import { hold, realm } from '../runtime/realm'
 import type { Name } from '../runtime/shapes'
@@ -21,6 +22,7 @@ const LEFT_OUT =
   /^(eval|Proxy|BigInt|Intl|(Shared)?ArrayBuffer|DataView|Atomics|WeakRef|FinalizationRegistry|\w+\d(Clamped)?Array)$/
 
 export function notDefined(name: string, position: number): Error {
+  demandStack()
   const note = LEFT_OUT.test(name) && name in globalThis ? `: the interpreter does not support ${name}` : ''
   return failure('ReferenceError', `${name} is not defined${note}`, position)
 }

@@ -12,7 +12,8 @@ import { ScriptError } from '../errors'
 import { nativeCode } from '../runtime/code'
 import { caught, newError } from '../runtime/exceptions'
 import { Failure, Thrown, thrown, typeError } from '../runtime/failures'
-import { demandTime, reserve } from '../runtime/meter'
+import { noRoomFor } from '../runtime/ledger'
+import { demandStack, demandTime } from '../runtime/meter'
 import { call, makeStateful, stateOf } from '../runtime/objects'
 import { defineJob, makeJob, makePromise, reject, resolve, subscribe } from '../runtime/promises'
 import { codeOf, hold, realm } from '../runtime/realm'
@@ -42,8 +43,8 @@ interface Loan {
   readonly id: number
 }
 
-/** What the host keeps for a function or a promise of the script's. */
-const BYTES_PER_LOAN = 512
+/** What a loan counts as. V8 lets go of none within a turn, so one entry could otherwise fill the host. */
+const BYTES_PER_LOAN = 256
 
 const collected = new FinalizationRegistry<Loan>(({ bridge, id }) => bridge.deref()?.endLoan(id))
 const bridges = new WeakMap<object, Bridge>()
@@ -151,7 +152,7 @@ export class Bridge implements Importer, Exporter {
   }
 
   exportPromise(value: Obj): Promise<unknown> {
-    reserve(BYTES_PER_LOAN)
+    this.assertRoomForLoan()
     const id = nextSerial()
     let settlers!: Settlers
     const twin = new Promise((resolve, reject) => (settlers = { id, resolve, reject }))
@@ -202,8 +203,13 @@ export class Bridge implements Importer, Exporter {
     return (this.self ??= new WeakRef(this))
   }
 
+  private assertRoomForLoan(): void {
+    const bytes = BYTES_PER_LOAN * (this.lent.size + this.pending.size)
+    if (bytes > realm.mostWorking) throw noRoomFor(bytes, 'the functions and promises that the host holds')
+  }
+
   private lend(id: number, value: Obj, borrower: object): void {
-    reserve(BYTES_PER_LOAN)
+    this.assertRoomForLoan()
     this.lent.set(id, value)
     collected.register(borrower, { bridge: this.weakSelf(), id }, this)
   }
@@ -250,6 +256,7 @@ export class Bridge implements Importer, Exporter {
     if (error instanceof Uncrossable) return newError('TypeError', error.message)
     if (error instanceof ScriptError && 'cause' in error) return this.toScript(error.cause)
     if (!isHostErrorObject(error)) return asTypeError(() => this.toScript(error))
+    demandStack()
     const copy = errorLike(error)
     for (const [key, value] of Object.entries(error) as [string, unknown][]) {
       if (/^(string|number|boolean)$/.test(typeof value) && /^[a-z_]/i.test(key) && key !== 'stack')

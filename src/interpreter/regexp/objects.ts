@@ -16,6 +16,7 @@ import { compilePattern } from './program'
 const LONGEST_PATTERN = 1 << 15
 /** The cache is emptied when its sources, and a little for each, come to this many characters. */
 const CACHE_SIZE = 1 << 17
+const FLAGS = 'dgimsuy'
 
 export interface Pattern {
   readonly source: string
@@ -39,7 +40,7 @@ function compile(source: string, flags: string): Matcher {
 export function patternFor(source: string, flags: string): Pattern {
   if (source.length > LONGEST_PATTERN)
     throw failure('SyntaxError', 'Invalid regular expression: Regular expression too large')
-  if (!/^[dgimsuy]{0,7}$/.test(flags))
+  if (flags.length > FLAGS.length || [...flags].some((flag) => !FLAGS.includes(flag)))
     throw failure('SyntaxError', `Invalid flags supplied to RegExp constructor '${show(flags)}'`)
   const key = flatten(`${flags}/${source}`)
   let pattern = bySource.get(key)

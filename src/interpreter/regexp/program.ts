@@ -3,7 +3,7 @@
 
 import { type AST, RegExpParser } from '@eslint-community/regexpp'
 
-import { spend, tick } from '../runtime/meter'
+import { demandDeepStack, demandStack, spend, tick } from '../runtime/meter'
 
 const TABLE_SIZE = 256
 /** What the host takes to compile a class, in the meter's characters. */
@@ -12,6 +12,8 @@ const COMPILE_COST = 1 << 16
 export class CharacterSet {
   /** By code point: 0 if it is not known yet, 1 for no and 2 for yes. */
   private table: Uint8Array | undefined = undefined
+  /** Higher points that were asked about lately, negated if they are not in the set. */
+  private recent: Int32Array | undefined = undefined
   private host: RegExp | undefined = undefined
 
   constructor(
@@ -20,12 +22,20 @@ export class CharacterSet {
   ) {}
 
   has(point: number): boolean {
-    if (point >= TABLE_SIZE) return this.ask(point)
+    if (point >= TABLE_SIZE) return this.hasRare(point)
     return ((this.table ??= new Uint8Array(TABLE_SIZE))[point] ||= this.ask(point) ? 2 : 1) === 2
+  }
+
+  private hasRare(point: number): boolean {
+    const recent = (this.recent ??= new Int32Array(TABLE_SIZE))
+    const line = point % TABLE_SIZE
+    if (Math.abs(recent[line]) !== point) recent[line] = this.ask(point) ? point : -point
+    return recent[line] > 0
   }
 
   private ask(point: number): boolean {
     spend(this.host === undefined ? COMPILE_COST : this.source.length)
+    demandStack()
     return (this.host ??= new RegExp(this.source, this.flags)).test(String.fromCodePoint(point))
   }
 }
@@ -189,6 +199,7 @@ const parser = new RegExpParser({ ecmaVersion: 2023 })
 /** Throws the parser's `SyntaxError`. */
 export function compilePattern(source: string, flags: string): Program {
   spend(64 * source.length)
+  demandDeepStack()
   parser.parseFlags(flags)
   const pattern = parser.parsePattern(source, 0, source.length, { unicode: flags.includes('u') })
   const compiler = new Compiler(pattern, flags.replace(/[^isu]/g, ''))

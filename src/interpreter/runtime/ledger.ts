@@ -16,7 +16,7 @@ const GRANULE = 1 << 12
 /** Left for objects when the ballast grows. Dead strings give their ballast back too late for an object that needs it. */
 const HEADROOM = 1 << 16
 const BETWEEN_CHECKS = 1 << 23
-const TOLERATED_GROWTH = 1 << 25
+const TOLERATED_GROWTH = 1 << 24
 
 /** V8 ends the process when its own heap is full, whatever our limit is. */
 export const MOST_HOST_CHARACTERS = getHeapStatistics().heap_size_limit / 8
@@ -26,8 +26,8 @@ export function flatten(text: string): string {
   return ` ${text}`.slice(1)
 }
 
-export function noRoomFor(bytes: number): HeapLimitError {
-  return new HeapLimitError(`The script needs ${bytes} bytes for the text or lists that it is working on.`)
+export function noRoomFor(bytes: number, what = 'the text or lists that it is working on'): HeapLimitError {
+  return new HeapLimitError(`The script needs ${bytes} bytes for ${what}.`)
 }
 
 /** Apart from the ledger, because the heap keeps a finalizer, and all that it refers to, from V8. */
@@ -46,8 +46,11 @@ export class Ledger {
   private readonly account = new Account()
   private ballast = 0
   private untilCheck = BETWEEN_CHECKS
-  /** The least that V8's heap has held since the boxes were last copied. */
-  private lowWater = Infinity
+  /** What V8's heap held at the last check, and the sum of its rises since the boxes were last copied. */
+  private lastUsed = Infinity
+  private growth = 0
+  /** Characters that `detach` may copy: half of each rise, since a copy is a rise too. */
+  private credit = 0
 
   constructor(
     private readonly heap: Heap,
@@ -67,7 +70,16 @@ export class Ledger {
     account.boxes.add(box)
     account.characters += growth
     box.text = text
-    if ((this.untilCheck -= text.length + GRANULE) < 0) this.check()
+    if ((this.untilCheck -= Math.max(growth, 0) + GRANULE) < 0) this.check()
+  }
+
+  /** A small part of a long string gets a copy of its own at once, if V8's growth has paid for one. */
+  detach(whole: string, part: string): string {
+    if (2 * part.length > whole.length) return part
+    if ((this.untilCheck -= whole.length) < 0) this.check()
+    if (part.length > this.credit) return part
+    this.credit -= part.length
+    return flatten(part)
   }
 
   /** Gives back the ballast of strings that have died. */
@@ -113,9 +125,13 @@ export class Ledger {
     const { boxes, characters } = this.account
     const used = getHeapStatistics().used_heap_size
     this.untilCheck = BETWEEN_CHECKS
-    this.lowWater = Math.min(this.lowWater, used)
-    if (used - this.lowWater < Math.max(TOLERATED_GROWTH, 4 * characters)) return
-    for (const box of boxes) box.text = flatten(box.text)
-    this.lowWater = Infinity
+    const rise = Math.max(used - this.lastUsed, 0)
+    this.growth += rise
+    this.credit = Math.min(this.credit + rise / 2, TOLERATED_GROWTH)
+    this.lastUsed = used
+    if (this.growth < Math.max(TOLERATED_GROWTH, 2 * characters)) return
+    // Reading a rope flattens it in place, for the sake of a variable that holds it too.
+    for (const box of boxes) box.text = (box.text.charAt(0) + box.text).slice(1)
+    this.growth = -characters
   }
 }

@@ -44,6 +44,19 @@ export function spend(characters: number): void {
   if ((meter.fuel -= 1 + ((characters / CHARACTERS_PER_TICK) | 0)) < 0) poll()
 }
 
+const PATTERN_STACK = new Array<undefined>(2048).fill(undefined)
+const LIBRARY_STACK = new Array<undefined>(8192).fill(undefined)
+
+/** Before the host matches a pattern, which it may first compile: if the stack overflows in that, V8 ends the process. */
+export function demandStack(): void {
+  Reflect.apply(Boolean, undefined, PATTERN_STACK)
+}
+
+/** The same, before a parser or a formatter that matches patterns many calls down. */
+export function demandDeepStack(): void {
+  Reflect.apply(Boolean, undefined, LIBRARY_STACK)
+}
+
 /** Before a built-in takes so much of the host's memory. */
 export function reserve(bytes: number): void {
   if (meter.working + bytes > realm.mostWorking) throw noRoomFor(meter.working + bytes)

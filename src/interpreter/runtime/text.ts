@@ -46,7 +46,7 @@ export function concatenate(left: string, right: string): string {
 
 /** A short part is not boxed, so it must not keep a long whole alive. */
 export function partOf(whole: string, part: string): string {
-  if (part.length > LONG) return made(part)
+  if (part.length > LONG) return made(realm.ledger.detach(whole, part))
   return part.length >= SHORTEST_SLICE && whole.length > PIECE ? flatten(part) : part
 }
 
