@@ -22,11 +22,12 @@ const CHART_ROW = 'steady-state'
 const CHART_FILE = 'docs/step-times.svg'
 const USAGE = `Usage: npm run bench -- [NAME…] [options]
 
-  NAME       run only the rows whose names start with this
-  --runs N   take the median of N runs (default 3)
-  --scale F  multiply the sizes by F, above 0 and up to 1, for a trial
-  --chart    redraw ${CHART_FILE} from the ${CHART_ROW} row
-  --list     print the rows' names and commands, and run nothing`
+  NAME          run only the rows whose names start with this
+  --runs N      take the median of N runs (default 3)
+  --patience S  run a row only once, and mark it †, if that takes more than S seconds
+  --scale F     multiply the sizes by F, above 0 and up to 1, for a trial
+  --chart       redraw ${CHART_FILE} from the ${CHART_ROW} row
+  --list        print the rows' names and commands, and run nothing`
 
 function refuse(message) {
   console.error(`${message}\n\n${USAGE}`)
@@ -37,7 +38,14 @@ function readCommandLine() {
   const flag = { type: 'boolean' }
   const number = (value) => ({ type: 'string', default: value })
   try {
-    const options = { runs: number('3'), scale: number('1'), chart: flag, list: flag, help: flag }
+    const options = {
+      runs: number('3'),
+      patience: number('Infinity'),
+      scale: number('1'),
+      chart: flag,
+      list: flag,
+      help: flag,
+    }
     return parseArgs({ options, allowPositionals: true })
   } catch (error) {
     return refuse(error.message)
@@ -58,25 +66,28 @@ function describeRun(runs, scale) {
 }
 
 function redrawChart(title, lines) {
-  const peers = lines.filter((line) => line.metric === 'time').map((line) => [`V8, ${line.peer.label}`, line.their])
+  const peers = lines
+    .filter((line) => line.metric === 'time')
+    .map((line) => [`V8, ${line.peer.label.split(',')[0]}`, line.their])
   const sides = [['refheap', lines[0].our], ...peers].map(([name, figures]) => ({ name, ...figures }))
   if (sides.every((side) => side.series)) writeFileSync(join(ROOT, CHART_FILE), stepChart(title, sides))
   else console.error(`${CHART_FILE} is not redrawn: it needs every side of the row.`)
 }
 
-function measureAll(rows, runs, chart) {
+function measureAll(rows, plan, chart) {
   console.log(HEADER)
   for (const row of rows) {
-    const lines = measureRow(row, runs, console.error)
-    console.log(formatRow(row.title, lines))
+    const { runs, lines } = measureRow(row, plan, console.error)
+    console.log(formatRow(runs < plan.runs ? `${row.title} †` : row.title, lines))
     if (lines.some(isBroken)) process.exitCode = 1
     if (chart && row.name === CHART_ROW) redrawChart(row.title, lines)
   }
 }
 
 const { values: options, positionals: names } = readCommandLine()
-const [runs, scale] = [Number(options.runs), Number(options.scale)]
+const [runs, patience, scale] = [options.runs, options.patience, options.scale].map(Number)
 if (!(Number.isInteger(runs) && runs >= 1)) refuse(`--runs takes a whole number, 1 or more, not "${options.runs}".`)
+if (!(patience >= 0)) refuse(`--patience takes a number of seconds, not "${options.patience}".`)
 if (!(scale > 0 && scale <= 1)) refuse(`--scale takes a number above 0 and up to 1, not "${options.scale}".`)
 const rows = select(allRows(scale), options.chart && names.length > 0 ? [...names, CHART_ROW] : names)
 
@@ -86,6 +97,6 @@ if (options.help) {
   for (const row of rows) console.log([row.name, ...programsOf(row).map(commandLine)].join('\n  '))
 } else {
   console.log(`${describeRun(runs, scale)}\n`)
-  measureAll(rows, runs, options.chart)
+  measureAll(rows, { runs, patience }, options.chart)
   console.error(`\nDone in ${duration(performance.now())}.`)
 }

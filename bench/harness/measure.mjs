@@ -33,8 +33,12 @@ function bestPeer({ peer = [], metric, atLeast, higherIsBetter = atLeast !== und
   return ranked.find(({ their }) => their.checksum !== our.checksum) ?? ranked[0] ?? peers[0]
 }
 
-/** Returns the row's lines, each with `our` figures and, where it has peers, the best `peer` and `their` figures. */
-export function measureRow(row, runs, onFailure) {
+/**
+ * Returns the row's lines, each with `our` figures and, where it has peers, the best `peer` and `their` figures; and how
+ * many runs they rest on, which is one if the first took more than `patience` seconds.
+ */
+export function measureRow(row, { runs, patience }, onFailure) {
+  const start = performance.now()
   const results = new Map(programsOf(row).map((program) => [program, []]))
   // The programs alternate, so that a slow spell of the machine falls on all of them.
   for (let run = 0; run < runs; run++) {
@@ -44,8 +48,9 @@ export function measureRow(row, runs, onFailure) {
       if (outcome.failure) onFailure(`${commandLine(program)}: ${outcome.failure}\n${outcome.stderr ?? ''}`.trim())
       figures.push(outcome)
     }
+    if (run === 0 && performance.now() - start > 1000 * patience) runs = 1
   }
   const figuresOf = (program) => summarise(results.get(program))
   const our = figuresOf(row.ours)
-  return row.lines.map((line) => ({ ...line, our, ...bestPeer(line, our, figuresOf) }))
+  return { runs, lines: row.lines.map((line) => ({ ...line, our, ...bestPeer(line, our, figuresOf) })) }
 }

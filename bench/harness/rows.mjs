@@ -18,11 +18,19 @@ export function sides(name, settings, label = 'plain objects', flags = []) {
   return [workload(name, 'refheap', settings), workload(name, 'v8', settings, { label, flags })]
 }
 
-/** The same, with V8 at its default and with a large young generation: either can be the faster. */
+/** A peer with V8 at its default and with a large young generation: either can be the faster. */
+export function atBest(name, side, settings, label, flags = []) {
+  return [
+    workload(name, side, settings, { label, flags }),
+    workload(name, side, settings, {
+      label: `${label}, 64 MiB semi-space`,
+      flags: [...flags, ...LARGE_YOUNG_GENERATION],
+    }),
+  ]
+}
+
 export function sidesAtBest(name, settings, label = 'plain objects', flags = []) {
-  const [ours, usual] = sides(name, settings, label, flags)
-  const [, roomy] = sides(name, settings, `${label}, 64 MiB semi-space`, [...flags, ...LARGE_YOUNG_GENERATION])
-  return [ours, [usual, roomy]]
+  return [workload(name, 'refheap', settings), atBest(name, 'v8', settings, label, flags)]
 }
 
 /** Lines for wall time and for user CPU time, which leaves out what a machine charges for page faults. */

@@ -1,5 +1,5 @@
 import { workload } from '../harness/programs.mjs'
-import { MiB, row, sides } from '../harness/rows.mjs'
+import { MiB, row, sides, sidesAtBest } from '../harness/rows.mjs'
 import { count } from '../harness/table.mjs'
 
 export function* rows({ size }) {
@@ -16,7 +16,7 @@ export function* rows({ size }) {
     { metric: 'growth', under: 16 * MiB },
   )
 
-  const [server, plainServer] = sides('http', { requests: size(20_000) })
+  const [server, plainServer] = sidesAtBest('http', { requests: size(20_000) })
   yield row(
     'http',
     `HTTP handler: 1,000 nodes across two \`await\`s, ${count(size(20_000))} requests, 100 at once`,

@@ -1,5 +1,5 @@
 import { workload } from '../harness/programs.mjs'
-import { BIG_HEAP, row, sides } from '../harness/rows.mjs'
+import { atBest, BIG_HEAP, row, sides } from '../harness/rows.mjs'
 import { count } from '../harness/table.mjs'
 
 export function* rows({ size }) {
@@ -18,7 +18,7 @@ export function* rows({ size }) {
     )
   }
 
-  const peer = workload('syntax-tree', 'clone', {}, { label: 'structuredClone' })
+  const peer = atBest('syntax-tree', 'clone', {}, 'structuredClone')
   yield row(
     'syntax-tree',
     "The TypeScript compiler's syntax tree",

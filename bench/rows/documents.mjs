@@ -36,7 +36,7 @@ function* fileRows(data, file) {
     const [ours, peer] = sides(work, label)
     yield row(`json-${work}-${data}`, `${title} of ${file}`, ours, { metric: 'time', peer, atMost })
   }
-  const [writer, [peer]] = sides('write', 'JSON.stringify and a write')
+  const [writer, peer] = sides('write', 'JSON.stringify and a write')
   yield row(`json-write-${data}`, `\`writeJSON\` of ${file}`, writer, { metric: 'time', peer }, GAP)
 }
 

@@ -1,5 +1,5 @@
 import { workload } from '../harness/programs.mjs'
-import { BIG_HEAP, MiB, row, sides, sidesAtBest, timeAndCpu } from '../harness/rows.mjs'
+import { atBest, BIG_HEAP, MiB, row, sides, sidesAtBest, timeAndCpu } from '../harness/rows.mjs'
 import { bytes, count, duration } from '../harness/table.mjs'
 
 const timeOf = (metric, rest) => ({ metric, label: `\`${metric}\``, format: duration, ...rest })
@@ -49,7 +49,7 @@ export function* rows({ size }) {
 
   const document = { bytes: size(100e6) }
   const flags = [BIG_HEAP, '--expose-gc']
-  const posting = workload('frozen-workers', 'v8', document, { label: 'postMessage', flags })
+  const posting = atBest('frozen-workers', 'v8', document, 'postMessage', flags)
   yield row(
     'frozen-workers',
     `Give a frozen document of ${count(document.bytes)}B to two workers, until each has answered`,

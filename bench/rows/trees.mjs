@@ -1,5 +1,5 @@
 import { workload } from '../harness/programs.mjs'
-import { BIG_HEAP, row, sides, sidesAtBest, timeAndCpu } from '../harness/rows.mjs'
+import { atBest, BIG_HEAP, row, sidesAtBest, timeAndCpu } from '../harness/rows.mjs'
 import { count } from '../harness/table.mjs'
 
 export function* rows({ size, depth }) {
@@ -27,8 +27,8 @@ export function* rows({ size, depth }) {
   )
 
   const forest = { trees: size(20_000), steps: size(60_000) }
-  const [ours, literals] = sides('steady-state', forest, 'object literals', [BIG_HEAP])
-  const instances = workload('steady-state', 'classes', forest, { label: 'class instances', flags: [BIG_HEAP] })
+  const [ours, literals] = sidesAtBest('steady-state', forest, 'object literals', [BIG_HEAP])
+  const instances = atBest('steady-state', 'classes', forest, 'class instances', [BIG_HEAP])
   const againstBoth = (metric, atMost) => [literals, instances].map((peer) => ({ metric, peer, atMost }))
   yield row(
     'steady-state',
