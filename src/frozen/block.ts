@@ -195,7 +195,12 @@ export abstract class Block {
 
   #bigint(item: number, head: number): bigint {
     const digits = this.text(item, F.BIGINT, this.count(item, head))
-    return /^-?[0-9a-f]+$/.test(digits) ? bigintOf(digits) : this.fail()
+    try {
+      return bigintOf(digits)
+    } catch (error) {
+      if ((error as Error).name !== 'SyntaxError') throw error
+      return this.fail()
+    }
   }
 }
 

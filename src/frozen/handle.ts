@@ -50,8 +50,10 @@ export function refuseWrite(this: FrozenRef): never {
   throw frozenError(this, 'be changed')
 }
 
-function refuseCopy(this: FrozenRef): never {
-  throw frozenError(this, 'make new objects')
+function refusingCopy(member: string): (this: FrozenRef) => never {
+  return function () {
+    throw frozenError(this, `make new objects, as ${member} would`)
+  }
 }
 
 /** A handle's own keys stop short of the proxy, which is slow. */
@@ -108,6 +110,6 @@ export function builtinFrozenKind(
   defineKind(prototype, builtinName(family), family)
   joinFamily(prototype, family)
   for (const name of writes) defineMembers(prototype, { [name]: refuseWrite })
-  for (const name of copies) defineMembers(prototype, { [name]: refuseCopy })
+  for (const name of copies) defineMembers(prototype, { [name]: refusingCopy(name) })
   refuseWritesToGetters(prototype, () => refuseWrite)
 }

@@ -3,6 +3,7 @@
 
 import { Buffer } from 'node:buffer'
 
+import { hasWideUnit } from '../values/text'
 import { BIGINT, headOf, LATIN1, NUMBER, textWords, UTF16 } from './format'
 
 /** Up to this length a loop beats a call into Node. */
@@ -43,7 +44,7 @@ function encode(kind: number, text: string): Item {
 
 export function stringItem(text: string): Item {
   const { length } = text
-  if (length > SHORT) return encode(/[\u0100-\uffff]/.test(text) ? UTF16 : LATIN1, text)
+  if (length > SHORT) return encode(hasWideUnit(text) ? UTF16 : LATIN1, text)
   const { words } = scratch
   let seen = 0
   for (let at = 0, word = 0; at < length; at++) {

@@ -2,7 +2,8 @@
 
 import { type Elements, VIEWS } from '../kinds/buffer/storage'
 import { badIndex, isIndex } from '../kinds/builtin'
-import { assertFunction } from '../lifetime/handle'
+import { AS_TIME } from '../kinds/date'
+import { assertFunction, defineMembers } from '../lifetime/handle'
 import type { BufferType, FrozenDate } from '../types'
 import type { Block } from './block'
 import * as F from './format'
@@ -94,3 +95,4 @@ builtinFrozenKind(BufferHandle.prototype, 'buffer', {
   copies: ['copy', 'slice'],
 })
 builtinFrozenKind(DateHandle.prototype, 'date', {})
+defineMembers(DateHandle.prototype, AS_TIME)

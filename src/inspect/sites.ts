@@ -2,6 +2,8 @@
 
 import { sep } from 'node:path'
 
+import { assertPatternRoom } from '../lifetime/stack-room'
+
 /** `file:line:column`, as `error.stack` would give it. */
 export type Site = string
 
@@ -39,6 +41,7 @@ function isProgram(frame: NodeJS.CallSite): boolean {
 
 /** The position of one frame in a formatted stack, unless the formatter has added frames or left some out. */
 function positionIn(stack: unknown, index: number, frames: number): Site | undefined {
+  assertPatternRoom()
   const lines = typeof stack === 'string' ? stack.split('\n').filter((line) => /^\s+at /.test(line)) : []
   if (lines.length !== frames) return undefined
   return (/ \((.+:\d+:\d+)\)$/.exec(lines[index]) ?? /at (?:async )?(.+:\d+:\d+)$/.exec(lines[index]))?.[1]

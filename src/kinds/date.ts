@@ -2,7 +2,7 @@
 
 import { types } from 'node:util'
 
-import { describe, HOME, type Ref } from '../lifetime/handle'
+import { defineMembers, describe, HOME, type Ref } from '../lifetime/handle'
 import { ACYCLIC } from '../lifetime/type-graph'
 import { HEADER_WORDS, ROLE_OBJECT } from '../memory/layout'
 import { builtinType } from '../memory/shapes'
@@ -33,6 +33,14 @@ builtinKind(DATE, 'date', DateHandle.prototype, {
   locate,
   wrap: (store, address, birth, owner, entry) => new DateHandle(store, address, birth, owner, entry),
 })
+
+/** So that `<`, `-` and `new Date(date)` use the time. Otherwise they would compare or parse a name, in silence. */
+export const AS_TIME = {
+  [Symbol.toPrimitive](this: { readonly time: number }, hint: string): number | string {
+    return hint === 'string' ? '[HeapDate]' : this.time
+  },
+}
+defineMembers(DateHandle.prototype, AS_TIME)
 
 function make(store: Store, time: number): Ref {
   store.f64[timeIndex(store.begin(DATE))] = time

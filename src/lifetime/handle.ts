@@ -99,7 +99,8 @@ function refuseAssignment(target: object, key: string | symbol, value: unknown, 
 
 /** Whatever has a length is taken for an array by Buffer.from and its like, which would copy zeroes. */
 export function refuseIndex(target: object, key: string | symbol, handle: unknown): unknown {
-  if (typeof key === 'symbol' || !/^\d+$/.test(key) || !isHandle(handle)) return Reflect.get(target, key, handle)
+  if (typeof key === 'symbol' || String(+key >>> 0) !== key || !isHandle(handle))
+    return Reflect.get(target, key, handle)
   throw new TypeError(
     `${handle[KIND].name} cannot be indexed like an array. Use get, iterate it, or copy it with toJS.`,
   )
@@ -154,7 +155,7 @@ export function describe(value: unknown): string {
       if (value === null) return 'null'
       if (ADDRESS in value) return 'a spread handle'
       const tag = Object.prototype.toString.call(value).slice(8, -1)
-      return tag === 'Object' ? 'an object' : `${/^[AEIO]/.test(tag) ? 'an' : 'a'} ${tag}`
+      return tag === 'Object' ? 'an object' : `${'AEIO'.includes(tag[0]) ? 'an' : 'a'} ${tag}`
     }
     default:
       return Object.is(value, -0) ? '-0' : String(value)

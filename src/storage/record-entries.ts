@@ -148,7 +148,8 @@ export class RecordCursor {
   /** The last entry's key. */
   name(store: Store, record: number): string {
     if (this.place >= 0) return packedName(store, record, this.place)
-    return String(store.readPrimitive(this.key) as string | number)
+    const key = store.readPrimitive(this.key) as string | number
+    return String(key)
   }
 
   private sortIndexes(store: Store, table: number): void {

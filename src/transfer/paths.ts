@@ -1,6 +1,7 @@
 // Says where in a graph something was found, as the expression that would reach it.
 
 import { describe } from '../lifetime/handle'
+import { assertPatternRoom } from '../lifetime/stack-room'
 
 export const MOST_STEPS_SHOWN = 40
 
@@ -13,6 +14,7 @@ export function indexStep(index: number): string {
 }
 
 export function nameStep(name: string): string {
+  assertPatternRoom()
   return /^[A-Za-z_$][\w$]*$/.test(name) ? `.${name}` : `[${JSON.stringify(name)}]`
 }
 

@@ -17,10 +17,17 @@ const packedUnits = Buffer.from(packedBody.buffer, 4)
 const unpackedBody = new Int32Array(MOST_BODY_WORDS)
 const unpackedUnits = Buffer.from(unpackedBody.buffer, 4)
 
+/** It uses no pattern, which would need `assertPatternRoom`. */
+export function hasWideUnit(text: string): boolean {
+  if (Buffer.byteLength(text) === text.length) return false
+  for (let index = 0; index < text.length; index++) if (text.charCodeAt(index) > 0xff) return true
+  return false
+}
+
 /** Returns the hash. */
 function packByNode(text: string): number {
   const { length } = text
-  const isWide = /[\u0100-\uffff]/.test(text)
+  const isWide = hasWideUnit(text)
   packedBody[0] = length * 2 + (isWide ? 1 : 0)
   packedBody[isWide ? (length + 1) >> 1 : (length + 3) >> 2] = 0
   packedUnits.write(text, isWide ? 'utf16le' : 'latin1')

@@ -75,3 +75,13 @@ test("an async finalizer's rejection goes to onError", async () => {
   })
   expect(reported).toBe(failure)
 })
+
+test('a date compares and subtracts by its time, frozen too', () => {
+  using heap = smallHeap()
+  const dates = heap.from([new Date(5), new Date(2)])
+  using frozen = heap.freeze(dates)
+  for (const [late, early] of [dates, frozen.root]) {
+    expect([late > early, late < early, early < new Date(3), late - early]).toEqual([true, false, true, 3])
+    expect([new Date(late), `${late}`]).toEqual([new Date(5), '[HeapDate]'])
+  }
+})

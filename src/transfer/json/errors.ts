@@ -2,6 +2,7 @@
 
 import type { Buffer } from 'node:buffer'
 
+import { assertPatternRoom } from '../../lifetime/stack-room'
 import * as T from './tape'
 
 export interface Position {
@@ -58,6 +59,7 @@ function causeInString(due: number, found: string): string {
 }
 
 function likelyCause(due: number, found: string, hasLines: boolean): string | undefined {
+  assertPatternRoom()
   if (due === T.QUOTE_DUE || due === T.ESCAPE_DUE) return causeInString(due, found)
   if (hasLines && /[\r\n]/.test(found)) return 'In JSON Lines each value is whole on one line: is this plain JSON?'
   if ((due === T.ITEM_DUE && found === ']') || (due === T.KEY_DUE && found === '}')) {

@@ -2,6 +2,7 @@
 
 import { Buffer } from 'node:buffer'
 
+import { assertPatternRoom } from '../../lifetime/stack-room'
 import { encodingError, refuseSignature } from './errors'
 
 /** JSON begins with an ASCII character, so this many bytes show the encoding. */
@@ -30,6 +31,7 @@ function encodingOf(head: Buffer): Encoding {
 /** Writes each lone surrogate as three bytes, like its neighbours in Unicode. Returns where the text ends. */
 function writeText(window: Buffer, at: number, text: string): number {
   if (text.isWellFormed()) return at + window.write(text, at)
+  assertPatternRoom()
   let done = 0
   for (const { index } of text.matchAll(LONE_SURROGATE)) {
     const unit = text.charCodeAt(index)

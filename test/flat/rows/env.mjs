@@ -33,18 +33,21 @@ export default {
       return closure
     }
   },
-  [named('Coroutines', ['create', 'state', 'code', 'frame', 'resume', 'suspend', 'finish', 'is'])]({ heap }) {
-    const { frames, coroutines } = environment(heap)
-    return (index) => {
-      const frame = frames.create(1)
-      const coroutine = coroutines.create(index, frame)
-      coroutines.suspend(coroutine, coroutines.resume(coroutine) + 1)
-      frames.set(coroutines.frame(coroutine), 0, coroutine)
-      void [coroutines.code(coroutine), coroutines.state(coroutine), coroutines.is(coroutine)]
-      if (index % 2) coroutines.finish(coroutine)
-      return [frame, coroutine]
-    }
-  },
+  [named('Coroutines', ['create', 'state', 'code', 'frame', 'resume', 'suspend', 'finish', 'is'])]: [
+    ({ heap }) => {
+      const { frames, coroutines } = environment(heap)
+      return (index) => {
+        const frame = frames.create(1)
+        const coroutine = coroutines.create(index, frame)
+        coroutines.suspend(coroutine, coroutines.resume(coroutine) + 1)
+        frames.set(coroutines.frame(coroutine), 0, coroutine)
+        void [coroutines.code(coroutine), coroutines.state(coroutine), coroutines.is(coroutine)]
+        if (index % 2) coroutines.finish(coroutine)
+        return [frame, coroutine]
+      }
+    },
+    2000,
+  ], // enough garbage cycles for the collector's rounds to begin
   [named('Thunks', ['create', 'recursive', 'force', 'isForced', 'is'])]({ heap }) {
     const { thunks } = environment(heap)
     return (index) => {

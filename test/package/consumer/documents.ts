@@ -16,7 +16,9 @@ interface Tree {
 }
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
-const typeOf = <A>(_: A) => ({ is: <B>(..._: Same<A, B> extends true ? [] : [never]) => undefined })
+function typeOf<A>(_: A) {
+  return { is<B>(..._: Same<A, B> extends true ? [] : [never]) {} }
+}
 
 using heap = new Heap()
 const orders = heap.parse<Order[]>(

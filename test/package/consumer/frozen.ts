@@ -18,10 +18,11 @@ import {
 } from 'refheap'
 
 type Equal<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
-const is =
-  <Expected>() =>
-  <Actual>(_: Actual, ...same: Equal<Actual, Expected> extends true ? [] : [never]) =>
-    same
+function is<Expected>() {
+  return function <Actual>(_: Actual, ...same: Equal<Actual, Expected> extends true ? [] : [never]) {
+    return same
+  }
+}
 
 interface Vertex extends Handle {
   name: string
