@@ -26,6 +26,12 @@ const Byte* read_digits(const Byte* at, uint64_t& digits) {
   return at;
 }
 
+// Leading zeroes take no room.
+bool digits_fit(const Byte* first, const Byte* end) {
+  while (end - first > MOST_DIGITS && (*first == '0' || *first == '.')) ++first;
+  return end - first <= MOST_DIGITS;
+}
+
 template <class Item>
 void let_go_if_large(std::vector<Item>& items) {
   if (items.capacity() > MOST_IDLE_ITEMS) items = std::vector<Item>();
@@ -98,12 +104,17 @@ inline Status Scanner::step() {
     case COLON_DUE:
       return byte == ':' ? end_key() : unexpected();
     case ITEM_END_DUE:
-      return byte == ']' ? close() : byte == ',' ? comma() : unexpected();
+      return after_member(']');
     case ENTRY_END_DUE:
-      return byte == '}' ? close() : byte == ',' ? comma() : unexpected();
+      return after_member('}');
     default:
       return unexpected();
   }
+}
+
+inline Status Scanner::after_member(Byte closer) {
+  if (*at_ == closer) return close();
+  return *at_ == ',' ? comma() : unexpected();
 }
 
 // Lines end as in an editor: at a line feed, a carriage return, or the two together.
@@ -187,10 +198,7 @@ inline Status Scanner::number() {
     if (at == fraction) return stop_at(at, DIGIT_DUE);
     exponent = fraction - at;
   }
-  if (at - first > MOST_DIGITS) {
-    while (first < at && (*first == '0' || *first == '.')) ++first;
-  }
-  const bool fits = at - first <= MOST_DIGITS;
+  const bool fits = digits_fit(first, at);
 
   if (*at == 'e' || *at == 'E') {
     const int sign = *++at == '-' ? -1 : 1;

@@ -37,6 +37,7 @@ class Scanner {
   void report(Status status, std::span<Word> tape);
   Status step();
   Status skip_space();
+  Status after_member(Byte closer);
   Status end_text();
   Status unexpected();
   Status stop_at(const Byte* wrong, Status due);
