@@ -17,6 +17,8 @@ const GRANULE = 1 << 12
 const HEADROOM = 1 << 16
 const BETWEEN_CHECKS = 1 << 23
 const TOLERATED_GROWTH = 1 << 24
+/** With fewer bytes than this to a character, V8's heap is mostly our copies, and they have paid for collecting it. */
+const MOSTLY_TEXT = 16
 
 /** V8 ends the process when its own heap is full, whatever our limit is. */
 export const MOST_HOST_CHARACTERS = getHeapStatistics().heap_size_limit / 8
@@ -24,6 +26,11 @@ export const MOST_HOST_CHARACTERS = getHeapStatistics().heap_size_limit / 8
 /** A copy in one piece: a host string may be a rope, or a slice that keeps a far longer one alive. */
 export function flatten(text: string): string {
   return ` ${text}`.slice(1)
+}
+
+/** V8 lets its heap grow to four times what is alive, but collects after 64 MiB of buffers. These pages stay untouched. */
+function urgeCollection(): void {
+  Buffer.allocUnsafeSlow(1 << 26)
 }
 
 export function noRoomFor(bytes: number, what = 'the text or lists that it is working on'): HeapLimitError {
@@ -69,6 +76,7 @@ export class Ledger {
     if (account.characters + growth > this.ballast) this.grow(growth)
     account.boxes.add(box)
     account.characters += growth
+    box.hasGrown = growth > 0 && box.text !== ''
     box.text = text
     if ((this.untilCheck -= Math.max(growth, 0) + GRANULE) < 0) this.check()
   }
@@ -130,8 +138,14 @@ export class Ledger {
     this.credit = Math.min(this.credit + rise / 2, TOLERATED_GROWTH)
     this.lastUsed = used
     if (this.growth < Math.max(TOLERATED_GROWTH, 2 * characters)) return
-    // Reading a rope flattens it in place, for the sake of a variable that holds it too.
-    for (const box of boxes) box.text = (box.text.charAt(0) + box.text).slice(1)
+    for (const box of boxes) {
+      // Reading a rope flattens it in place, for a variable that holds it too. Text that has grown is most likely a rope,
+      // and so copied by that. If it is not, it keeps its whole only until the next time.
+      const first = box.text.charAt(0)
+      if (!box.hasGrown) box.text = (first + box.text).slice(1)
+      box.hasGrown = false
+    }
     this.growth = -characters
+    if (used < MOSTLY_TEXT * characters) urgeCollection()
   }
 }

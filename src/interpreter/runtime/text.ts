@@ -66,7 +66,7 @@ function findRecent(string: string): Text | undefined {
 
 function makeText(string: string): Text {
   const { heap, types, ledger } = realm
-  const box = { text: '' }
+  const box = { text: '', hasGrown: false }
   const host = heap.host(box, ledger.close)
   const text = types.text.create({ box: host })
   heap.release(host)

@@ -46,6 +46,8 @@ export interface Special extends Handle {
 /** A long string, which the host keeps. */
 export interface Box {
   text: string
+  /** Whether a longer text has replaced another since the ledger last copied the boxes. */
+  hasGrown: boolean
 }
 
 export interface Text extends Handle {
