@@ -55,7 +55,7 @@ export function* rows({ size }) {
   const [ours, peer] = sidesAtBest('small-documents', cache, 'plain objects in a Map', [BIG_HEAP])
   yield row(
     'json-cache',
-    `A cache of ${count(cache.documents)} such documents: nine requests read one as text, the tenth replaces one`,
+    `A cache of ${count(cache.documents)} documents of 400 bytes: nine requests read one as text, the tenth replaces one`,
     ours,
     { metric: 'each', label: 'time a request', peer, atMost: 1 },
     { metric: 'memory', peer, atMost: 0.5 },
