@@ -13,7 +13,11 @@ const LAYERS = [
   'frozen-graph',
   'options',
   'inspect',
+  'views',
+  'queries',
+  'json',
   'transfer',
+  'reader',
   'frozen',
   'kinds',
   'storage',
@@ -22,6 +26,7 @@ const LAYERS = [
   'memory',
   'files',
   'errors',
+  'derived-types',
   'types',
 ]
 

@@ -24,4 +24,4 @@ ${constants.join('\n')}
 }
 
 derive('src/memory/layout.ts', 'core/layout.h', 'refheap')
-derive('src/transfer/json/tape.ts', 'json/tape.h', 'refheap::json')
+derive('src/json/tape.ts', 'json/tape.h', 'refheap::json')

@@ -5,14 +5,14 @@ import { inspect, types } from 'node:util'
 import { pathOf } from './files'
 import './inspect/print-frozen'
 import { describe, isHandle, KIND } from './lifetime/handle'
-import type { Frozen } from './transfer/frozen-types'
+import type { Frozen } from './derived-types'
 import type { FrozenHandle, FrozenValue, Handle } from './types'
 import { isValue } from './values/store'
 import { load, save } from './frozen/file'
 import { addressIn, type FrozenRef } from './frozen/handle'
 import { checkLength, type Header, HEADER_BYTES, readHeader } from './frozen/header'
 import { openMemory } from './frozen/memory'
-import { Reader } from './frozen/reader'
+import { OpenBlock } from './frozen/open-block'
 import { frozenToJS } from './frozen/to-js'
 
 const OPENING = Symbol('opening')
@@ -31,7 +31,7 @@ export class FrozenGraph<T extends Handle = Handle> {
   readonly bytes: number
   /** @internal No symbol can be cloned, and the error quotes it. So a graph cannot be posted as a pair of numbers. */
   readonly mark = Symbol('a FrozenGraph, which stays in its thread: send its memory')
-  readonly #block: Reader
+  readonly #block: OpenBlock
   readonly #rootAddress: number
   #root: Frozen<T> | undefined
 
@@ -41,7 +41,7 @@ export class FrozenGraph<T extends Handle = Handle> {
     this.objects = header.objects
     this.bytes = header.bytes
     this.#rootAddress = header.root
-    this.#block = new Reader(memory, header)
+    this.#block = new OpenBlock(memory, header)
     openMemory(memory, header)
   }
 

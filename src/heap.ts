@@ -53,17 +53,10 @@ import { makeList } from './kinds/list'
 import { makeSet } from './kinds/set'
 import { isValue, Store } from './values/store'
 import { defineStruct } from './kinds/struct/struct'
-import { parse, readJSON } from './transfer/json/read'
-import { stringify, writeJSON } from './transfer/json/write'
-import type {
-  Parsed,
-  ReadJSONOptions,
-  StringifyOptions,
-  WriteJSONOptions,
-  JSONSource,
-  JSONTarget,
-} from './transfer/json/types'
-import type { Thawed } from './transfer/frozen-types'
+import { parse, readJSON } from './json/read'
+import { stringify, writeJSON } from './json/write'
+import type { ReadJSONOptions, StringifyOptions, WriteJSONOptions, JSONSource, JSONTarget } from './json/types'
+import type { Parsed, Thawed } from './derived-types'
 import { thaw } from './transfer/thaw'
 import { toJS, toJSON } from './transfer/to-js'
 import { Weak } from './kinds/weak'

@@ -26,5 +26,4 @@ export type {
   StructType,
   Value,
 } from './types'
-export type { Parsed, ParsedRecord } from './transfer/json/types'
-export type { Frozen, FrozenParsedRecord, FrozenStruct, Thawed } from './transfer/frozen-types'
+export type { Frozen, FrozenParsedRecord, FrozenStruct, Parsed, ParsedRecord, Thawed } from './derived-types'

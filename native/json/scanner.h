@@ -1,4 +1,4 @@
-// Turns JSON in UTF-8, a window at a time, into a tape for the builder. src/transfer/json/tape.ts describes the tape.
+// Turns JSON in UTF-8, a window at a time, into a tape for the builder. src/json/tape.ts describes the tape.
 //
 // It checks the grammar, converts numbers, and writes strings as the heap holds them. It knows nothing else of the
 // heap. A window may end anywhere: a string is kept as far as it goes, and any other token is left for the next window.

@@ -1,4 +1,4 @@
-// Derived by native/derive-layout.mjs from src/transfer/json/tape.ts, which explains every name. Do not edit.
+// Derived by native/derive-layout.mjs from src/json/tape.ts, which explains every name. Do not edit.
 #pragma once
 
 #include <cstdint>

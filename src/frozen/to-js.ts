@@ -5,7 +5,7 @@ import { defineData } from '../values/plain'
 import * as F from './format'
 import { defineOnEveryHandle, type FrozenRef } from './handle'
 import { elementsOf } from './leaves'
-import type { Reader } from './reader'
+import type { OpenBlock } from './open-block'
 import { FIELD_READERS, holdsValue } from './struct'
 import { Visits } from './visits'
 
@@ -15,7 +15,7 @@ class Exporter {
   private readonly copies: unknown[] = []
   private readonly unfilled: number[] = []
 
-  constructor(private readonly block: Reader) {
+  constructor(private readonly block: OpenBlock) {
     this.visits = new Visits(block)
   }
 
@@ -96,7 +96,7 @@ class Exporter {
 }
 
 export function frozenToJS(handle: FrozenRef): unknown {
-  return new Exporter(handle[HOME] as Reader).run(handle[ADDRESS])
+  return new Exporter(handle[HOME] as OpenBlock).run(handle[ADDRESS])
 }
 
 defineOnEveryHandle({

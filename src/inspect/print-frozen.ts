@@ -5,7 +5,7 @@ import { inspect } from 'node:util'
 import type { ListHandle, MapHandle, SetHandle } from '../frozen/containers'
 import { defineOnEveryHandle, type FrozenRef, isFrozen } from '../frozen/handle'
 import type { BufferHandle, DateHandle } from '../frozen/leaves'
-import type { Reader } from '../frozen/reader'
+import type { OpenBlock } from '../frozen/open-block'
 import { ADDRESS, HOME, KIND } from '../lifetime/handle'
 import { dateLikeness, deferred, Likenesses, type Options } from './likenesses'
 
@@ -35,7 +35,7 @@ function likenessOf(likenesses: Likenesses, handle: FrozenRef): object {
       return likenesses[family](name, (handle as MapHandle).size, next)
     }
     default: {
-      const block = handle[HOME] as Reader
+      const block = handle[HOME] as OpenBlock
       const { fields } = block.types.of(block.word(handle[ADDRESS]))
       return likenesses.object(
         name,

@@ -50,7 +50,7 @@ export interface Addon {
   readTotals(core: Core, into: Float64Array): void
   verify(core: Core, roots: Int32Array, tops: Int32Array): void
   openScanner(): Scanner
-  /** See src/transfer/json/tape.ts. */
+  /** See src/json/tape.ts. */
   scan(scanner: Scanner, window: Uint8Array, from: number, to: number, flags: number, tape: Int32Array): void
 }
 

@@ -1,7 +1,7 @@
 // The values that make up most of a document go straight from a block to their slots.
 
 import * as F from '../frozen/format'
-import type { Reader } from '../frozen/reader'
+import type { OpenBlock } from '../frozen/open-block'
 import { PIECE_LENGTH, TAG, TAG_STRING } from '../memory/layout'
 import { hashOfBody, MOST_BODY_WORDS } from '../values/pieces'
 import type { Store } from '../values/store'
@@ -12,7 +12,7 @@ const body = new Int32Array(MOST_BODY_WORDS)
  * Stores a number, or a Latin-1 string of one piece, in a slot that holds no count. Returns false for any other value.
  * If it throws, the slot still holds no count.
  */
-export function putSimple(store: Store, slot: number, block: Reader, value: number): boolean {
+export function putSimple(store: Store, slot: number, block: OpenBlock, value: number): boolean {
   const head = value < F.FIRST_ITEM ? 0 : block.word(value)
   const length = head >>> F.COUNT_SHIFT
   if (value < 0) store.putNumber(slot, F.smallInteger(value))
@@ -23,7 +23,7 @@ export function putSimple(store: Store, slot: number, block: Reader, value: numb
 }
 
 /** The padding is cleared, because the heap compares strings by their words. */
-function putLatin1({ mem, strings }: Store, slot: number, block: Reader, item: number, length: number): void {
+function putLatin1({ mem, strings }: Store, slot: number, block: OpenBlock, item: number, length: number): void {
   mem[slot] = 0
   mem[slot + TAG] = TAG_STRING
   if (length === 0) return

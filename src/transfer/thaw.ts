@@ -7,7 +7,7 @@ import * as F from '../frozen/format'
 import { isFrozen } from '../frozen/handle'
 import { nameOf } from '../frozen/keys'
 import { elementsOf, elementTypeOf } from '../frozen/leaves'
-import type { Reader } from '../frozen/reader'
+import type { OpenBlock } from '../frozen/open-block'
 import { FIELD_READERS, holdsValue } from '../frozen/struct'
 import { Notes, Visits, WordStack } from '../frozen/visits'
 import { makeBuffer } from '../kinds/buffer/buffer'
@@ -41,7 +41,7 @@ const MAP = 5
 const SET = 6
 
 /** An operation of the builder's sort. */
-function pushSimple(store: Store, stack: ValueStack, block: Reader, value: number): boolean {
+function pushSimple(store: Store, stack: ValueStack, block: OpenBlock, value: number): boolean {
   store.clear(VALUE_REGISTER)
   if (!putSimple(store, VALUE_REGISTER, block, value)) return false
   stack.pushFrom(VALUE_REGISTER)
@@ -72,7 +72,7 @@ class Thawer {
   constructor(
     private readonly store: Store,
     private readonly stack: ValueStack,
-    private readonly block: Reader,
+    private readonly block: OpenBlock,
     private readonly types: Map<string, Struct>,
   ) {
     this.visits = new Visits(block)
@@ -334,5 +334,5 @@ export function thaw(store: Store, frozen: unknown, options: unknown): Value {
     throw new TypeError(`thaw takes a frozen handle, such as a frozen graph's root, not ${describe(frozen)}.`)
   }
   const types = typesFrom(store, options)
-  return build.graph(store, (stack) => new Thawer(store, stack, frozen[HOME] as Reader, types).run(frozen[ADDRESS]))
+  return build.graph(store, (stack) => new Thawer(store, stack, frozen[HOME] as OpenBlock, types).run(frozen[ADDRESS]))
 }

@@ -2,10 +2,10 @@
 
 import { constants } from 'node:buffer'
 
-import { familyOf } from '../../kinds/builtin'
-import { describe, isHandle } from '../../lifetime/handle'
-import type { Value } from '../../types'
-import { isValue, type Store } from '../../values/store'
+import { familyOf } from '../kinds/builtin'
+import { describe, isHandle } from '../lifetime/handle'
+import type { Value } from '../types'
+import { isValue, type Store } from '../values/store'
 import { checkedOptions } from './options'
 import { Output } from './output'
 import { targetOf } from './targets'

@@ -2,7 +2,7 @@
 
 import { Buffer } from 'node:buffer'
 
-import { assertPatternRoom } from '../../lifetime/stack-room'
+import { assertPatternRoom } from '../lifetime/stack-room'
 import { encodingError, refuseSignature } from './errors'
 
 /** JSON begins with an ASCII character, so this many bytes show the encoding. */

@@ -2,7 +2,7 @@
 
 import type { Buffer } from 'node:buffer'
 
-import { assertPatternRoom } from '../../lifetime/stack-room'
+import { assertPatternRoom } from '../lifetime/stack-room'
 import * as T from './tape'
 
 export interface Position {

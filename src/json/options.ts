@@ -1,6 +1,6 @@
 // The options of the JSON methods.
 
-import { describe } from '../../lifetime/handle'
+import { describe } from '../lifetime/handle'
 
 export interface JSONOptions {
   indent?: number | string | undefined

@@ -3,7 +3,7 @@
 import { Buffer } from 'node:buffer'
 import { TextDecoder } from 'node:util'
 
-import { FORM } from '../../values/pieces'
+import { FORM } from '../values/pieces'
 
 const QUOTE = 0x22
 const BACKSLASH = 0x5c

@@ -1,6 +1,6 @@
 // The JSON methods against JSON.parse and JSON.stringify. For a long run:
 //
-//   REFHEAP_TEXTS=20000 REFHEAP_SEED=7 npx vitest run test/transfer/json-model.test.ts
+//   REFHEAP_TEXTS=20000 REFHEAP_SEED=7 npx vitest run test/json-model.test.ts
 
 import assert from 'node:assert'
 import { Writable } from 'node:stream'

@@ -2,11 +2,11 @@
 
 import { Buffer } from 'node:buffer'
 
-import { describe } from '../../lifetime/handle'
-import { QUEUE } from '../../memory/layout'
-import type { Value } from '../../types'
-import type { Store } from '../../values/store'
-import * as build from '../builder'
+import { describe } from '../lifetime/handle'
+import { QUEUE } from '../memory/layout'
+import type { Value } from '../types'
+import type { Store } from '../values/store'
+import * as build from '../transfer/builder'
 import { Input } from './input'
 import { checkedOptions } from './options'
 import { Parser } from './parser'

@@ -4,8 +4,8 @@ import { Buffer } from 'node:buffer'
 import { open } from 'node:fs/promises'
 import { types } from 'node:util'
 
-import { fileError, pathOf } from '../../files'
-import { describe } from '../../lifetime/handle'
+import { fileError, pathOf } from '../files'
+import { describe } from '../lifetime/handle'
 import type { Turns } from './turns'
 
 export type Chunk = string | Buffer

@@ -9,7 +9,7 @@ import { RecordKeys } from './keys'
 import { BufferHandle, DateHandle } from './leaves'
 import { Types } from './struct'
 
-export class Reader extends Block implements KeyedBlock {
+export class OpenBlock extends Block implements KeyedBlock {
   readonly #recordKeys = new RecordKeys(this)
   readonly #types: Types
 

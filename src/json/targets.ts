@@ -3,8 +3,8 @@
 import { Buffer } from 'node:buffer'
 import type { Writable } from 'node:stream'
 
-import { pathOf, writeAll, writeWholeFile } from '../../files'
-import { describe } from '../../lifetime/handle'
+import { pathOf, writeAll, writeWholeFile } from '../files'
+import { describe } from '../lifetime/handle'
 import type { Turns } from './turns'
 
 export type Put = (bytes: Buffer) => Promise<void>

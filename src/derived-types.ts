@@ -1,4 +1,4 @@
-// What freezing and thawing make of a type.
+// What parsing, freezing and thawing make of a type.
 
 import type {
   Closure,
@@ -16,8 +16,34 @@ import type {
   HeapMap,
   HeapRecord,
   HeapSet,
-} from '../types'
-import type { Parsed, ParsedRecord } from './json/types'
+  Value,
+} from './types'
+
+/** What `parse` makes of JSON whose type is `T`. A Date arrives as its text. */
+export type Parsed<T> = unknown extends T
+  ? Value
+  : T extends Value
+    ? T
+    : T extends Date
+      ? string
+      : T extends readonly (infer E)[]
+        ? HeapList<Parsed<E>>
+        : T extends object
+          ? string extends keyof T
+            ? HeapRecord<Parsed<T[keyof T]>>
+            : ParsedRecord<T>
+          : Value
+
+type Key<T> = keyof T & string
+type AnyValue<T> = [keyof T] extends [never] ? Value : Parsed<T[keyof T]>
+
+/** A record with a type for each key. A key that is known only at run time may give any of its values, or none. */
+export interface ParsedRecord<T> extends Omit<HeapRecord<AnyValue<T>>, 'get' | 'set' | 'copy'> {
+  get<K extends Key<T>>(key: K): Parsed<T[K]>
+  get(key: string): AnyValue<T> | undefined
+  set<K extends string>(key: K, value: K extends Key<T> ? Parsed<T[K]> : Value): void
+  copy(): ParsedRecord<T>
+}
 
 declare const original: unique symbol
 

@@ -3,17 +3,17 @@
 // Other code runs between slices, and in a host's `toJSON`. Before it does, `hold` puts a count on each open container
 // and on the rest of a long string. So whatever changes, what has been opened is closed, and the output is JSON.
 
-import { timeIndex } from '../../kinds/date'
-import type { Host } from '../../kinds/host'
-import { BORROWED, isHandle } from '../../lifetime/handle'
-import type { ValueStack } from '../../lifetime/value-stacks'
-import { AddressSet } from '../../memory/address-set'
-import { TAG, TAG_BIGINT, TAG_INT, TAG_OBJECT, TAG_STRING, TAG_UNDEFINED } from '../../memory/layout'
-import type { Value } from '../../types'
-import { isCord, PIECE, REST } from '../../values/pieces'
-import type { Family, Store } from '../../values/store'
-import { pushAgain } from '../builder'
-import { LIST, PACKED_RECORD, TABLE_RECORD, Walker } from '../walker'
+import { timeIndex } from '../kinds/date'
+import type { Host } from '../kinds/host'
+import { BORROWED, isHandle } from '../lifetime/handle'
+import type { ValueStack } from '../lifetime/value-stacks'
+import { AddressSet } from '../memory/address-set'
+import { TAG, TAG_BIGINT, TAG_INT, TAG_OBJECT, TAG_STRING, TAG_UNDEFINED } from '../memory/layout'
+import type { Value } from '../types'
+import { isCord, PIECE, REST } from '../values/pieces'
+import type { Family, Store } from '../values/store'
+import { pushAgain } from '../transfer/builder'
+import { LIST, PACKED_RECORD, TABLE_RECORD, Walker } from '../transfer/walker'
 import type { Output } from './output'
 
 const NEWLINE = 0x0a

@@ -1,0 +1,30 @@
+// The public types of the JSON methods. They name none of Node's own, so that they compile without them.
+
+type FileName = string | { readonly href: string }
+
+interface Signal {
+  readonly aborted: boolean
+  throwIfAborted(): void
+}
+
+export type JSONSource = FileName | AsyncIterable<string | ArrayBufferView | ArrayBufferLike> | { getReader(): unknown }
+
+export type JSONTarget = FileName | { write(chunk: Uint8Array): boolean } | { getWriter(): unknown }
+
+export interface ReadJSONOptions {
+  /** The text is JSON Lines, and the result a list of them. */
+  lines?: boolean | undefined
+  signal?: Signal | undefined
+  onProgress?: ((bytesRead: number) => void) | undefined
+}
+
+export interface StringifyOptions {
+  /** As the third argument of `JSON.stringify`. */
+  indent?: number | string | undefined
+}
+
+export interface WriteJSONOptions extends StringifyOptions {
+  /** The value is a list, and each item gets a line. */
+  lines?: boolean | undefined
+  signal?: Signal | undefined
+}
