@@ -52,13 +52,13 @@ export type FrozenStruct<T> = FrozenHandle & { readonly [original]?: T } & {
   readonly [K in Exclude<keyof T, symbol>]: Frozen<T[K]>
 }
 
-type AnyValue<T> = Frozen<ParsedRecord<T> extends Iterable<[string, infer V]> ? V : never>
+type AnyFrozenValue<T> = Frozen<ParsedRecord<T> extends Iterable<[string, infer V]> ? V : never>
 
 /** A frozen record with a type for each key. */
-export interface FrozenParsedRecord<T> extends FrozenRecord<AnyValue<T>> {
+export interface FrozenParsedRecord<T> extends FrozenRecord<AnyFrozenValue<T>> {
   readonly [original]?: ParsedRecord<T>
   get<K extends keyof T & string>(key: K): Frozen<Parsed<T[K]>>
-  get(key: string): AnyValue<T> | undefined
+  get(key: string): AnyFrozenValue<T> | undefined
 }
 
 /** What `freeze` makes of a `T`: its reading members, all the way down. A `T` can be passed as one. */
