@@ -37,6 +37,19 @@ export function nextPacked(mem: Int32Array, record: number, place: number): numb
   return place < count ? place : -1
 }
 
+/** The slot of the value at a place of the record's key list. */
+export function placeSlot(_mem: Int32Array, record: number, place: number): number {
+  return record + PACKED_VALUES + 2 * place
+}
+
+/** The record's key list if that has exactly the record's entries, and otherwise 0. */
+export function regularKeys(mem: Int32Array, record: number): number {
+  if (mem[record + TABLE] !== 0) return 0
+  const keys = mem[record + KEY_LIST]
+  for (let place = keyCount(mem, keys); --place >= 0;) if (isHole(mem, placeSlot(mem, record, place))) return 0
+  return keys
+}
+
 export function packedName(store: Store, record: number, place: number): string {
   return store.keyLists.read(store.mem[record + KEY_LIST]).names[place]
 }
@@ -66,6 +79,11 @@ export function tableSlot(store: Store, record: number, key: string): number {
   const table = store.mem[record + TABLE]
   const entry = table === 0 ? 0 : recordTables.find(store, table, arrayIndexOr(key))
   return entry === 0 ? 0 : entry + VALUE
+}
+
+/** The slot of the key's value, wherever it lies, or 0. */
+export function valueSlot(store: Store, record: number, key: string): number {
+  return packedSlot(store, record, key) || tableSlot(store, record, key)
 }
 
 export function sizeOfRecord(mem: Int32Array, record: number): number {

@@ -27,6 +27,8 @@ export function keySlot(keys: number, place: number): number {
 export class Names {
   /** Having been property names they are V8's own copies, which it compares with a literal by address. */
   readonly names: string[]
+  /** What the reader has learnt about records with these keys. */
+  shape: unknown = undefined
   private places: Map<string, number> | undefined = undefined
 
   constructor(
