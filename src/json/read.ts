@@ -11,7 +11,7 @@ import { Input } from './input'
 import { checkedOptions } from './options'
 import { Parser } from './parser'
 import { type Chunk, chunkOf, sourceOf } from './sources'
-import { Turns } from './turns'
+import { Turns } from '../lifetime/turns'
 
 export function parse(store: Store, source: unknown): Value {
   const chunk = chunkOf(source)

@@ -6,7 +6,7 @@ import { types } from 'node:util'
 
 import { fileError, pathOf } from '../files'
 import { describe } from '../lifetime/handle'
-import type { Turns } from './turns'
+import type { Turns } from '../lifetime/turns'
 
 export type Chunk = string | Buffer
 export type Source = (use: (chunk: Chunk) => Promise<void>, turns: Turns) => Promise<void>

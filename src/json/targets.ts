@@ -5,7 +5,7 @@ import type { Writable } from 'node:stream'
 
 import { pathOf, writeAll, writeWholeFile } from '../files'
 import { describe } from '../lifetime/handle'
-import type { Turns } from './turns'
+import type { Turns } from '../lifetime/turns'
 
 export type Put = (bytes: Buffer) => Promise<void>
 export type Target = (use: (put: Put) => Promise<void>, turns: Turns) => Promise<void>

@@ -9,7 +9,7 @@ import { isValue, type Store } from '../values/store'
 import { checkedOptions } from './options'
 import { Output } from './output'
 import { targetOf } from './targets'
-import { Turns } from './turns'
+import { Turns } from '../lifetime/turns'
 import { Writer } from './writer'
 
 const SLICE_BYTES = 64 * 1024

@@ -2,7 +2,7 @@
 
 import { performance } from 'node:perf_hooks'
 
-import { nextTurn } from '../lifetime/alarm'
+import { nextTurn } from './alarm'
 
 const TURN_MS = 1
 
