@@ -20,7 +20,9 @@ const everything = ['test/**/*.test.ts']
 const large = ['test/large/**/*.test.ts']
 const packaging = ['test/package/*.test.ts', 'test/docs.test.ts']
 const graphviz = ['test/graphviz/*.test.ts']
-const once = [...large, ...packaging, ...graphviz]
+// These are too slow for `npm test`. `.ci/run long` runs them, one file at a time.
+const long = ['test/long/**/*.test.ts']
+const once = [...large, ...packaging, ...graphviz, ...long]
 
 // npm cannot install Graphviz. .ci/run does, and insists on its tests.
 const hasGraphviz = spawnSync('dot', ['-V']).status === 0
@@ -56,11 +58,13 @@ export default defineConfig(({ mode }) => ({
               env: sanitizerEnvironment(),
             }),
           ]
-        : [
-            project('core', { include: everything, exclude: [...once, 'test/sanitizer/**'] }),
-            project('large', { include: large }),
-            project('package', { include: packaging, testTimeout: 600_000, hookTimeout: 600_000 }),
-            ...(hasGraphviz ? [project('graphviz', { include: graphviz })] : []),
-          ],
+        : mode === 'long'
+          ? [project('long', { include: long, maxWorkers: 1, testTimeout: 900_000, hookTimeout: 900_000 })]
+          : [
+              project('core', { include: everything, exclude: [...once, 'test/sanitizer/**'] }),
+              project('large', { include: large }),
+              project('package', { include: packaging, testTimeout: 600_000, hookTimeout: 600_000 }),
+              ...(hasGraphviz ? [project('graphviz', { include: graphviz })] : []),
+            ],
   },
 }))

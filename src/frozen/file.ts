@@ -3,7 +3,7 @@
 import { Buffer } from 'node:buffer'
 import type { FileHandle } from 'node:fs/promises'
 
-import { fileError, withFile, writeAll, writeWholeFile } from '../files'
+import { fileError, withFile, writeWholeFile } from '../files'
 import { crc32 } from './checksum'
 import { checkLength, damaged, HEADER_BYTES, OPEN_GRAPHS, readHeader, TRAILER_BYTES } from './header'
 import { allocate, discard } from './memory'
@@ -29,10 +29,10 @@ export function save(memory: SharedArrayBuffer, path: string): Promise<void> {
         chunk.writeInt32LE(0, 4 * OPEN_GRAPHS)
       }
       checksum = crc32(chunk, checksum)
-      await writeAll(file, chunk)
+      await file.append(chunk)
     }
     scratch.writeUInt32LE(checksum)
-    await writeAll(file, scratch.subarray(0, TRAILER_BYTES))
+    await file.append(scratch.subarray(0, TRAILER_BYTES))
   })
 }
 

@@ -1,9 +1,10 @@
 // Writing a large file synchronously, through a small buffer, and all or nothing.
 
 import { Buffer } from 'node:buffer'
-import { closeSync, openSync, readSync, renameSync, rmSync, writeSync } from 'node:fs'
+import { readSync, writeSync } from 'node:fs'
+import { tmpdir } from 'node:os'
 
-import { fileError, temporaryBeside } from '../files'
+import { withScratchFile, writeWholeFileSync } from '../files'
 
 const BUFFER_BYTES = 256 * 1024
 const MOST_DIGITS = 10
@@ -40,10 +41,18 @@ export class Output {
   /** Adds all that has been written to `source`. */
   copy(source: Output): void {
     this.flush()
-    source.flush()
-    for (let position = 0; ; position += this.used, this.flush()) {
-      this.used = readSync(source.fd, this.buffer, 0, BUFFER_BYTES, position)
-      if (this.used === 0) return
+    source.readBack((bytes) => this.append(bytes))
+  }
+
+  /** Gives `take` all that has been written, in pieces. */
+  readBack(take: (bytes: Uint8Array) => void): void {
+    this.flush()
+    for (
+      let position = 0, read;
+      (read = readSync(this.fd, this.buffer, 0, BUFFER_BYTES, position)) > 0;
+      position += read
+    ) {
+      take(this.buffer.subarray(0, read))
     }
   }
 
@@ -69,29 +78,16 @@ export class Output {
   }
 }
 
-/** Lends a new file beside `path`. It is renamed to `path` if `keep` is set and nothing throws, and otherwise removed. */
-function withFileBeside(path: string, keep: boolean, write: (output: Output) => void): void {
-  const temporary = temporaryBeside(path)
-  const fd = openSync(temporary, 'wx+')
-  try {
-    try {
-      const output = new Output(fd)
-      write(output)
-      output.flush()
-    } finally {
-      closeSync(fd)
-    }
-    if (keep) renameSync(temporary, path)
-  } finally {
-    rmSync(temporary, { force: true })
-  }
-}
-
-/** `write` also gets a scratch file. */
+/** `write` also gets a scratch file. A pipe cannot go back to its start, so it gets a copy of a finished file. */
 export function writeWhole(path: string, write: (output: Output, scratch: Output) => void): void {
-  try {
-    withFileBeside(path, true, (output) => withFileBeside(path, false, (scratch) => write(output, scratch)))
-  } catch (cause) {
-    throw fileError(cause, 'write', path)
+  const fill = (fd: number, folder: string): Output => {
+    const output = new Output(fd)
+    withScratchFile(folder, (scratch) => write(output, new Output(scratch)))
+    output.flush()
+    return output
   }
+  writeWholeFileSync(path, (file) => {
+    if (file.folder !== undefined) fill(file.fd, file.folder)
+    else withScratchFile(tmpdir(), (fd) => fill(fd, tmpdir()).readBack((bytes) => file.appendSync(bytes)))
+  })
 }

@@ -27,6 +27,8 @@ const EXPECTATIONS: Record<number, string> = {
 /** By the first bytes of the file, in hexadecimal. */
 const SIGNATURES = { '1f8b': 'gzip', '504b0304': 'zip', '28b52ffd': 'Zstandard' }
 
+const GZIP_ADVICE = 'readJSON unpacks a file by itself, and a stream if it has the option { gzip: true }.'
+
 /** By the character that was found, outside a string. */
 const CAUSES: [RegExp, string][] = [
   [/[/#]/, 'JSON has no comments.'],
@@ -44,11 +46,15 @@ export function encodingError(reason: string, position = START): SyntaxError {
   return syntaxError(`This is not JSON: ${reason}. Save it as UTF-8.`, 'ERR_JSON_ENCODING', position)
 }
 
+export function gzipError(fault: string, cause?: unknown): SyntaxError {
+  return Object.assign(new SyntaxError(`This gzip archive ${fault}.`, { cause }), { code: 'ERR_JSON_GZIP' })
+}
+
 export function refuseSignature(head: Buffer): void {
   const hex = head.toString('hex', 0, 4)
   for (const [signature, format] of Object.entries(SIGNATURES)) {
     if (!hex.startsWith(signature)) continue
-    const advice = format === 'gzip' ? 'Pipe it through zlib.createGunzip().' : 'Unpack it first.'
+    const advice = format === 'gzip' ? GZIP_ADVICE : 'Unpack it first.'
     throw syntaxError(`This is not JSON: it is compressed with ${format}. ${advice}`, 'ERR_JSON_SYNTAX', START)
   }
 }

@@ -5,6 +5,7 @@ import { describe } from '../lifetime/handle'
 export interface JSONOptions {
   indent?: number | string | undefined
   lines?: boolean | undefined
+  gzip?: boolean | undefined
   signal?: AbortSignal | undefined
   onProgress?: ((bytesRead: number) => void) | undefined
 }
@@ -12,6 +13,7 @@ export interface JSONOptions {
 const KINDS: Record<keyof JSONOptions, [string, (value: unknown) => boolean]> = {
   indent: ['a number or a string', (value) => typeof value === 'number' || typeof value === 'string'],
   lines: ['a boolean', (value) => typeof value === 'boolean'],
+  gzip: ['a boolean', (value) => typeof value === 'boolean'],
   signal: ['an AbortSignal', (value) => typeof (value as AbortSignal | null)?.throwIfAborted === 'function'],
   onProgress: ['a function', (value) => typeof value === 'function'],
 }

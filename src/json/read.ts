@@ -1,17 +1,16 @@
 // `parse` and `readJSON`.
 
-import { Buffer } from 'node:buffer'
-
 import { describe } from '../lifetime/handle'
+import type { Turns } from '../lifetime/turns'
 import { QUEUE } from '../memory/layout'
 import type { Value } from '../types'
 import type { Store } from '../values/store'
 import * as build from '../transfer/builder'
+import { chunkOf } from './chunks'
 import { Input } from './input'
 import { checkedOptions } from './options'
 import { Parser } from './parser'
-import { type Chunk, chunkOf, sourceOf } from './sources'
-import { Turns } from '../lifetime/turns'
+import { Source } from './sources'
 
 export function parse(store: Store, source: unknown): Value {
   const chunk = chunkOf(source)
@@ -37,43 +36,44 @@ async function freeInTurns({ arena, mem, pacer }: Store, turns: Turns): Promise<
   }
 }
 
-/** It resumes in its caller's async context, so the result goes to the scope that called. */
-export async function readJSON(store: Store, from: unknown, options: unknown): Promise<Value> {
-  const { lines = false, signal, onProgress } = checkedOptions('readJSON', options, ['lines', 'signal', 'onProgress'])
-  const source = sourceOf(from)
-  const turns = new Turns(signal)
-  store.arena.assertOpen()
-  try {
-    return await store.valueStacks.until(async (stack) => {
-      const input = new Input(true)
-      const parser = new Parser(store, stack, input, lines)
-      const work = (): boolean => {
-        turns.throwIfAborted()
-        store.arena.assertOpen()
-        return parser.work()
-      }
-      const digest = async (): Promise<void> => {
+function readDocument(store: Store, source: Source, lines: boolean, turns: Turns): Promise<Value> {
+  return store.valueStacks.until(async (stack) => {
+    const input = new Input(true)
+    const parser = new Parser(store, stack, input, lines)
+    const work = (): boolean => {
+      turns.throwIfStopped()
+      return parser.work()
+    }
+    try {
+      for (let hasEnded = false; !hasEnded;) {
+        const chunk = await source.next()
+        if (chunk === undefined) input.end()
+        else input.give(chunk)
+        hasEnded = chunk === undefined
         do if (turns.isOver) await turns.pause()
         while (store.scopes.run(work))
       }
-      let bytesRead = 0
-      const use = async (chunk: Chunk): Promise<void> => {
-        bytesRead += Buffer.byteLength(chunk)
-        input.give(chunk)
-        await digest()
-        onProgress?.(bytesRead)
-      }
-      try {
-        await source(use, turns)
-        input.end()
-        await digest()
-      } finally {
-        parser.close()
-      }
-      return build.finish(store, stack)
-    })
-  } catch (error) {
-    await freeInTurns(store, turns)
-    throw error
-  }
+    } finally {
+      parser.close()
+    }
+    return build.finish(store, stack)
+  })
+}
+
+/** It resumes in its caller's async context, so the result goes to the scope that called. */
+export function readJSON(store: Store, from: unknown, options: unknown): Promise<Value> {
+  return store.tasks.run(async (turns) => {
+    const source = new Source('readJSON', from, turns)
+    try {
+      const settings = checkedOptions('readJSON', options, ['lines', 'gzip', 'signal', 'onProgress'])
+      store.arena.assertOpen()
+      turns.heed(settings.signal)
+      await source.open(settings)
+      return await readDocument(store, source, settings.lines ?? false, turns)
+    } catch (error) {
+      const cause = await source.fail(error)
+      await freeInTurns(store, turns)
+      throw cause
+    }
+  })
 }

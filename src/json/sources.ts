@@ -1,86 +1,103 @@
-// Where `readJSON` gets its chunks. Each source hands them to `use` in order, and is closed however that ends.
+// Where JSON is read from: a path or a stream, unpacked if need be, as chunks that the reader pulls.
 
 import { Buffer } from 'node:buffer'
-import { open } from 'node:fs/promises'
-import { types } from 'node:util'
 
-import { fileError, pathOf } from '../files'
+import { codeOf, pathOf } from '../files'
+import { atMost } from '../lifetime/alarm'
 import { describe } from '../lifetime/handle'
 import type { Turns } from '../lifetime/turns'
+import { type Chunk, chunkOf, type Chunks, GRACE_MS, streamChunks } from './chunks'
+import { fileChunks } from './file-chunks'
+import { sniff, unpacked } from './gzip'
+import type { JSONOptions } from './options'
 
-export type Chunk = string | Buffer
-export type Source = (use: (chunk: Chunk) => Promise<void>, turns: Turns) => Promise<void>
+/**
+ * A source owns its stream from the start, so that even a bad option ends it. It closes itself at its end. A reader that
+ * stops before then calls `fail` or `close`. It reads ahead by a few chunks at most, and `turns` can end its every wait.
+ */
+export class Source {
+  private readonly path: string | undefined
+  private chunks: Chunks | undefined
+  private isFinite = false
+  private isPacked = false
+  private onProgress: JSONOptions['onProgress'] = undefined
+  private hasGiven = false
+  private bytesRead = 0
+  private bytesReported = 0
 
-const READ_BYTES = 512 * 1024
-
-/** A string, or a view of the same bytes. Anything else gives `undefined`. */
-export function chunkOf(value: unknown): Chunk | undefined {
-  if (typeof value === 'string' || Buffer.isBuffer(value)) return value
-  if (ArrayBuffer.isView(value)) return Buffer.from(value.buffer, value.byteOffset, value.byteLength)
-  return types.isAnyArrayBuffer(value) ? Buffer.from(value) : undefined
-}
-
-/** One buffer is filled while the other is used. An error of `use` is not the file's, whatever it looks like. */
-function fileSource(path: string): Source {
-  const refuse = (cause: unknown): never => {
-    throw fileError(cause, 'read', path)
+  constructor(
+    method: string,
+    from: unknown,
+    private readonly turns: Turns,
+  ) {
+    this.path = pathOf(from)
+    this.chunks = streamChunks(from)
+    if (this.path !== undefined || this.chunks !== undefined) return
+    const advice = chunkOf(from) === undefined || from === '' ? '' : ' For bytes that are in memory, use parse.'
+    throw new TypeError(`${method} takes a path, a file URL or a stream, not ${describe(from)}.${advice}`)
   }
-  return async (use) => {
-    const file = await open(path, 'r').catch(refuse)
-    const read = (buffer: Buffer) => file.read(buffer, 0, buffer.length, null).catch(refuse)
-    try {
-      let idle: Buffer = Buffer.allocUnsafeSlow(READ_BYTES)
-      for (let { buffer, bytesRead } = await read(Buffer.allocUnsafeSlow(READ_BYTES)); bytesRead > 0;) {
-        const next = read(idle)
-        next.catch(() => undefined) // it is awaited below
-        await use(buffer.subarray(0, bytesRead))
-        idle = buffer
-        ;({ buffer, bytesRead } = await next)
-      }
-    } finally {
-      await file.close()
+
+  async open({ gzip = false, onProgress }: JSONOptions): Promise<void> {
+    this.onProgress = onProgress
+    if (this.path !== undefined) ({ chunks: this.chunks, isFinite: this.isFinite } = await fileChunks(this.path))
+    this.chunks = this.counted(this.chunks as Chunks)
+    if (this.path !== undefined) ({ chunks: this.chunks, isGzip: gzip } = await this.turns.wait(sniff(this.chunks)))
+    if (gzip) this.chunks = unpacked(this.chunks)
+    this.isPacked = gzip
+  }
+
+  /** Gives `undefined` at the end. Asking for a chunk says that the last is used: it may be overwritten, and counts as progress. */
+  async next(): Promise<Chunk | undefined> {
+    if (this.hasGiven) this.report()
+    this.turns.throwIfStopped()
+    const chunk = await this.turns.wait(this.chunks?.next())
+    this.hasGiven = chunk !== undefined
+    if (chunk !== undefined) return chunk
+    await this.close()
+    if (this.bytesRead > this.bytesReported) this.report()
+    return undefined
+  }
+
+  async close(): Promise<void> {
+    const { chunks } = this
+    this.chunks = undefined
+    await chunks?.close()
+  }
+
+  /** Closes the source, and returns the error to throw: the archive's, if damage to it explains the reader's. */
+  async fail(error: unknown): Promise<unknown> {
+    const isBadText = codeOf(error) === 'ERR_JSON_SYNTAX' || codeOf(error) === 'ERR_JSON_ENCODING'
+    const cause = this.isPacked && isBadText ? await this.blame(error as SyntaxError) : error
+    await this.close()
+    return cause
+  }
+
+  /** Damage may unpack as bad text, and show only in the checksum at the end. A stream may never get there. */
+  private async blame(badText: SyntaxError): Promise<unknown> {
+    const readToEnd = async (): Promise<SyntaxError> => {
+      while ((await this.chunks?.next()) !== undefined);
+      return badText
     }
-  }
-}
-
-/** An iterator would put off its `return` until a stalled `next` had settled, so streams are stopped directly. */
-function iterate(stream: AsyncIterable<unknown>): AsyncIterator<unknown> & { interrupt?: () => void } {
-  const { getReader, destroy } = stream as { getReader?: () => ReadableStreamDefaultReader; destroy?: () => void }
-  if (typeof getReader === 'function') {
-    const reader = getReader.call(stream)
-    return { next: () => reader.read(), return: () => reader.cancel().then(() => ({ done: true, value: undefined })) }
-  }
-  const iterator = stream[Symbol.asyncIterator]()
-  return { next: () => iterator.next(), return: iterator.return?.bind(iterator), interrupt: destroy?.bind(stream) }
-}
-
-function streamSource(stream: AsyncIterable<unknown>): Source {
-  return async (use, turns) => {
-    const iterator = iterate(stream)
-    let isWaiting = true
     try {
-      for (let next; !(next = await turns.wait(iterator.next())).done; isWaiting = true) {
-        isWaiting = false
-        const chunk = chunkOf(next.value)
-        if (chunk === undefined)
-          throw new TypeError(`A stream must give bytes or strings, not ${describe(next.value)}.`)
-        await use(chunk)
-      }
+      const verdict = await this.turns.wait(this.isFinite ? readToEnd() : atMost(GRACE_MS, readToEnd()))
+      if (verdict === undefined) badText.message += ' Or the gzip archive is damaged: it was not read to its checksum.'
+      return badText
     } catch (error) {
-      if (isWaiting) iterator.interrupt?.()
-      const closed = Promise.resolve(iterator.return?.()).catch(() => undefined)
-      if (!isWaiting) await closed
-      throw error
+      return codeOf(error) === 'ERR_JSON_GZIP' || this.turns.isStopped ? error : badText
     }
   }
-}
 
-export function sourceOf(source: unknown): Source {
-  const path = pathOf(source)
-  if (path !== undefined) return fileSource(path)
-  if (typeof (source as AsyncIterable<unknown> | null | undefined)?.[Symbol.asyncIterator] === 'function') {
-    return streamSource(source as AsyncIterable<unknown>)
+  private report(): void {
+    const { onProgress } = this
+    onProgress?.((this.bytesReported = this.bytesRead))
   }
-  const advice = chunkOf(source) === undefined || source === '' ? '' : ' For bytes that are in memory, use parse.'
-  throw new TypeError(`readJSON takes a path, a file URL or a stream, not ${describe(source)}.${advice}`)
+
+  private counted(chunks: Chunks): Chunks {
+    const next = async (): Promise<Chunk | undefined> => {
+      const chunk = await chunks.next()
+      if (chunk !== undefined) this.bytesRead += Buffer.byteLength(chunk)
+      return chunk
+    }
+    return this.onProgress === undefined ? chunks : { next, close: () => chunks.close() }
+  }
 }

@@ -1,9 +1,9 @@
 // Where `writeJSON` puts its bytes. Each target lends `use` a function that takes them, and may keep them until it settles.
 
 import { Buffer } from 'node:buffer'
-import type { Writable } from 'node:stream'
+import { Writable } from 'node:stream'
 
-import { pathOf, writeAll, writeWholeFile } from '../files'
+import { type OpenFile, pathOf, writeWholeFile } from '../files'
 import { describe } from '../lifetime/handle'
 import type { Turns } from '../lifetime/turns'
 
@@ -13,29 +13,40 @@ export type Target = (use: (put: Put) => Promise<void>, turns: Turns) => Promise
 const WRITE_BYTES = 512 * 1024
 
 /** Slices gather in one buffer while the other is written. */
+async function writeGathered(file: OpenFile, use: (put: Put) => Promise<void>): Promise<void> {
+  let filling: Buffer = Buffer.allocUnsafeSlow(WRITE_BYTES)
+  let idle: Buffer | undefined
+  let used = 0
+  let writing = Promise.resolve()
+  const flush = async (): Promise<void> => {
+    await writing
+    writing = file.append(filling.subarray(0, used))
+    writing.catch(() => undefined) // it is awaited later
+    ;[filling, idle, used] = [idle ?? Buffer.allocUnsafeSlow(WRITE_BYTES), filling, 0]
+  }
+  try {
+    await use(async (bytes) => {
+      for (let done = 0; done < bytes.length;) {
+        const copied = bytes.copy(filling, used, done)
+        done += copied
+        if ((used += copied) === WRITE_BYTES) await flush()
+      }
+    })
+    await writing
+    await file.append(filling.subarray(0, used))
+  } finally {
+    await writing.catch(() => undefined)
+  }
+}
+
+/** A pipe gets each slice at once, so that a failure never has to wait for its reader. */
 function fileTarget(path: string): Target {
   return (use, turns) =>
-    writeWholeFile(path, async (file) => {
-      let [filling, idle] = [Buffer.allocUnsafeSlow(WRITE_BYTES), Buffer.allocUnsafeSlow(WRITE_BYTES)]
-      let used = 0
-      let writing = Promise.resolve()
-      const flush = async (): Promise<void> => {
-        await writing
-        writing = writeAll(file, filling.subarray(0, used))
-        writing.catch(() => undefined) // it is awaited later
-        ;[filling, idle, used] = [idle, filling, 0]
-      }
-      await use(async (bytes) => {
-        for (let done = 0; done < bytes.length;) {
-          const copied = bytes.copy(filling, used, done)
-          done += copied
-          if ((used += copied) === WRITE_BYTES) await flush()
-        }
-      })
-      await flush()
-      await writing
-      turns.throwIfAborted()
-    })
+    writeWholeFile(
+      path,
+      (file) => (file.folder === undefined ? use((bytes) => file.append(bytes)) : writeGathered(file, use)),
+      turns,
+    )
 }
 
 function closedEarly(): Error {
@@ -43,32 +54,54 @@ function closedEarly(): Error {
   return Object.assign(error, { code: 'ERR_STREAM_PREMATURE_CLOSE' })
 }
 
+/** A stream emits its error after it has told the writer, and one that nobody hears ends the process. */
+function hearComingError(stream: Writable): void {
+  const stopListening = (): void => void stream.off('error', stopListening).off('close', stopListening)
+  stream.on('error', stopListening).on('close', stopListening)
+}
+
 /**
- * One chunk is out at a time. The listener for errors stays after a failure, since a stream emits its error after it
- * has told the writer, and one that nobody hears ends the process.
+ * Node's own `write` calls back, so there one chunk is out at a time, and the last one's error is not missed. Any other
+ * `write` may drop its callback, as middleware does, so it is also trusted as `pipe` trusts it: by its result and 'drain'.
  */
 function streamTarget(stream: Writable): Target {
   return async (use, turns) => {
-    let failure = stream.errored ?? (stream.destroyed || stream.writableEnded ? closedEarly() : undefined)
+    let failure = stream.errored ?? undefined
+    let isErrorComing = false
     let wake = (): void => undefined
-    const onError = (error?: Error | null): void => {
-      failure ??= error ?? undefined
+    let drainer: NodeJS.EventEmitter | undefined
+    const onDrain = (): void => wake()
+    const fail = (error: Error): void => {
+      failure ??= error
+      isErrorComing = false
       wake()
     }
-    const onClose = (): void => onError(closedEarly())
-    stream.on('error', onError).on('close', onClose)
+    const onClose = (): void => fail(closedEarly())
+
+    const write = (bytes: Buffer): Promise<void> =>
+      new Promise((resolve) => {
+        wake = resolve
+        const hasRoom = stream.write(Buffer.from(bytes), (error) => {
+          if (error && failure === undefined) [failure, isErrorComing] = [error, true]
+          resolve()
+        })
+        if (stream.write === Writable.prototype.write && !stream.writableCorked) return
+        if (hasRoom !== false) resolve()
+        // Middleware may pass the listener on to a stream of its own, which it then returns.
+        else drainer ??= stream.on('drain', onDrain) ?? stream
+      })
+
+    stream.on('error', fail).on('close', onClose).on('finish', onClose)
     try {
       await use(async (bytes) => {
-        if (failure === undefined) {
-          const written = new Promise<void>((resolve) => (wake = resolve))
-          stream.write(Buffer.from(bytes), onError)
-          await turns.wait(written)
-        }
+        if (stream.destroyed || stream.writableEnded) failure ??= stream.errored ?? closedEarly()
+        if (failure === undefined) await turns.wait(write(bytes))
         if (failure !== undefined) throw failure
       })
     } finally {
-      stream.off('close', onClose)
-      if (failure === undefined || stream.closed) stream.off('error', onError)
+      drainer?.off('drain', onDrain)
+      stream.off('error', fail).off('close', onClose).off('finish', onClose)
+      if ((isErrorComing || (stream.destroyed && stream.errored)) && !stream.closed) hearComingError(stream)
     }
   }
 }

@@ -14,7 +14,10 @@ export type JSONTarget = FileName | { write(chunk: Uint8Array): boolean } | { ge
 export interface ReadJSONOptions {
   /** The text is JSON Lines, and the result a list of them. */
   lines?: boolean | undefined
+  /** Unpacks a stream. A file is known by its first bytes, and needs no option. */
+  gzip?: boolean | undefined
   signal?: Signal | undefined
+  /** Is told how many of the source's own bytes have been read: for an archive, the packed ones. */
   onProgress?: ((bytesRead: number) => void) | undefined
 }
 

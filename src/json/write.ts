@@ -1,15 +1,15 @@
 // `stringify` and `writeJSON`.
 
-import { constants } from 'node:buffer'
+import { type Buffer, constants } from 'node:buffer'
 
 import { familyOf } from '../kinds/builtin'
 import { describe, isHandle } from '../lifetime/handle'
+import type { Turns } from '../lifetime/turns'
 import type { Value } from '../types'
 import { isValue, type Store } from '../values/store'
 import { checkedOptions } from './options'
 import { Output } from './output'
-import { targetOf } from './targets'
-import { Turns } from '../lifetime/turns'
+import { type Target, targetOf } from './targets'
 import { Writer } from './writer'
 
 const SLICE_BYTES = 64 * 1024
@@ -52,29 +52,46 @@ export function stringify(store: Store, value: unknown, options: unknown): strin
   }
 }
 
-export async function writeJSON(store: Store, to: unknown, value: unknown, options: unknown): Promise<void> {
-  const { indent, lines = false, signal } = checkedOptions('writeJSON', options, ['indent', 'lines', 'signal'])
-  const target = targetOf(to)
-  const root = checkedValue(store, value, 'writeJSON')
-  if (lines && familyOf(root) !== 'list') throw new TypeError(`JSON Lines are made of a list, not ${describe(root)}.`)
-  if (lines && indent !== undefined) throw new TypeError('JSON Lines have one value on a line, and take no indent.')
-  const turns = new Turns(signal)
-  turns.throwIfAborted()
-  await store.valueStacks.until((stack) => {
-    const out = new Output(OUTPUT_BYTES)
-    const writer = new Writer(store, stack, out, { indent: indentOf(indent), lines })
-    writer.begin(root)
-    writer.hold()
-    return target(async (put) => {
-      for (let more = true; more;) {
-        if (turns.isOver) await turns.pause()
-        turns.throwIfAborted()
-        store.arena.assertOpen()
-        more = writer.write(SLICE_BYTES)
+/** Gives a text in slices. Each is read only until the next is asked for. */
+export type Slices = () => { bytes: Buffer; isLast: boolean }
+
+/** `turns` is the owner's task, from `Tasks.run`. No slice is asked for once the owner or the signal has stopped it. */
+export async function writeSlices(
+  target: Target,
+  signal: AbortSignal | undefined,
+  turns: Turns,
+  next: Slices,
+): Promise<void> {
+  turns.heed(signal)
+  await target(async (put) => {
+    for (;;) {
+      if (turns.isOver) await turns.pause()
+      turns.throwIfStopped()
+      const { bytes, isLast } = next()
+      if (bytes.length > 0) await put(bytes)
+      if (isLast) return
+    }
+  }, turns)
+}
+
+export function writeJSON(store: Store, to: unknown, value: unknown, options: unknown): Promise<void> {
+  return store.tasks.run(async (turns) => {
+    const { indent, lines = false, signal } = checkedOptions('writeJSON', options, ['indent', 'lines', 'signal'])
+    const target = targetOf(to)
+    const root = checkedValue(store, value, 'writeJSON')
+    if (lines && familyOf(root) !== 'list') throw new TypeError(`JSON Lines are made of a list, not ${describe(root)}.`)
+    if (lines && indent !== undefined) throw new TypeError('JSON Lines have one value on a line, and take no indent.')
+    await store.valueStacks.until((stack) => {
+      const out = new Output(OUTPUT_BYTES)
+      const writer = new Writer(store, stack, out, { indent: indentOf(indent), lines })
+      writer.begin(root)
+      writer.hold()
+      return writeSlices(target, signal, turns, () => {
+        const isLast = !writer.write(SLICE_BYTES)
         writer.hold()
         store.pacer.settle()
-        if (out.used > 0) await put(out.takeBytes())
-      }
-    }, turns)
+        return { bytes: out.takeBytes(), isLast }
+      })
+    })
   })
 }

@@ -38,6 +38,20 @@ export function nextTurn(): Promise<void> {
   return new Promise((resolve) => ((clock ??= realClock()) ?? timers).setImmediate(resolve))
 }
 
+/** It too keeps the process alive. */
+export function delay(ms: number): Promise<void> {
+  return new Promise((resolve) => ((clock ??= realClock()) ?? timers).setTimeout(resolve, ms))
+}
+
+/** Gives `undefined` if `pending` has not settled in that time. */
+export function atMost<T>(ms: number, pending: Promise<T>): Promise<T | undefined> {
+  const { setTimeout, clearTimeout } = (clock ??= realClock()) ?? timers
+  return new Promise((resolve, reject) => {
+    const timeout = setTimeout(() => resolve(undefined), ms)
+    pending.finally(() => clearTimeout(timeout)).then(resolve, reject)
+  })
+}
+
 /** Calls back once, between turns of the event loop. Its owner must hold it. */
 export class Alarm {
   /** False even after `after` or `atEndOfTurn` if refheap has so far seen only fake timers: set it again later. */

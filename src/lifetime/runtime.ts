@@ -1,7 +1,7 @@
 // One heap's lifetime machinery, and the rules that concern any handle.
 
 import { ForeignHandleError, HeapDisposedError, UseAfterFreeError } from '../errors'
-import { Arena, pageOf } from '../memory/arena'
+import { Arena, heapDisposedError, pageOf } from '../memory/arena'
 import { OBJECT_REGISTER, PAGE_FLOOR, PAGE_GROUP, PAGE_TYPE, STAMP } from '../memory/layout'
 import type { SlotType } from '../memory/shapes'
 import type { HeapOptions } from '../types'
@@ -10,6 +10,7 @@ import { ADDRESS, BIRTH, BORROWED, describe, ENTRY, homeOf, KIND, nextSerial, ty
 import { Pacer } from './pacer'
 import { Roots } from './roots'
 import { type Lender, NONE, Scopes } from './scopes'
+import { Tasks } from './tasks'
 import { TypeGraph } from './type-graph'
 import { ValueStacks } from './value-stacks'
 import { Watches } from './watches'
@@ -29,6 +30,7 @@ export abstract class Runtime implements Lender {
   readonly roots: Roots
   readonly scopes: Scopes
   readonly valueStacks: ValueStacks
+  readonly tasks = new Tasks()
   /** The OWNER of a borrowed handle that was read through no other. */
   readonly serial = nextSerial()
   private closing = false
@@ -158,6 +160,7 @@ export abstract class Runtime implements Lender {
       this.pacer.stop()
       this.roots.close()
       this.scopes.async.abandonAll()
+      this.tasks.endAll(heapDisposedError)
       this.arena.close()
     } finally {
       this.closing = this.arena.closed

@@ -1,4 +1,4 @@
-// How a long read or write shares the thread, and stops when it is told to.
+// How a long task shares the thread, and stops when it is told to.
 
 import { performance } from 'node:perf_hooks'
 
@@ -6,13 +6,26 @@ import { nextTurn } from './alarm'
 
 const TURN_MS = 1
 
+/** One task's turns. Its caller stops it through a signal, and its owner through `stop`. */
 export class Turns {
   private deadline = performance.now() + TURN_MS
+  private signal: AbortSignal | undefined = undefined
+  private stopped: { reason: unknown } | undefined = undefined
+  private readonly listeners = new Set<() => void>()
+  private readonly onAbort = (): void => this.stop(this.signal?.reason)
 
-  constructor(private readonly signal: AbortSignal | undefined) {}
+  /** Takes the caller's signal, before the first wait. It throws if the task is stopped already. */
+  heed(signal: AbortSignal | undefined): void {
+    this.signal = signal
+    this.throwIfStopped()
+  }
 
   get isOver(): boolean {
     return performance.now() >= this.deadline
+  }
+
+  get isStopped(): boolean {
+    return this.stopped !== undefined || this.signal?.aborted === true
   }
 
   /** Lets the event loop turn. Awaiting a stream is not enough: one that has data ready answers in a microtask. */
@@ -21,24 +34,42 @@ export class Turns {
     this.deadline = performance.now() + TURN_MS
   }
 
-  throwIfAborted(): void {
+  throwIfStopped(): void {
+    if (this.stopped !== undefined) throw this.stopped.reason
     this.signal?.throwIfAborted()
   }
 
-  /** Waits for something that may never come, unless the signal aborts. */
+  /** The first reason stands. */
+  stop(reason: unknown): void {
+    if (this.stopped !== undefined) return
+    this.stopped = { reason: this.signal?.aborted ? this.signal.reason : reason }
+    for (const listener of this.listeners) listener()
+  }
+
+  /** Calls `listener` at the moment of a later stop. The task must call the result, which takes the listener off. */
+  onStop(listener: () => void): () => void {
+    if (this.listeners.size === 0) this.signal?.addEventListener('abort', this.onAbort)
+    this.listeners.add(listener)
+    return () => {
+      this.listeners.delete(listener)
+      if (this.listeners.size === 0) this.signal?.removeEventListener('abort', this.onAbort)
+    }
+  }
+
+  /** Waits for something that may never come, unless the task is stopped. */
   async wait<T>(pending: T | PromiseLike<T>): Promise<T> {
-    const { signal } = this
-    if (signal === undefined) return pending
-    let abort = (): void => undefined
-    const aborted = new Promise<void>((resolve) => (abort = resolve))
-    if (signal.aborted) abort()
-    signal.addEventListener('abort', abort)
+    let wake = (): void => undefined
+    const stopListening = this.onStop(() => wake())
     try {
-      const result = await Promise.race([aborted, pending])
-      signal.throwIfAborted()
+      const result = await new Promise<T | void>((resolve, reject) => {
+        Promise.resolve(pending).then(resolve, reject)
+        wake = resolve
+        if (this.isStopped) wake()
+      })
+      this.throwIfStopped()
       return result as T
     } finally {
-      signal.removeEventListener('abort', abort)
+      stopListening()
     }
   }
 }

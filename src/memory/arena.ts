@@ -132,8 +132,7 @@ export class Arena {
   }
 
   assertOpen(): void {
-    if (this.closed)
-      throw new HeapDisposedError('This heap has been disposed. Make a new Heap, or dispose of it later.')
+    if (this.closed) throw heapDisposedError()
   }
 
   /** Makes sure that the type's bin holds a slot. */
@@ -219,3 +218,7 @@ export class Arena {
 }
 
 const scratch = new Float64Array(10)
+
+export function heapDisposedError(): HeapDisposedError {
+  return new HeapDisposedError('This heap has been disposed. Make a new Heap, or dispose of it later.')
+}

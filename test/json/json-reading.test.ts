@@ -2,7 +2,6 @@ import { createReadStream, existsSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { PassThrough, Readable } from 'node:stream'
 import { pathToFileURL } from 'node:url'
-import { gzipSync } from 'node:zlib'
 
 import { describe, expect, test, vi } from 'vitest'
 
@@ -140,7 +139,6 @@ describe('text that is not JSON', () => {
     ['["C:\\data"]', 1, 5, /backslash/],
     ['["two\nlines"]', 1, 6, /line break/],
     ['<!doctype html>', 1, 1, /HTML/],
-    [gzipSync('[]'), 1, 1, /gzip/],
   ])('%j is refused at line %i, column %i', async (text, line, column, cause) => {
     const expected = {
       name: 'SyntaxError',
