@@ -16,8 +16,7 @@ import { ROLE_STORAGE } from '../memory/layout'
 import { builtinType, sizeClasses } from '../memory/shapes'
 import type { Store } from '../values/store'
 import { claim, draft, install, isUnique } from './segments'
-import { INDEX, LEAVES, PLACE_MASK, SIZE } from './table-layout'
-import { branchType, claimLink, cutAfter, leafAt, ownedLeaf } from './table-tree'
+import { branchType, claimLink, cutAfter, INDEX, leafAt, LEAVES, ownedLeaf, PLACE_MASK, SIZE } from './table-layout'
 
 const USED = 2
 export const PAIRS = 4

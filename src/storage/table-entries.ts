@@ -11,8 +11,7 @@ import { builtinType, sizeClasses, type SlotType } from '../memory/shapes'
 import { hashOfKey } from '../values/keys'
 import type { Store } from '../values/store'
 import { draft, install, isUnique } from './segments'
-import { ENTRIES, ROOM } from './table-layout'
-import { branchType, claimLink, cutAfter, leafAt, ownedLeaf } from './table-tree'
+import { branchType, claimLink, cutAfter, ENTRIES, leafAt, ownedLeaf, ROOM } from './table-layout'
 
 export const LEAF_BITS = 7
 export const LEAF_MASK = (1 << LEAF_BITS) - 1

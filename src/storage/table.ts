@@ -8,6 +8,7 @@
 import { HeapLimitError } from '../errors'
 import { drop, vacate } from '../lifetime/counts'
 import type { Link } from '../lifetime/type-graph'
+import { warm } from '../memory/arena'
 import {
   HEADER_WORDS,
   KEY_REGISTER,
@@ -22,12 +23,15 @@ import {
 } from '../memory/layout'
 import { builtinType, type SlotType } from '../memory/shapes'
 import { finish } from '../values/hash'
-import { INTEGER, isInteger, seek, seekSlot, sortOf, sought, stageSought } from '../values/keys'
+import { INTEGER, isInteger, isSought, OTHER, seek, seekSlot, sortOf, sought, stageSought } from '../values/keys'
 import { needsStorage, type Store } from '../values/store'
 import * as index from './hash-index'
-import { Entries } from './table-entries'
+import { Entries, LEAF_BITS, LEAF_MASK } from './table-entries'
 import { holesAfter, holesBefore, squeeze, wantsSqueezing } from './table-holes'
 import {
+  BRANCH_BITS,
+  BRANCH_MASK,
+  DEPTH,
   ENTRIES,
   GAP_END,
   INDEX,
@@ -41,11 +45,69 @@ import {
   TABLE_WORDS,
   VALUE,
 } from './table-layout'
-import { found, searchIndex, searchInOrder } from './table-search'
 
 export { SIZE, VALUE }
 
 const SEARCHED_IN_ORDER = 8
+
+/** The position of the last entry found. */
+const found = { position: 0 }
+
+/**
+ * The slot of the key's entry, or 0, in a table that has an index and entries of that many words. A key of the OTHER
+ * sort must be the one that is sought.
+ *
+ * It writes out what leafNumber and leafAt do. Made of calls, it runs at half the speed wherever V8 inlines only some of
+ * them; and the fewer its instructions, the more lookups overlap their cache misses.
+ */
+function searchIndex(store: Store, table: number, words: number, hash: number, sort: number): number {
+  const { mem } = store
+  const leaves = mem[(table + LEAVES) | 0]
+  let leaf = mem[(table + INDEX) | 0]
+  let depth = mem[(table + INDEX + DEPTH) | 0]
+  if (depth !== 0) {
+    const bits = (1 << (32 - Math.clz32((leaves - 1) | 0))) - 1
+    const number = (hash & bits) < leaves ? hash & bits : hash & (bits >> 1)
+    if (depth > BRANCH_BITS) {
+      if (depth > 2 * BRANCH_BITS) leaf = mem[leaf + HEADER_WORDS + (number >> (2 * BRANCH_BITS))]
+      leaf = mem[(leaf + HEADER_WORDS + ((number >> BRANCH_BITS) & BRANCH_MASK)) >>> 0]
+    }
+    leaf = mem[(leaf + HEADER_WORDS + (number & BRANCH_MASK)) >>> 0]
+  }
+  const mask = mem[(table + PLACE_MASK) | 0]
+  for (let place = hash >>> index.PLACE_SHIFT; ; place = (place + 1) | 0) {
+    const pair = (leaf + index.PAIRS + ((place & mask) << 1)) | 0
+    const mark = mem[(pair + 1) >>> 0]
+    if (mem[pair >>> 0] !== hash || (mark & index.SORT_MASK) !== sort) {
+      if (mark === 0) return 0
+      continue
+    }
+    const position = mark >> index.SORT_BITS
+    let entry = mem[(table + ENTRIES) | 0]
+    depth = mem[(table + ENTRIES + DEPTH) | 0]
+    if (depth > BRANCH_BITS) {
+      if (depth > 2 * BRANCH_BITS) entry = mem[entry + HEADER_WORDS + (position >> (LEAF_BITS + 2 * BRANCH_BITS))]
+      entry = mem[(entry + HEADER_WORDS + ((position >> (LEAF_BITS + BRANCH_BITS)) & BRANCH_MASK)) >>> 0]
+    }
+    if (depth !== 0) entry = mem[(entry + HEADER_WORDS + ((position >> LEAF_BITS) & BRANCH_MASK)) >>> 0]
+    entry = (entry + HEADER_WORDS + Math.imul(position & LEAF_MASK, words)) | 0
+    found.position = position
+    if (sort !== OTHER) return entry
+    if (mem[entry + words - 1] === TAG_OBJECT) warm(mem, mem[entry + words - 2]) // the value, while the key is compared
+    if (isSought(store, entry)) return entry
+  }
+}
+
+/** The same for the key that is sought, in a table that has no index. */
+function searchInOrder(store: Store, table: number, words: number): number {
+  const { mem } = store
+  for (let position = mem[table + LENGTH] - 1; position >= 0; position--) {
+    const entry = mem[table + ENTRIES] + HEADER_WORDS + position * words
+    found.position = position
+    if (isSought(store, entry)) return entry
+  }
+  return 0
+}
 
 /** A key and its value leave by the registers, and then nothing may fail. */
 function prepareToRetire(store: Store, key: number, value: number): void {
