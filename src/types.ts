@@ -201,6 +201,8 @@ export interface HeapMap<K = Value, V = Value> extends Table<K, V> {
   readonly [variety]?: 'map'
   /** A shallow copy, in constant time. */
   copy(): HeapMap<K, V>
+  /** Makes the entry the newest, as `delete` and `set` would, but needs no scope. Returns whether it was there. */
+  moveToEnd(key: K): boolean
 }
 
 export interface HeapSet<T = Value> extends Handle, Iterable<T> {

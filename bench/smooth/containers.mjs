@@ -11,6 +11,11 @@ export const operations = {
     }
   },
 
+  recency({ heap, live, random }) {
+    const cache = heap.map(Array.from({ length: 5000 }, (_, key) => [key, live]))
+    return () => void cache.moveToEnd(random(5000))
+  },
+
   queues({ heap, live }) {
     const [forwards, backwards] = [0, 1].map(() => heap.list(new Array(3000).fill(0)))
     return (i) => {

@@ -249,4 +249,4 @@ builtinFrozenKind(ListHandle.prototype, 'list', {
 })
 builtinFrozenKind(SetHandle.prototype, 'set', { writes: ['add', 'delete', 'clear'], copies: ['copy'] })
 builtinFrozenKind(RecordHandle.prototype, 'record', TABLE_MEMBERS)
-builtinFrozenKind(MapHandle.prototype, 'map', TABLE_MEMBERS)
+builtinFrozenKind(MapHandle.prototype, 'map', { ...TABLE_MEMBERS, writes: [...TABLE_MEMBERS.writes, 'moveToEnd'] })

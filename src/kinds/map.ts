@@ -23,6 +23,10 @@ function remove(handle: MapHandle, key: Value): boolean {
   return maps.delete(handle[HOME], tableOf(handle), key)
 }
 
+function moveToEnd(handle: MapHandle, key: Value): boolean {
+  return maps.moveToEnd(handle[HOME], tableOf(handle), key)
+}
+
 /** `link` is INITIAL only while nothing else can refer to the map. */
 function put(handle: MapHandle, key: Value, value: Value, link: Link): void {
   handle[HOME].pacer.attempt(set, handle, key, value, link)
@@ -49,6 +53,10 @@ export class MapHandle extends Container implements HeapMap {
 
   delete(key: Value): boolean {
     return this[HOME].pacer.attempt(remove, this, key)
+  }
+
+  moveToEnd(key: Value): boolean {
+    return this[HOME].pacer.attempt(moveToEnd, this, key)
   }
 
   clear(): void {

@@ -54,12 +54,6 @@ export class Entries {
     return ownedLeaf(store.mem, table + ENTRIES, position >> LEAF_BITS) || this.claimLeaf(store, table, position)
   }
 
-  /** The same, for the position at LENGTH. */
-  leafWithRoom(store: Store, table: number, position: number): number {
-    const isInside = (position & (store.mem[table + ROOM] - 1)) !== 0
-    return isInside ? this.writableLeaf(store, table, position) : this.claimLeaf(store, table, position)
-  }
-
   slotIn(leaf: number, position: number): number {
     return (leaf + HEADER_WORDS + Math.imul(position & LEAF_MASK, this.words)) | 0
   }
@@ -101,7 +95,8 @@ export class Entries {
     cutAfter(store, table + ENTRIES, position >> LEAF_BITS)
   }
 
-  private claimLeaf(store: Store, table: number, position: number): number {
+  /** The writable leaf of any position up to LENGTH, which is made, grown or copied as need be. */
+  claimLeaf(store: Store, table: number, position: number): number {
     const { mem } = store
     const link = claimLink(store, table + ENTRIES, position >> LEAF_BITS, this.branch)
     const room = mem[table + ROOM]

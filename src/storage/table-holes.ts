@@ -19,6 +19,9 @@ const LEAST_HOLES = 4
 /** A table with fewer entries spends memory to move them a third as often. */
 const FEW_ENTRIES = 1 << 16
 const SQUEEZED_PER_WRITE = 32
+/** At the limit, a hole is worth moving this many entries, and this many holes are worth moving any table. */
+const MOVES_PER_HOLE = 256
+const MOST_HOLES_AT_LIMIT = 1024
 
 const hashes = new Int32Array(2 * SQUEEZED_PER_WRITE)
 
@@ -61,9 +64,23 @@ export function squeeze(store: Store, entries: Entries, table: number): void {
   entries.cutAfter(store, table, length - 1)
 }
 
+/** At the limit, holes are garbage like any other: all go at once, unless they are too few to be worth it. */
+export function squeezeAll(store: Store, entries: Entries, table: number): void {
+  const { mem } = store
+  const size = mem[table + SIZE]
+  if (mem[table + LENGTH] - size < Math.min(size / MOVES_PER_HOLE, MOST_HOLES_AT_LIMIT)) return
+  while (mem[table + LENGTH] > size) squeeze(store, entries, table)
+}
+
+/** The barrier for an entry that is about to leave its slot. Its table must be suspected too. */
+export function beforeEntryMoves({ mem, arena }: Store, entries: Entries, entry: number): void {
+  if (mem[entry + TAG] === TAG_OBJECT) beforeMove(arena, mem[entry])
+  if (entries.haveValues && mem[entry + VALUE + TAG] === TAG_OBJECT) beforeMove(arena, mem[entry + VALUE])
+}
+
 /** The barriers of a move, and the cache misses of the index, which overlap if they are taken together. */
 function prepareMoves(store: Store, entries: Entries, table: number, leaf: number, end: number): void {
-  const { mem, arena } = store
+  const { mem } = store
   suspectContainer(mem, table)
   const isCold = mem[table + LEAVES] > CACHED_LEAVES
   if (mem[TRACING] === 0 && !isCold) return
@@ -71,8 +88,7 @@ function prepareMoves(store: Store, entries: Entries, table: number, leaf: numbe
   for (let position = mem[table + GAP_END]; position < end; position++) {
     const entry = entries.slotIn(leaf, position)
     if (mem[entry + TAG] === TAG_HOLE) continue
-    if (mem[entry + TAG] === TAG_OBJECT) beforeMove(arena, mem[entry])
-    if (entries.haveValues && mem[entry + VALUE + TAG] === TAG_OBJECT) beforeMove(arena, mem[entry + VALUE])
+    beforeEntryMoves(store, entries, entry)
     if (isCold) hashes[count++] = entries.hashAt(mem, leaf, mem[table + ROOM], position)
   }
   warmPairs(mem, table, hashes, count)

@@ -6,7 +6,7 @@
 // There is no index, and LEAVES is 0, only if LENGTH <= SEARCHED_IN_ORDER.
 
 import { HeapLimitError } from '../errors'
-import { drop, vacate } from '../lifetime/counts'
+import { drop, suspectContainer, vacate } from '../lifetime/counts'
 import type { Link } from '../lifetime/type-graph'
 import { warm } from '../memory/arena'
 import {
@@ -27,7 +27,7 @@ import { INTEGER, isInteger, isSought, OTHER, seek, seekSlot, sortOf, sought, st
 import { needsStorage, type Store } from '../values/store'
 import * as index from './hash-index'
 import { Entries, LEAF_BITS, LEAF_MASK } from './table-entries'
-import { holesAfter, holesBefore, squeeze, wantsSqueezing } from './table-holes'
+import { beforeEntryMoves, holesAfter, holesBefore, squeeze, squeezeAll, wantsSqueezing } from './table-holes'
 import {
   BRANCH_BITS,
   BRANCH_MASK,
@@ -179,6 +179,22 @@ export class Tables {
     return true
   }
 
+  /** Gives the key's entry the newest order. Only for entries that have values. */
+  moveToEnd(store: Store, table: number, key: unknown): boolean {
+    const { mem, f64 } = store
+    const hash = seek(store, key)
+    if (this.search(store, table, hash) === 0) return false
+    const { position } = found
+    if (position === mem[table + LENGTH] - 1) {
+      const order = this.entries.orderIn(this.entries.writableLeaf(store, table, position), mem[table + ROOM], position)
+      f64[order] = f64[(table + NEXT_ORDER) >> 1]++
+    } else {
+      this.moveLast(store, table, position, hash)
+      if (wantsSqueezing(mem, table)) this.economise(store, table)
+    }
+    return true
+  }
+
   clear(store: Store, table: number): void {
     const { mem } = store
     vacate(mem, NODE_REGISTER)
@@ -205,16 +221,11 @@ export class Tables {
 
   /** Adds the entry that is staged in the registers. */
   private append(store: Store, table: number, hash: number): void {
-    const { mem, f64 } = store
+    const { mem } = store
     const { entries } = this
     if (mem[table + GAP_END] !== 0) squeeze(store, entries, table)
     const position = mem[table + LENGTH]
-    const leaf = entries.leafWithRoom(store, table, position)
-    const entry = entries.slotIn(leaf, position)
-    const room = mem[table + ROOM]
-    f64[entries.orderIn(leaf, room, position)] = f64[(table + NEXT_ORDER) >> 1]++
-    if (entries.haveValues) mem[entries.hashIn(leaf, room, position)] = hash
-    if (mem[table + LEAVES] === 0 && position === SEARCHED_IN_ORDER) this.buildIndex(store, table)
+    const entry = this.prepareEnd(store, table, hash)
     if (mem[table + LEAVES] !== 0) {
       const mark = index.markOf(position, sortOf(mem[KEY_REGISTER + TAG]))
       index.addPair(mem, index.leafWithRoom(store, table, hash), mem[table + PLACE_MASK], hash, mark)
@@ -230,6 +241,30 @@ export class Tables {
     if (mem[entry + TAG] <= TAG_INT) mem[table + NUMBERED] = 1
     mem[table + LENGTH]++
     mem[table + SIZE]++
+  }
+
+  /** Readies the position at LENGTH for an entry, which is then the newest, and returns its slot. */
+  private prepareEnd(store: Store, table: number, hash: number): number {
+    const { mem, f64 } = store
+    const { entries } = this
+    const position = mem[table + LENGTH]
+    const isInside = (position & (mem[table + ROOM] - 1)) !== 0
+    const leaf = isInside ? entries.writableLeaf(store, table, position) : this.extend(store, table)
+    const room = mem[table + ROOM]
+    f64[entries.orderIn(leaf, room, position)] = f64[(table + NEXT_ORDER) >> 1]++
+    if (entries.haveValues) mem[entries.hashIn(leaf, room, position)] = hash
+    if (mem[table + LEAVES] === 0 && position === SEARCHED_IN_ORDER) this.buildIndex(store, table)
+    return entries.slotIn(leaf, position)
+  }
+
+  /** A leaf for the position at LENGTH. If the limit refuses it, the operation's second run has the holes' room. */
+  private extend(store: Store, table: number): number {
+    try {
+      return this.entries.claimLeaf(store, table, store.mem[table + LENGTH])
+    } catch (error) {
+      if (error instanceof HeapLimitError) squeezeAll(store, this.entries, table)
+      throw error
+    }
   }
 
   private buildIndex(store: Store, table: number): void {
@@ -272,6 +307,32 @@ export class Tables {
     if (!isCounted) return
     store.retire(KEY_REGISTER)
     store.retire(VALUE_REGISTER)
+  }
+
+  /** Moves an entry to the position at LENGTH, with its counts, and leaves a hole as `remove` does. */
+  private moveLast(store: Store, table: number, position: number, hash: number): void {
+    const { mem } = store
+    const { entries } = this
+    const target = this.prepareEnd(store, table, hash)
+    const leaf = mem[table + LEAVES] === 0 ? 0 : index.writableLeaf(store, table, hash)
+    const entry = entries.writableSlot(store, table, position)
+    const before = holesBefore(mem, entries, table, position, entry)
+    const after = holesAfter(mem, entries, table, position, entry)
+    const first = entries.writableNear(store, table, entry, position, -before)
+    const last = entries.writableNear(store, table, entry, position, after)
+    suspectContainer(mem, table)
+    beforeEntryMoves(store, entries, entry)
+
+    if (leaf !== 0) index.movePair(mem, leaf, mem[table + PLACE_MASK], hash, position, mem[table + LENGTH])
+    mem[target] = mem[entry]
+    mem[target + TAG] = mem[entry + TAG]
+    mem[target + VALUE] = mem[entry + VALUE]
+    mem[target + VALUE + TAG] = mem[entry + VALUE + TAG]
+    mem[entry + TAG] = mem[entry + VALUE + TAG] = TAG_HOLE
+    mem[entry] = 1
+    mem[last] = -(before + 1 + after)
+    mem[first] = before + 1 + after
+    mem[table + LENGTH]++
   }
 
   /** Gives back memory after a deletion. That can take a little first, so at the limit it waits for a later one. */

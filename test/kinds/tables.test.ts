@@ -7,7 +7,7 @@ import fc from 'fast-check'
 import { HeapMap, HeapSet } from 'refheap'
 import { describe, expect, test } from 'vitest'
 
-import { expectEmpty, FULL, MIB, smallHeap, withEachHeap } from '../support/heaps'
+import { expectEmpty, FULL, MIB, refusal, smallHeap, withEachHeap } from '../support/heaps'
 import { forSeeds } from '../support/random'
 import { PRIMITIVES } from '../support/values'
 
@@ -142,4 +142,105 @@ test.each([
   expect(map.get(key).length).toBe(0)
   for (const handle of [key, map, set, record]) other.release(handle)
   expectEmpty(other)
+})
+
+describe('moveToEnd', () => {
+  const moveInModel = (model, key) => {
+    const value = model.get(key)
+    return model.delete(key) && model.set(key, value).has(key)
+  }
+
+  test('is delete and set, to iterators and copies too, while cycles through the map are collected', () =>
+    forSeeds(12, { most: fc.constantFrom(1, 3, 9, 200, 3000) }, (random, { most }) => {
+      using map = heap.map()
+      const model = new Map()
+      const keyOf = (number) => [number, `key${number}`, number + 0.5][number % 3]
+      const contents = (table) => heap.scope(() => [...table].map(([key, list]) => [key, list.get(0)]))
+      let iterators = [map.keys(), model.keys()]
+      for (let run = 0; run < 4; run++) {
+        using snapshot = map.copy()
+        const before = [...model]
+        for (let left = 2 * most + 100; left > 0; left--) {
+          const key = keyOf(random.below(most))
+          if (random.oneIn(2)) assert.equal(map.moveToEnd(key), moveInModel(model, key))
+          else if (random.oneIn(4)) assert.equal(map.delete(key), model.delete(key))
+          else {
+            heap.scope(() => map.set(key, heap.list([left, map])))
+            model.set(key, left)
+          }
+          if (random.oneIn(8)) heap.step(0)
+          if (!random.oneIn(3)) continue
+          const [actual, expected] = iterators.map((iterator) => iterator.next())
+          assert.equal(actual.value, expected.value)
+          if (actual.done) iterators = [map.keys(), model.keys()]
+        }
+        assert.deepStrictEqual([contents(map), contents(snapshot)], [[...model], before])
+        heap.verify()
+      }
+    }))
+
+  test('changes no count, even in a scope, and refuses what is no key', () => {
+    using item = heap.list()
+    using map = heap.map([
+      [item, item],
+      ['b', 1],
+    ])
+    heap.scope(() => expect([map.moveToEnd(item), heap.refCount(item)]).toEqual([true, 3]))
+    expect(() => map.moveToEnd({})).toThrow(TypeError)
+    expect([map.moveToEnd('c'), map.keys().next().value]).toEqual([false, 'b'])
+  })
+
+  test('is refused by a frozen map', () => {
+    using map = heap.map({ a: 1 })
+    using graph = heap.freeze(map)
+    expect(() => graph.root.moveToEnd('a')).toThrow(refusal(TypeError, /thaw/))
+  })
+
+  test('is whole or not at all at the limit, and works again once entries are deleted', () => {
+    using other = smallHeap({ limit: 4 * MIB })
+    const keys = range(50_000)
+    const map = other.map(keys.entries())
+    const filler = other.map()
+    expect(() => {
+      for (let key = 0; ; key++) filler.set(key, key)
+    }).toThrow(FULL)
+    expect(() => {
+      for (let left = 1000; left > 0; left--, keys.push(keys.shift())) map.moveToEnd(keys[0])
+    }).toThrow(FULL)
+    assert.deepStrictEqual([...map.values()], keys)
+    for (const key of keys.splice(0, 200)) map.delete(key)
+    for (const key of keys.slice(0, 2000).reverse()) map.moveToEnd(key)
+    assert.deepStrictEqual([...map.values()], [...keys.slice(2000), ...keys.slice(0, 2000).reverse()])
+    for (const handle of [map, filler]) other.release(handle)
+    expectEmpty(other)
+  })
+})
+
+describe.each([
+  ['map', (map, key) => map.set(key, key), (map, key) => map.delete(key)],
+  ['set', (set, key) => set.add(key), (set, key) => set.delete(key)],
+  ['record', (record, key) => record.set(`${key}`, key), (record, key) => record.delete(`${key}`)],
+])('a %s of numbers at its limit', (kind, add, remove) => {
+  test.each([
+    ['the oldest', 1],
+    ['scattered entries', 31],
+  ])('takes a new entry after it has lost a few of %s', (_, stride) => {
+    using other = smallHeap({ limit: 16 * MIB })
+    const table = other[kind]()
+    let evicted = 0
+    for (let key = 0; evicted < 4000; key++) {
+      for (const start = evicted; ; remove(table, stride * evicted++)) {
+        assert(evicted - start < 2000)
+        try {
+          add(table, key)
+          break
+        } catch (error) {
+          if (error.code !== 'ERR_HEAP_LIMIT') throw error
+        }
+      }
+      assert.equal(table.size, key + 1 - evicted)
+    }
+    other.release(table)
+    expectEmpty(other)
+  })
 })

@@ -87,6 +87,10 @@ export default {
   },
   ...tableRows('HeapRecord', HeapRecord, (heap, entries) => heap.record(entries)),
   ...tableRows('HeapMap', HeapMap, (heap, entries) => heap.map(entries)),
+  'HeapMap.moveToEnd'({ heap }) {
+    const map = heap.map(Array.from({ length: 20 }, (_, key) => [`key ${key}`, key]))
+    return (index) => void map.moveToEnd(`key ${(index * index) % 23}`)
+  },
   [named('HeapSet', ['add', 'has', 'delete', 'copy', 'clear', 'values', 'is'])]({ heap }) {
     const set = heap.set()
     return (index) => {
