@@ -9,6 +9,7 @@ import { leaks } from './inspect/leaks'
 import { print } from './inspect/print'
 import { Recorder } from './inspect/recorder'
 import { retainers } from './inspect/retainers'
+import { sizeOf } from './inspect/size'
 import { writeSnapshot } from './inspect/snapshot'
 import { stats } from './inspect/stats'
 import { verify } from './inspect/verify'
@@ -246,6 +247,11 @@ export class Heap {
 
   refCount(handle: Handle): number {
     return countOf(this.#store.mem, this.#store.addressOfArgument(handle, "refCount's argument"))
+  }
+
+  /** The bytes of all the objects, strings and storage that the object reaches, each counted once. */
+  sizeOf(handle: Handle): number {
+    return sizeOf(this.#store, this.#store.addressOfArgument(handle, "sizeOf's argument"))
   }
 
   /** A reference that does not keep its object alive. */

@@ -2,11 +2,11 @@ import { join } from 'node:path'
 import { inspect } from 'node:util'
 
 export default {
-  'Heap.stats, Heap.verify, Heap.leaks, Heap.retainers, Heap.toDot: and printing': [
+  'Heap.stats, Heap.verify, Heap.leaks, Heap.retainers, Heap.toDot, Heap.sizeOf: and printing': [
     ({ heap }) =>
       (index) => {
         const data = heap.from({ [`key ${index}`]: [`text ${index}`] })
-        void [heap.stats(), heap.verify(), heap.leaks(), heap.retainers(data), heap.toDot(data)]
+        void [heap.stats(), heap.verify(), heap.leaks(), heap.retainers(data), heap.toDot(data), heap.sizeOf(data)]
         void [inspect(data), JSON.stringify(data)]
         return data
       },

@@ -65,6 +65,8 @@ const FEATURES = {
       const before = map.copy()
       map.delete('key 7')
       assert.deepEqual([map.size, map.has('key 7'), before.get('key 7')], [19_999, false, 7])
+      assert.deepEqual([map.moveToEnd('key 0'), map.keys().next().value], [true, 'key 1'])
+      assert(heap.sizeOf(map) > 28 * map.size)
     })
   },
 
