@@ -38,7 +38,7 @@ import { arrayIndexOr } from '../values/keys'
 import { bodyWordsOf, CORD, FORM, HASH, hashOfBody, PIECE, REST } from '../values/pieces'
 import type { Store } from '../values/store'
 import { pack, packedBody, unpack } from '../values/text'
-import { looksLikeIndex, quickHash, shareKeys, wordsOfKey } from './key-sharing'
+import { looksLikeIndex, quickHash, shareKeys, wordsOfKey } from '../storage/key-sharing'
 
 export type Primitive = Exclude<Value, Handle>
 

@@ -61,7 +61,7 @@ export function lineOf(keys: number): number {
 
 /** Reads key lists, and remembers those read lately. */
 export class KeyLists {
-  /** Those made lately, once there are any: see transfer/key-sharing.ts. */
+  /** Those made lately, once there are any: see storage/key-sharing.ts. */
   made: Int32Array | undefined = undefined
   private readonly decoded = new Array<Names>(CACHE_LINES).fill(NO_NAMES)
 
