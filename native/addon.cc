@@ -119,6 +119,7 @@ int32_t define_type(const Arguments<6>& args) {
 
 void make_cyclic(const Arguments<2>& args) { args.heap().pages().make_cyclic(args.word(1)); }
 bool refill(const Arguments<2>& args) { return args.heap().refill(args.word(1)); }
+int32_t stand_in(const Arguments<2>& args) { return args.heap().pages().stand_in(args.word(1)); }
 bool is_exhausted(const Arguments<2>& args) { return args.heap().pages().exhausted(args.word(1)); }
 bool charge(const Arguments<2>& args) { return args.heap().charge(args.integer(1)); }
 void absorb_rescued(const Arguments<1>& args) { args.heap().collector().absorb_rescued(); }
@@ -261,6 +262,7 @@ Napi::Object init(Napi::Env /*env*/, Napi::Object exports) {
       method<define_type>("defineType"),
       method<make_cyclic>("makeCyclic"),
       method<refill>("refill"),
+      method<stand_in>("standIn"),
       method<is_exhausted>("isExhausted"),
       method<charge>("charge"),
       method<absorb_rescued>("absorbRescued"),

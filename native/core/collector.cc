@@ -199,18 +199,29 @@ inline void Collector::rescue(Address object) {
 }
 
 // Before Mark, a rescued object only gets a shadow that Mark will find positive.
+void Collector::absorb(Address object) {
+  if (phase_ == Phase::Mark) {
+    rescue(object);
+  } else {
+    shadow_of(object) = UNREFERENCED + 1;
+  }
+}
+
 void Collector::absorb_rescued() {
   const int logged = std::clamp(block_[RESCUED], 0, LOG_SIZE);
   block_[RESCUED] = 0;
   for (int entry = 0; entry < logged; ++entry) {
     const Address object = block_[RESCUED_LOG + entry];
     if (!block_.is_slot(object) || block_.page_of(object).member == 0) throw std::out_of_range("not a member");
-    if (phase_ == Phase::Mark) {
-      rescue(object);
-    } else {
-      shadow_of(object) = UNREFERENCED + 1;
-    }
+    absorb(object);
   }
+}
+
+void Collector::touch(Address object) {
+  suspect(block_, object);
+  if (!on_trial(block_.stamp(object))) return;
+  block_.stamp(object) &= ~TRIAL;
+  absorb(object);
 }
 
 inline Address Collector::pop_marked() {

@@ -56,6 +56,8 @@ class Collector {
   Work run(Work budget);
   // Empties RESCUED_LOG.
   void absorb_rescued();
+  // JavaScript's barrier, for the mover. Only while TRACING.
+  void touch(Address object);
 
  private:
   enum class Phase : uint8_t { Idle, Seed, Count, Mark, Sweep };
@@ -89,6 +91,7 @@ class Collector {
   void subtract(Address child);
   void acquit(Address object, Shadow& shadow, Address next);
   void rescue(Address object);
+  void absorb(Address object);
   Address pop_uncounted();
   Address pop_marked();
 

@@ -19,7 +19,7 @@ Heap::Heap(Block block, System system, int64_t limit_bytes, Work budget)
       pages_(block, system, limit_bytes),
       drain_(block, pages_),
       collector_(block, pages_, drain_),
-      mover_(block, pages_, drain_),
+      mover_(block, pages_, drain_, collector_),
       pacer_(block, pages_, drain_, collector_, mover_),
       budget_(budget) {
   if (budget < 1 || budget > UNLIMITED) throw std::invalid_argument("the budget is out of range");

@@ -24,7 +24,7 @@ class Heap {
   void pay();
   void free_slice();
   void unwind(Address top, Address mark);
-  // Frees, or else moves strings, collects or gives pages back. Returns whether there is more, a new round aside.
+  // Frees, or else moves storage, collects or gives pages back. Returns whether there is more, a new round aside.
   bool step(bool may_start_round);
   // Frees all that is queued, and with `cycles` also collects and moves to the end. It returns early, with true, when
   // DEATH_LOG is full.

@@ -97,9 +97,26 @@ Address Mover::copy_of(Address original) {
   return copy;
 }
 
+// Returns a copy that has taken over the segment's references, or 0 if it must stay. The condemned are left to the
+// sweep.
+Address Mover::transplant(Address segment) {
+  const bool tracing = block_[TRACING] != 0;
+  const Word stamp = block_.stamp(segment);
+  if (block_[segment] >> COUNT_SHIFT != 1 || stamp < 0 || ((stamp & TRIAL) != 0 && !tracing)) return 0;
+  const Address copy = duplicate(segment);
+  if (copy == 0) return 0;
+  if (tracing || (block_[segment] & CANDIDATE) != 0) suspect(block_, copy);
+  const Work cost = block_.each_edge(segment, [&](Address& reference) {
+    const Address child = std::exchange(reference, 0);
+    if (tracing) collector_.touch(child);
+  });
+  budget_ -= cost;
+  return copy;
+}
+
 void Mover::redirect(Address& reference) {
   budget_ -= REDIRECT_COST;
-  const Address copy = copy_of(reference);
+  const Address copy = block_.page_of(reference).shape.slots() > 0 ? transplant(reference) : copy_of(reference);
   if (copy == 0) return;
   drain_.drop(std::exchange(reference, copy));
   lap_moved_ = true;

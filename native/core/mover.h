@@ -1,7 +1,9 @@
-// Moves strings out of sparse pages, so that the memory in use follows the data.
+// Moves storage out of sparse pages, so that the memory in use follows the data.
 //
-// A string has no handle and never changes, so any copy of it will do, and moving needs no barrier. The mover knows no
-// more than that: objects of ROLE_MOVABLE hold no references, and only counted slots keep their addresses.
+// An object of ROLE_MOVABLE has no handle, and only counted slots keep its address. There are two sorts:
+//
+//   a string holds no reference and never changes, so any copy of it will do, and moving needs no barrier
+//   a segment holds values and may change, so it moves only while it has one owner, and takes its references along
 //
 //   Choose    | ##..#... | ....#... | #.###.#. |    the sparsest pages, as many as the others can take in
 //   Walk      | ##..#... | emptying | #.###.#. |    every slot that points into one is pointed at a copy
@@ -9,7 +11,7 @@
 //
 // Between slices:
 //
-//   (1) nothing is allocated in a page that is being emptied, so an address there names one string for the whole pass
+//   (1) nothing is allocated in a page that is being emptied, so an address there names one object for the whole pass
 //   (2) a shared string has at most one living copy, which its page's forwards name by address and stamp
 //
 // The program may move a reference behind the cursor. That only keeps the original, which another lap then finds.
@@ -19,6 +21,7 @@
 #include <vector>
 
 #include "block.h"
+#include "collector.h"
 #include "drain.h"
 #include "pages.h"
 #include "scratch.h"
@@ -27,8 +30,8 @@ namespace refheap {
 
 class Mover {
  public:
-  Mover(Block block, Pages& pages, Drain& drain)
-      : block_(block), pages_(pages), drain_(drain), scratch_(block, pages) {}
+  Mover(Block block, Pages& pages, Drain& drain, Collector& collector)
+      : block_(block), pages_(pages), drain_(drain), collector_(collector), scratch_(block, pages) {}
 
   [[nodiscard]] bool running() const { return phase_ != Phase::Idle; }
   [[nodiscard]] int64_t moved() const { return moved_; }
@@ -56,11 +59,13 @@ class Mover {
   void walk_page();
   void redirect(Address& reference);
   Address copy_of(Address original);
+  Address transplant(Address segment);
   Address duplicate(Address original);
 
   Block block_;
   Pages& pages_;
   Drain& drain_;
+  Collector& collector_;
   Scratch scratch_;
   Phase phase_ = Phase::Idle;
   std::vector<int> quotas_;  // by type: how many more of its pages may be chosen

@@ -10,6 +10,8 @@ namespace {
 constexpr PageIndex UNLISTED = -1;  // in Page::previous
 constexpr int SCOPE_RESERVE = 64;   // pages that only scopes may use, so that a full heap can still be emptied
 constexpr int OWN_REFILL_WORDS = 2048;
+constexpr int64_t LEAST_WASTE_BYTES = int64_t{4} << 20;
+constexpr int PAGES_KEPT_FOR_OWN_SIZE = 2;  // a type in use always has a page or two with room
 
 uint64_t bit_of(PageIndex index) { return uint64_t{1} << (index % 64); }
 
@@ -56,8 +58,7 @@ Pages::Pages(Block block, System system, int64_t limit_bytes)
 
 TypeId Pages::define(const Type& type) {
   if (type.slot_words < MIN_OBJECT_WORDS || type.slot_words > MAX_OBJECT_WORDS || type.slot_words % 2 != 0 ||
-      type.shape.end() > type.slot_words || (type.role == ROLE_MOVABLE && type.shape.slots() > 0) ||
-      types() == MAX_TYPES) {
+      type.shape.end() > type.slot_words || types() == MAX_TYPES) {
     throw std::invalid_argument("the heap cannot hold such a type");
   }
   last_refill_words_.resize(types_.size() + 1);
@@ -138,6 +139,31 @@ int Pages::refill(TypeId id, int words, int most_words) {
     binned_words_ += taken;
   }
   return taken;
+}
+
+bool Pages::is_wasteful() const {
+  const int64_t pages_in_use = block_.end_page() - block_.first_page() - unused_pages() - worn_out_;
+  return pages_in_use * PAGE_BYTES - slot_bytes() > std::max(LEAST_WASTE_BYTES, slot_bytes() / 3);
+}
+
+// The best slot holds the whole object and is at most twice its size. The next best is the smallest, which leaves least
+// unused beside the values that go out of line. A slot that is far too large is only better than a refusal.
+TypeId Pages::stand_in(TypeId id) const {
+  const Type& wanted = types_.at(id);
+  if (wanted.available != 0 || !is_wasteful()) return id;
+  const int most_words = unused_pages() > 2 * SCOPE_RESERVE ? 2 * wanted.slot_words : MAX_OBJECT_WORDS;
+  const auto rank = [&](TypeId candidate) {
+    const int words = types_[candidate].slot_words;
+    return std::pair(words < wanted.slot_words || words > 2 * wanted.slot_words, words);
+  };
+  TypeId best = id;
+  for (auto [entry, end] = types_by_group_.equal_range(wanted.group); entry != end; ++entry) {
+    const Type& type = types_[entry->second];
+    if (type.role != ROLE_OBJECT || type.listed_pages <= PAGES_KEPT_FOR_OWN_SIZE || type.slot_words > most_words)
+      continue;
+    if (best == id || rank(entry->second) < rank(best)) best = entry->second;
+  }
+  return best;
 }
 
 Address Pages::allocate(TypeId id) {
@@ -230,6 +256,7 @@ void Pages::list(PageIndex index) {
   page.review_at = 0;
   if (head != 0) block_.page(head).previous = index;
   head = index;
+  ++types_[page.type].listed_pages;
 }
 
 // A full page is listed again once an eighth of it is free, so that a refill is worth its call.
@@ -238,6 +265,7 @@ void Pages::unlist(PageIndex index) {
   (page.previous != 0 ? block_.page(page.previous).next : types_[page.type].available) = page.next;
   if (page.next != 0) block_.page(page.next).previous = page.previous;
   page.previous = UNLISTED;
+  --types_[page.type].listed_pages;
   const int relisted_at = page.capacity() - std::max(1, page.capacity() / 8);
   page.review_at = static_cast<int16_t>(is_worn_out(page) ? 0 : relisted_at);
 }
@@ -263,7 +291,7 @@ void Pages::review(PageIndex index) {
   const Page& page = block_.page(index);
   if (page.used == 0 && page.member == 0) {
     release(index);
-  } else if (page.previous == UNLISTED && page.used <= page.review_at && !is_worn_out(page)) {
+  } else if (page.previous == UNLISTED && page.used <= page.review_at && page.emptying == 0 && !is_worn_out(page)) {
     list(index);
   }
 }

@@ -25,6 +25,7 @@ struct Type {
   Word group = 0;
   bool cyclic = false;
   PageIndex available = 0;       // the head of its pages with room
+  int listed_pages = 0;          // the length of that list
   PageIndex lowest = MAX_PAGES;  // of the pages that it has ever had
   PageIndex highest = 0;
   int free_slots = 0;  // in its pages, if it is movable
@@ -64,6 +65,10 @@ class Pages {
   // Fills the type's empty bin with about `words`, and returns how many it got: 0 at the limit. A free list of up to
   // `most_words` is taken whole, which saves walking it.
   int refill(TypeId id, int words, int most_words);
+
+  // The type whose slot a new object of type `id` should take, for objects that can keep their values out of line.
+  // It is `id` itself, unless that would open a page while others of its group have much room to spare.
+  [[nodiscard]] TypeId stand_in(TypeId id) const;
 
   // An object with a count of one and an undefined body, for the core's own use. 0 at the limit.
   Address allocate(TypeId id);
@@ -130,6 +135,7 @@ class Pages {
 
  private:
   [[nodiscard]] int unused_pages() const;
+  [[nodiscard]] bool is_wasteful() const;
   int64_t room_for(int64_t wanted);
   PageIndex open_page(TypeId id);
   PageIndex take_unused(bool likely_to_fill);

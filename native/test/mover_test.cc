@@ -28,7 +28,61 @@ struct Sparse : Rig {
   std::vector<Address> holders;
 };
 
+// Eight pages with one segment each. A ring runs through them: vertex, segment, vertex, segment...
+struct SparseRing : Rig {
+  SparseRing() : Rig({.budget = 1}) {
+    const TypeId type =
+        heap.pages().define({.slot_words = SLOT_WORDS, .shape = {1, 0}, .role = ROLE_MOVABLE, .group = CYCLIC_GROUP});
+    heap.pages().make_cyclic(CYCLIC_GROUP);
+    std::vector<Address> segments(8 * 16);
+    for (Address& segment : segments) field(segment = roots.emplace_back(heap.pages().allocate(type)), 0) = 0;
+    for (int number = 0; number < 8; ++number) vertices.push_back(create(vertex, {retain(segments[17 * number])}));
+    for (int number = 0; number < 8; ++number) store(segments[17 * number], 0, vertices[(number + 1) % 8]);
+    for (const Address segment : segments) release(segment);
+    for (int number = 1; number < 8; ++number) release(vertices[number]);
+    heap.finish(false);
+  }
+
+  void check_ring() {
+    for (int number = 0; number < 8; ++number)
+      CHECK(field(field(vertices[number], 0), 0) == vertices[(number + 1) % 8]);
+  }
+
+  std::vector<Address> vertices;
+};
+
 }  // namespace
+
+TEST_CASE("segments move at any point of a round, which keeps the living and loses no garbage") {
+  for (const bool is_garbage : {false, true}) {
+    bool ended = false;
+    for (Work head_start = 1; !ended; ++head_start) {
+      SparseRing rig;
+      if (is_garbage) rig.release(rig.vertices[0]);
+      rig.heap.collector().start();
+      rig.heap.collector().run(head_start);
+      ended = !rig.heap.collector().running();
+      while (rig.heap.step(false)) rig.verify();
+      rig.heap.finish(true);
+      if (is_garbage) {
+        CHECK(rig.block[WORDS] == 0);
+      } else {
+        CHECK(rig.heap.mover().moved() == 7);
+        rig.check_ring();
+      }
+      rig.check_empties();
+    }
+  }
+}
+
+TEST_CASE("a segment that has two owners stays where it is") {
+  SparseRing rig;
+  for (const Address vertex : rig.vertices) rig.store(vertex, 1, rig.field(vertex, 0));
+  rig.heap.finish(true);
+  CHECK(rig.heap.mover().moved() == 0);
+  rig.check_ring();
+  rig.check_empties();
+}
 
 TEST_CASE("strings are packed into one page, a slice at a time, and stay shared") {
   Sparse rig;

@@ -223,4 +223,33 @@ TEST_CASE("a bad block, budget, type or refill is refused") {
 }
 
 }  // namespace
+TEST_CASE("once there is much waste, another size of the same group stands in for a type that has no room") {
+  Rig rig({.pages = 400});
+  const auto sized = [&](int words, Word group = 2) { return rig.define({0, 0}, words - HEADER_WORDS, group); };
+  const auto leave_sparse = [&](TypeId type, int words, int pages) {
+    std::vector<Address> objects(static_cast<size_t>(pages * (PAGE_WORDS / words)));
+    for (Address& object : objects) object = rig.create(type);
+    for (size_t at = objects.size(); at-- > 0;) {
+      if (at % (PAGE_WORDS / words) != 0) rig.release(objects[at]);
+    }
+    rig.heap.finish(false);
+  };
+  const Pages& pages = rig.heap.pages();
+  const TypeId small = sized(512);
+  const TypeId middling = sized(1024);
+  const TypeId large = sized(2048);
+  leave_sparse(small, 512, 10);
+  CHECK(pages.stand_in(large) == large);
+
+  leave_sparse(middling, 1024, 70);
+  CHECK(pages.stand_in(middling) == middling);
+  CHECK(pages.stand_in(large) == small);
+  CHECK(pages.stand_in(sized(600)) == middling);
+  const TypeId tiny = sized(16);
+  CHECK(pages.stand_in(tiny) == tiny);
+  const TypeId stranger = sized(600, 3);
+  CHECK(pages.stand_in(stranger) == stranger);
+  rig.check_empties();
+}
+
 }  // namespace refheap

@@ -16,6 +16,7 @@ namespace refheap {
 
 inline constexpr int64_t BYTES_IN_PAGE = PAGE_WORDS * sizeof(Word);
 inline constexpr int64_t NO_LIMIT = int64_t{1} << 40;
+inline constexpr Word CYCLIC_GROUP = 1;
 inline constexpr Word SATURATED = INT32_MIN;
 
 struct Settings {
@@ -150,8 +151,6 @@ class Rig {
   std::vector<Address> tops;
 
  private:
-  static constexpr Word CYCLIC_GROUP = 1;
-
   // The contents of memory that is new or discarded are undefined, so nothing may rely on zeroes.
   static void scribble(void* start, size_t bytes) { std::memset(start, 0x5a, bytes); }
 

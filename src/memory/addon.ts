@@ -25,6 +25,8 @@ export interface Addon {
   makeCyclic(core: Core, group: number): void
   /** Fills an empty bin. False at the limit. */
   refill(core: Core, type: number): boolean
+  /** The type whose slot a new record or list of this type should take. */
+  standIn(core: Core, type: number): number
   /** Whether a refill failed for want of a page, though the limit has room. */
   isExhausted(core: Core, type: number): boolean
   /** Counts bytes outside the block toward the limit, or takes them off. False at the limit. */

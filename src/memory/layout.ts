@@ -114,14 +114,14 @@ export const PAGE_GROUP = 3 // its type's node in the type graph
 export const PAGE_CYCLIC = 4 // 1 if its type can be part of a cycle
 export const PAGE_NEXT_DIRTY = 5 // 0 if the page is on no dirty list
 export const PAGE_SHAPE = 6 // how many references its objects have + (how many values << 16)
-export const PAGE_EMPTYING = 7 // not 0 while its strings are being moved out
+export const PAGE_EMPTYING = 7 // not 0 while its objects are being moved out
 export const END_OF_LIST = -1
 
 // What a type's objects are, to `stats` and the limit.
 export const ROLE_OBJECT = 0 // has handles
 export const ROLE_STORAGE = 1 // segments: bytes, but not objects
 export const ROLE_SCOPE = 2 // neither
-export const ROLE_MOVABLE = 3 // storage that never changes and holds no reference, so that any slice may move it
+export const ROLE_MOVABLE = 3 // storage that any slice may move: see native/core/mover.h
 
 // Scope stacks ------------------------------------------------------------------------------------------------------
 //
