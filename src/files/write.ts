@@ -62,9 +62,9 @@ class Write {
     }
   }
 
-  private lend(fd: number, folder?: string): Steps {
+  private lend(fd: number, folder?: string): Steps<unknown> {
     const fill = () => this.fill(new OpenFile(fd, folder, this.turns))
-    return step(fill, async () => fill()) as Steps
+    return step<unknown>(fill, async () => fill())
   }
 
   private *replace(path: string): Steps {
@@ -136,7 +136,7 @@ class Write {
     const stream = !isMainThread ? undefined : fd === 1 ? process.stdout : fd === 2 ? process.stderr : undefined
     if (stream?.writableLength) yield* waitIfAble(() => turns.wait(new Promise((done) => stream.write('', done))))
     const fill = () => this.fill(new OpenFile(fd, undefined, turns))
-    yield* step(fill, () => turns.wait(fill()))
+    yield* step<unknown>(fill, () => turns.wait(fill()))
   }
 }
 

@@ -1,0 +1,29 @@
+// What V8's collector does to a read whose stream the program has dropped. Needs --expose-gc.
+
+import assert from 'node:assert/strict'
+import { PassThrough } from 'node:stream'
+import { setTimeout } from 'node:timers/promises'
+
+import { Heap } from 'refheap'
+
+const heap = new Heap({ limit: 2 ** 22 })
+
+function stalledRead() {
+  const stream = new PassThrough()
+  stream.write('[[1], [2], ')
+  return heap.readJSON(stream)
+}
+
+const kept = stalledRead()
+await setTimeout(20)
+const { objects } = heap.stats()
+assert.ok(objects > 0)
+stalledRead()
+do {
+  await setTimeout(20)
+  globalThis.gc()
+} while (heap.stats().objects > objects)
+
+heap.dispose()
+await assert.rejects(kept, { code: 'ERR_HEAP_DISPOSED' })
+console.log('ok')
