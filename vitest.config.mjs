@@ -53,8 +53,9 @@ export default defineConfig(({ mode }) => ({
         ? [
             project('sanitized', {
               include: everything,
-              // These reserve gigabytes, or thousands of heaps, which ASan is slow to shadow. Other tests cover what they run.
-              exclude: [...once, 'test/cli/cli.test.ts', 'test/flat/**'],
+              // These reserve gigabytes, or thousands of heaps, which ASan is slow to shadow, or start many processes.
+              // Other tests cover what they run.
+              exclude: [...once, 'test/cli/cli.test.ts', 'test/flat/**', 'test/files/**'],
               env: sanitizerEnvironment(),
             }),
           ]

@@ -8,7 +8,7 @@ import { pointAt, readText } from '../.cache/read-text.mjs'
 import { compilerSyntaxTree } from './syntax-tree.mjs'
 
 const USAGE = `Usage: npm start                  Build and free a deep chain, a large tree and a syntax tree
-       npm start -- FILE.json...  Do the same for your own data; .jsonl and .ndjson are JSON Lines`
+       npm start -- FILE.json...  Do the same for your own data; .jsonl and .ndjson are JSON Lines, and any may be gzipped`
 /** A larger file is not read a second time to show the line at fault. */
 const MOST_QUOTED_BYTES = 2 ** 24
 
@@ -46,7 +46,7 @@ function explain(error, path) {
   try {
     if (isQuoted) place = pointAt(path, readText(path), error.line, error.column)
   } catch {
-    // It is not all text, so there is no line to show.
+    // It is packed, or not all text, so there is no line to show.
   }
   return new FileError(`${place}\n${error.message}`)
 }
@@ -61,7 +61,7 @@ async function readFile(heap, path) {
     show(`reading ${basename(path)}: ${size(bytes)} of ${size(statSync(path).size)}`)
   }
   try {
-    const value = await heap.readJSON(path, { lines: /\.(jsonl|ndjson)$/i.test(path), onProgress })
+    const value = await heap.readJSON(path, { lines: /\.(jsonl|ndjson)(\.gz)?$/i.test(path), onProgress })
     // In a list, so that a file that holds one number is a graph too.
     return typeof value === 'object' && value !== null ? value : heap.list([value])
   } catch (error) {

@@ -1,4 +1,5 @@
 import { fileURLToPath } from 'node:url'
+import { gzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
 
 import { folderWith, runNode, savedForms } from './support/files'
@@ -19,6 +20,7 @@ test("the demo builds and frees each of the user's files, whatever its shape", (
     scalar: '1',
     'a.jsonl': '{}\n\n[]\n',
     'b.NDJSON': '1',
+    'c.jsonl.gz': gzipSync('{}\n[]\n'),
   })
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' })
   const [headings, ...rows] = stdout.trimEnd().split('\n')
@@ -29,6 +31,7 @@ test("the demo builds and frees each of the user's files, whatever its shape", (
     expect.stringMatching(/^scalar +1 .* ms +0$/),
     expect.stringMatching(/^a.jsonl +3 .* ms +0$/),
     expect.stringMatching(/^b.NDJSON +1 .* ms +0$/),
+    expect.stringMatching(/^c.jsonl.gz +3 .* ms +0$/),
   ])
 })
 

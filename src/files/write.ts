@@ -47,10 +47,9 @@ class Write {
   }
 
   *run(): Steps {
-    const { destination, queue, turns } = this
+    const { destination, queue } = this
     try {
-      // A synchronous write cannot wait, so it overtakes those before it.
-      if (queue.size > 1) yield* waitIfAble(() => turns.wait(new Promise<void>((resolve) => (this.begin = resolve))))
+      if (queue.size > 1) yield* this.awaitTurn()
       if (destination.isReplaceable) yield* this.replace(destination.path)
       else if (destination.descriptor === undefined) yield* this.writeInPlace(destination.path)
       else yield* this.writeToDescriptor(destination.descriptor)
@@ -60,6 +59,14 @@ class Write {
       if (first === undefined) queues.delete(destination.path)
       else first.begin()
     }
+  }
+
+  /** A synchronous write cannot wait, so it overtakes those before it. */
+  private awaitTurn(): Steps {
+    return step(
+      () => undefined,
+      () => this.turns.wait(new Promise<void>((resolve) => (this.begin = resolve))),
+    )
   }
 
   private lend(fd: number, folder?: string): Steps<unknown> {
@@ -132,16 +139,11 @@ class Write {
    */
   private *writeToDescriptor(fd: number): Steps {
     const { turns } = this
-    // Making Node's stream also keeps a pipe from blocking. What that stream still holds goes out first.
+    // Making Node's stream also keeps a pipe from blocking.
     const stream = !isMainThread ? undefined : fd === 1 ? process.stdout : fd === 2 ? process.stderr : undefined
-    if (stream?.writableLength) yield* waitIfAble(() => turns.wait(new Promise((done) => stream.write('', done))))
-    const fill = () => this.fill(new OpenFile(fd, undefined, turns))
+    const fill = () => this.fill(new OpenFile(fd, undefined, turns, stream))
     yield* step<unknown>(fill, () => turns.wait(fill()))
   }
-}
-
-function waitIfAble(wait: () => Promise<unknown>): Steps<unknown> {
-  return step<unknown>(() => undefined, wait)
 }
 
 /** Makes a rename survive a power cut. Not every system can sync a folder. */

@@ -18,6 +18,8 @@ export interface Chunks {
 
 /** How long a failure waits for a stream to close. A stream that is stalled may never do so. */
 export const GRACE_MS = 50
+/** The same for one of Node's, which stalls only on a device, but may have to finish a read from a busy disk. */
+const NODE_GRACE_MS = 250
 
 export const ignore = (): undefined => undefined
 
@@ -72,7 +74,7 @@ export function nodeChunks(stream: Readable): Chunks {
         return stopWatching()
       }
       stream.destroy()
-      await atMost(GRACE_MS, ended.then(stopWatching)) // until then, the stream may emit an error
+      await atMost(NODE_GRACE_MS, ended.then(stopWatching)) // until then, the stream may emit an error
     },
   }
 }

@@ -79,6 +79,7 @@ test('the rest of a bad body is discarded, so a client that sends it all first i
   const sending = request(await listen(express().use(echo)), { method: 'POST' })
   const [[response]] = await Promise.all([once(sending, 'response'), once(sending.end('x'.repeat(32 * MIB)), 'finish')])
   expect(response.statusCode).toBe(400)
+  sending.destroy()
 })
 
 test.each([

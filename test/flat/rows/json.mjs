@@ -1,5 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { PassThrough } from 'node:stream'
+import { gzipSync } from 'node:zlib'
 
 const textFor = (index) => JSON.stringify({ [`key ${index}`]: [index, `text ${index}`, { id: 1.5 }] })
 
@@ -21,6 +23,16 @@ export default {
         }
       },
     50,
+  ],
+  'Heap.readJSON: a packed stream that is whole or bad, with a lasting signal': [
+    ({ heap }) => {
+      const { signal } = new AbortController()
+      return (index) => {
+        const stream = new PassThrough().end(gzipSync(textFor(index) + (index % 2 === 0 ? '' : '}')))
+        return heap.readJSON(stream, { gzip: true, signal }).catch(() => heap.list())
+      }
+    },
+    5,
   ],
   'Heap.readJSON, Heap.writeJSON': [
     ({ heap, folder }) =>

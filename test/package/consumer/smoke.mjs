@@ -2,12 +2,13 @@
 
 import assert from 'node:assert/strict'
 import { once } from 'node:events'
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
+import { createReadStream, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import process from 'node:process'
 import { setTimeout } from 'node:timers/promises'
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads'
+import { gzipSync } from 'node:zlib'
 
 import { FrozenGraph, Heap } from 'refheap'
 import { environment } from 'refheap/env'
@@ -99,6 +100,10 @@ const FEATURES = {
       await heap.writeJSON(path, heap.parse(JSON.stringify(rows)))
       assert.deepEqual(JSON.parse(readFileSync(path, 'utf8')), rows)
       assert.equal(heap.stringify(await heap.readJSON(path)), JSON.stringify(rows))
+      writeFileSync(`${path}.gz`, gzipSync(readFileSync(path)))
+      assert.equal(heap.stringify(await heap.readJSON(`${path}.gz`)), JSON.stringify(rows))
+      await Promise.all([heap.writeJSON(path, heap.from(rows)), heap.writeJSON(path, 'later')])
+      assert.equal(await heap.readJSON(createReadStream(path)), 'later')
     })
     assert.throws(() => heap.parse('{\n"a": }'), { code: 'ERR_JSON_SYNTAX', line: 2 })
   },
