@@ -6,7 +6,7 @@
 // What a lookup reads comes first and lies close together. Positions from LENGTH on hold no count.
 
 import { share } from '../lifetime/counts'
-import { HEADER_WORDS, ROLE_STORAGE, TAG, TAG_STRING } from '../memory/layout'
+import { HEADER_WORDS, NODE_REGISTER, ROLE_STORAGE, TAG, TAG_STRING } from '../memory/layout'
 import { builtinType, sizeClasses, type SlotType } from '../memory/shapes'
 import { hashOfKey } from '../values/keys'
 import type { Store } from '../values/store'
@@ -93,6 +93,13 @@ export class Entries {
   /** Drops the leaves after the one that holds `position`, which must be writable. They hold no counts. */
   cutAfter(store: Store, table: number, position: number): void {
     cutAfter(store, table + ENTRIES, position >> LEAF_BITS)
+  }
+
+  /** Puts another of the table's leaves in place of the one that holds `position`. */
+  shareLeaf(store: Store, table: number, position: number, leaf: number): void {
+    const link = claimLink(store, table + ENTRIES, position >> LEAF_BITS, this.branch)
+    share(store.arena, leaf, NODE_REGISTER)
+    install(store.mem, link)
   }
 
   /** The writable leaf of any position up to LENGTH, which is made, grown or copied as need be. */

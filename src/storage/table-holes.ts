@@ -2,7 +2,7 @@
 // the first position to the last, and is cut off there.
 //
 //   SIZE = LENGTH - holes;  every position in [GAP_START, GAP_END) is a hole
-//   outside the gap, order rises with position, in holes too: a cursor finds its place again by it
+//   outside the gap, order rises with position, except among the holes of one run: a cursor finds its place again by it
 //
 // On each side of the gap, holes that touch are a run, which is passed in one step however long it is:
 //
@@ -64,12 +64,44 @@ export function squeeze(store: Store, entries: Entries, table: number): void {
   entries.cutAfter(store, table, length - 1)
 }
 
-/** At the limit, holes are garbage like any other: all go at once, unless they are too few to be worth it. */
-export function squeezeAll(store: Store, entries: Entries, table: number): void {
+/**
+ * At the limit, holes are garbage like any other. Those that the oldest entries left give up their leaves where they
+ * are. For the rest every entry must move, which waits until they are enough to be worth it.
+ */
+export function reclaimHoles(store: Store, entries: Entries, table: number): void {
   const { mem } = store
-  const size = mem[table + SIZE]
-  if (mem[table + LENGTH] - size < Math.min(size / MOVES_PER_HOLE, MOST_HOLES_AT_LIMIT)) return
+  const [gapStart, gapEnd, size] = [mem[table + GAP_START], mem[table + GAP_END], mem[table + SIZE]]
+  const runAt = (position: number): number =>
+    position < mem[table + LENGTH] ? runLength(mem, entries.slot(mem, table, position)) : 0
+  let scattered = mem[table + LENGTH] - size
+  for (const [start, count] of [
+    [0, gapStart > 0 ? runAt(0) : 0],
+    [gapStart, gapEnd - gapStart],
+    [gapEnd, runAt(gapEnd)],
+  ]) {
+    if (shareLeaves(store, entries, table, start, count)) scattered -= count
+  }
+  if (scattered < Math.min(size / MOVES_PER_HOLE, MOST_HOLES_AT_LIMIT)) return
   while (mem[table + LENGTH] > size) squeeze(store, entries, table)
+}
+
+/**
+ * Makes one leaf stand for all that lie between the ends of a run or the gap, if those are several. A write copies it,
+ * as any shared leaf. Its holes must not claim to begin a longer run.
+ */
+function shareLeaves(store: Store, entries: Entries, table: number, start: number, count: number): boolean {
+  const { mem } = store
+  const first = (start | LEAF_MASK) + 1
+  const last = ((start + count - 1) & ~LEAF_MASK) - (LEAF_MASK + 1)
+  if (last <= first) return false
+  for (let position = first; position <= first + LEAF_MASK; position++) {
+    if (mem[entries.slot(mem, table, position)] > 1) mem[entries.writableSlot(store, table, position)] = 1
+  }
+  const blank = entries.leaf(mem, table, first)
+  for (let position = last; entries.leaf(mem, table, position) !== blank; position -= LEAF_MASK + 1) {
+    entries.shareLeaf(store, table, position, blank)
+  }
+  return true
 }
 
 /** The barrier for an entry that is about to leave its slot. Its table must be suspected too. */

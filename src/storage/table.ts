@@ -27,7 +27,7 @@ import { INTEGER, isInteger, isSought, OTHER, seek, seekSlot, sortOf, sought, st
 import { needsStorage, type Store } from '../values/store'
 import * as index from './hash-index'
 import { Entries, LEAF_BITS, LEAF_MASK } from './table-entries'
-import { beforeEntryMoves, holesAfter, holesBefore, squeeze, squeezeAll, wantsSqueezing } from './table-holes'
+import { beforeEntryMoves, holesAfter, holesBefore, reclaimHoles, squeeze, wantsSqueezing } from './table-holes'
 import {
   BRANCH_BITS,
   BRANCH_MASK,
@@ -116,6 +116,10 @@ function prepareToRetire(store: Store, key: number, value: number): void {
   store.clear(VALUE_REGISTER)
   const objects = (mem[key + TAG] === TAG_OBJECT ? 1 : 0) + (value !== key && mem[value + TAG] === TAG_OBJECT ? 1 : 0)
   if (objects > 0) store.scopes.makeRoom(objects)
+}
+
+function extend(store: Store, entries: Entries, table: number): number {
+  return entries.claimLeaf(store, table, store.mem[table + LENGTH])
 }
 
 /** The operations of one group of tables. `table` is always the address of a table that has been checked. */
@@ -223,7 +227,7 @@ export class Tables {
   private append(store: Store, table: number, hash: number): void {
     const { mem } = store
     const { entries } = this
-    if (mem[table + GAP_END] !== 0) squeeze(store, entries, table)
+    if (mem[table + GAP_END] !== 0) this.growing(squeeze, store, table)
     const position = mem[table + LENGTH]
     const entry = this.prepareEnd(store, table, hash)
     if (mem[table + LEAVES] !== 0) {
@@ -249,7 +253,7 @@ export class Tables {
     const { entries } = this
     const position = mem[table + LENGTH]
     const isInside = (position & (mem[table + ROOM] - 1)) !== 0
-    const leaf = isInside ? entries.writableLeaf(store, table, position) : this.extend(store, table)
+    const leaf = isInside ? entries.writableLeaf(store, table, position) : this.growing(extend, store, table)
     const room = mem[table + ROOM]
     f64[entries.orderIn(leaf, room, position)] = f64[(table + NEXT_ORDER) >> 1]++
     if (entries.haveValues) mem[entries.hashIn(leaf, room, position)] = hash
@@ -257,12 +261,12 @@ export class Tables {
     return entries.slotIn(leaf, position)
   }
 
-  /** A leaf for the position at LENGTH. If the limit refuses it, the operation's second run has the holes' room. */
-  private extend(store: Store, table: number): number {
+  /** Takes a step that may need a leaf. If the limit refuses it, the operation's second run has the holes' room. */
+  private growing<T>(step: (store: Store, entries: Entries, table: number) => T, store: Store, table: number): T {
     try {
-      return this.entries.claimLeaf(store, table, store.mem[table + LENGTH])
+      return step(store, this.entries, table)
     } catch (error) {
-      if (error instanceof HeapLimitError) squeezeAll(store, this.entries, table)
+      if (error instanceof HeapLimitError) reclaimHoles(store, this.entries, table)
       throw error
     }
   }

@@ -225,10 +225,10 @@ describe.each([
     ['the oldest', 1],
     ['scattered entries', 31],
   ])('takes a new entry after it has lost a few of %s', (_, stride) => {
-    using other = smallHeap({ limit: 16 * MIB })
+    using other = smallHeap({ limit: 8 * MIB })
     const table = other[kind]()
     let evicted = 0
-    for (let key = 0; evicted < 4000; key++) {
+    for (let key = 0; evicted < 2500; key++) {
       for (const start = evicted; ; remove(table, stride * evicted++)) {
         assert(evicted - start < 2000)
         try {
@@ -244,3 +244,32 @@ describe.each([
     expectEmpty(other)
   })
 })
+
+test('a cache at its limit agrees with a Map, and its iterators too, as it evicts the oldest and some others', () =>
+  forSeeds(1, { scatter: fc.constantFrom(500, 50) }, (random, { scatter }) => {
+    using other = smallHeap({ limit: 4 * MIB })
+    const map = other.map()
+    const model = new Map()
+    const oldest = model.keys()
+    let iterators = [map.keys(), model.keys()]
+    for (let key = 0; key < 140_000; key++) {
+      for (let evicted = 0; !model.has(key); evicted++) {
+        assert(evicted < 2000)
+        try {
+          map.set(key, key)
+          model.set(key, key)
+        } catch (error) {
+          if (error.code !== 'ERR_HEAP_LIMIT') throw error
+          const victim = random.oneIn(scatter) ? key - random.below(model.size) : oldest.next().value
+          assert.equal(map.delete(victim), model.delete(victim))
+        }
+      }
+      if (!random.oneIn(300)) continue
+      const [actual, expected] = iterators.map((iterator) => iterator.next())
+      assert.equal(actual.value, expected.value)
+      if (actual.done) iterators = [map.keys(), model.keys()]
+    }
+    assert.deepStrictEqual([...map], [...model])
+    other.release(map)
+    expectEmpty(other)
+  }))
