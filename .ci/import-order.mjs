@@ -25,6 +25,7 @@ const LAYERS = [
   'files',
   'lifetime',
   'memory',
+  'generate',
   'errors',
   'derived-types',
   'types',

@@ -3,17 +3,18 @@
 import { inspect, types } from 'node:util'
 
 import { pathOf } from './files'
-import './inspect/print-frozen'
-import { describe, isHandle, KIND } from './lifetime/handle'
+import './inspect/print'
+import type { JSONTarget, StringifyOptions, WriteJSONOptions } from './json/types'
+import { stringify, writeJSON } from './json/write'
+import { describe, KIND } from './lifetime/handle'
 import type { Frozen } from './derived-types'
-import type { FrozenHandle, FrozenValue, Handle } from './types'
-import { isValue } from './values/store'
+import type { FrozenHandle, Handle, Readable } from './types'
 import { load, save } from './frozen/file'
 import { addressIn, type FrozenRef } from './frozen/handle'
 import { checkLength, type Header, HEADER_BYTES, readHeader } from './frozen/header'
 import { openMemory } from './frozen/memory'
 import { OpenBlock } from './frozen/open-block'
-import { frozenToJS } from './frozen/to-js'
+import { toJS } from './transfer/to-js'
 
 const OPENING = Symbol('opening')
 
@@ -83,11 +84,19 @@ export class FrozenGraph<T extends Handle = Handle> {
   }
 
   /** A deep copy as JavaScript data, with its sharing and cycles. */
-  toJS(value: FrozenValue): unknown {
-    this.#block.assertOpen()
-    if (isValue(value) && !isHandle(value)) return value
-    addressIn(this.#block, value, "toJS's argument must be a frozen handle")
-    return frozenToJS(value as FrozenRef)
+  toJS<R = unknown>(value: Readable): NoInfer<R>
+  toJS(value: unknown): unknown {
+    return toJS(this.#block, value)
+  }
+
+  /** The text that `JSON.stringify` gives, at any depth. Plain data may have this graph's handles in it. */
+  stringify(value: Readable, options?: StringifyOptions): string {
+    return stringify(this.#block, value, options)
+  }
+
+  /** The same at any size, in slices. A file is written whole or not at all, and a stream is left open. */
+  writeJSON(target: JSONTarget, value: Readable, options?: WriteJSONOptions): Promise<void> {
+    return writeJSON(this.#block, target, value, options)
   }
 
   /** Writes a file, whole or not at all. The graph may be disposed meanwhile. */

@@ -2,11 +2,9 @@
 
 import { pathOf } from './files'
 import { FrozenGraph } from './frozen-graph'
-import { isFrozen } from './frozen/handle'
-import { frozenToJS } from './frozen/to-js'
 import { maxNodesFrom, toDot } from './inspect/dot'
 import { leaks } from './inspect/leaks'
-import { print } from './inspect/print'
+import './inspect/print'
 import { Recorder } from './inspect/recorder'
 import { retainers } from './inspect/retainers'
 import { sizeOf } from './inspect/size'
@@ -23,7 +21,6 @@ import type {
   FieldList,
   FieldsFor,
   FrozenHandle,
-  FrozenValue,
   Handle,
   HeapBuffer,
   HeapDate,
@@ -37,6 +34,7 @@ import type {
   HeapWeak,
   Inferred,
   Leak,
+  Readable,
   Retainer,
   Stored,
   StructType,
@@ -52,14 +50,14 @@ import { from } from './transfer/from'
 import { makeHost } from './kinds/host'
 import { makeList } from './kinds/list'
 import { makeSet } from './kinds/set'
-import { isValue, Store } from './values/store'
+import { Store } from './values/store'
 import { defineStruct } from './kinds/struct/struct'
 import { parse, readJSON } from './json/read'
 import { stringify, writeJSON } from './json/write'
 import type { ReadJSONOptions, StringifyOptions, WriteJSONOptions, JSONSource, JSONTarget } from './json/types'
 import type { Parsed, Thawed } from './derived-types'
 import { thaw } from './transfer/thaw'
-import { toJS, toJSON } from './transfer/to-js'
+import { toJS } from './transfer/to-js'
 import { Weak } from './kinds/weak'
 
 /** A Value, for checking beside an inferred type. `boolean` itself would make the compiler infer `true` or `false`. */
@@ -73,7 +71,7 @@ export class Heap {
   readonly #store: Store
 
   constructor(options: HeapOptions = {}) {
-    this.#store = new Store(settingsFrom(options), { toJSON, print })
+    this.#store = new Store(settingsFrom(options))
     if (this.#store.debug) this.#store.watches.tracer = new Recorder(this.#store)
   }
 
@@ -150,10 +148,9 @@ export class Heap {
   }
 
   /** A deep copy as JavaScript data, with its sharing and cycles. */
-  toJS(value: FrozenValue): unknown {
-    const store = this.#open()
-    if (isFrozen(value)) return frozenToJS(value)
-    return isValue(value) && !isHandle(value) ? value : toJS(store, store.ours(value, "toJS's argument"))
+  toJS<T = unknown>(value: Readable): NoInfer<T>
+  toJS(value: unknown): unknown {
+    return toJS(this.#store, value)
   }
 
   /** What `from(JSON.parse(text))` gives, with no JavaScript object made on the way. Bytes are UTF-8 or UTF-16. */
@@ -168,14 +165,13 @@ export class Heap {
     return readJSON(this.#store, source, options)
   }
 
-  /** The text that `JSON.stringify` gives, at any depth. */
-  stringify(value: FrozenValue, options?: StringifyOptions): string {
-    if (isFrozen(value)) return this.scope(() => this.stringify(this.from(frozenToJS(value)), options))
+  /** The text that `JSON.stringify` gives, at any depth. Plain data may have handles in it, frozen ones too. */
+  stringify(value: Readable, options?: StringifyOptions): string {
     return stringify(this.#store, value, options)
   }
 
   /** The same at any size, in slices. A file is written whole or not at all, and a stream is left open. */
-  writeJSON(target: JSONTarget, value: Value, options?: WriteJSONOptions): Promise<void> {
+  writeJSON(target: JSONTarget, value: Readable, options?: WriteJSONOptions): Promise<void> {
     return writeJSON(this.#store, target, value, options)
   }
 

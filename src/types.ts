@@ -319,6 +319,9 @@ export interface FrozenHandle {
 
 export type FrozenValue = Value | FrozenHandle
 
+/** What can be copied out or written as JSON. A view, and plain data with handles in it, may have any object's type. */
+export type Readable = FrozenValue | object
+
 export interface FrozenList<T = FrozenValue> extends FrozenHandle, Iterable<T> {
   readonly length: number
   get(index: number): T

@@ -55,6 +55,7 @@ inline constexpr int32_t VALUE_REGISTER = 18;
 inline constexpr int32_t OBJECT_REGISTER = 20;
 inline constexpr int32_t NODE_REGISTER = 22;
 inline constexpr int32_t REGISTERS_END = 24;
+inline constexpr int32_t SCRATCH = 24;
 inline constexpr int32_t RETURNING = 64;
 inline constexpr int32_t LOG_SIZE = 1024;
 inline constexpr int32_t RESCUED_LOG = 1024;

@@ -3,11 +3,11 @@
 // Any thread can write to the memory at any time, so nothing read from it is trusted. Every read goes through `word` or
 // follows a `span`, which throw past the end; and a view that is closed has no words at all.
 
-import { Buffer } from 'node:buffer'
-
 import { HeapDisposedError } from '../errors'
 import { nextSerial } from '../lifetime/handle'
+import { Tasks } from '../lifetime/tasks'
 import type { FrozenHandle, FrozenValue } from '../types'
+import { Decoder } from '../values/decoder'
 import { bigintOf } from '../values/store'
 import * as F from './format'
 import { damaged, type Header } from './header'
@@ -20,10 +20,14 @@ export type Wrap = (block: Block, address: number) => FrozenHandle
 
 const CONSTANTS = [null, undefined, false, true]
 const NO_MEMORY = new SharedArrayBuffer(0)
-/** A Buffer cannot span a large block. Strings that lie beyond this get one each. */
-const MOST_BUFFER_BYTES = 2 ** 31 - 1
 const CACHE_MASK = 1023
 const MOST_CACHED_LENGTH = 64
+
+function disposedError(): HeapDisposedError {
+  return new HeapDisposedError(
+    'This frozen graph has been disposed. Dispose of it later, or thaw what must outlive it.',
+  )
+}
 
 /** Its state is private or not enumerable, because test frameworks compare and print all that a handle leads to. */
 export abstract class Block {
@@ -38,12 +42,15 @@ export abstract class Block {
   declare words: Int32Array
   /** By the index of a struct's type, once that has been read. */
   declare readonly wraps: (Wrap | undefined)[]
+  /** Made by src/reader/ at its first use. */
+  declare reader: unknown
   #memory: SharedArrayBuffer
   #data: DataView
-  #bytes: Buffer
+  #decoder: Decoder
+  #tasks: Tasks | undefined = undefined
   /** The graph itself, and each `save` and `read` under way. Together they have one count on the memory. */
   #holders = 1
-  /** Short strings read lately, by address. */
+  /** The strings read lately, by address. A short one that is read again has its text kept; until then it has ~address. */
   readonly #cachedAt = new Int32Array(CACHE_MASK + 1)
   readonly #cached = new Array<string>(CACHE_MASK + 1).fill('')
 
@@ -54,8 +61,9 @@ export abstract class Block {
     this.#memory = memory
     Object.defineProperty(this, 'words', { value: new Int32Array(memory, 0, this.size), writable: true })
     Object.defineProperty(this, 'wraps', { value: [] })
+    Object.defineProperty(this, 'reader', { writable: true })
     this.#data = new DataView(memory, 0, bytes)
-    this.#bytes = Buffer.from(memory, 0, Math.min(bytes, MOST_BUFFER_BYTES))
+    this.#decoder = new Decoder(this.words)
   }
 
   /** A primitive, or a handle to an object. */
@@ -68,6 +76,14 @@ export abstract class Block {
   get memory(): SharedArrayBuffer {
     this.assertOpen()
     return this.#memory
+  }
+
+  get tasks(): Tasks {
+    return (this.#tasks ??= new Tasks())
+  }
+
+  get decoder(): Decoder {
+    return this.#decoder
   }
 
   assertOpen(): void {
@@ -85,10 +101,7 @@ export abstract class Block {
   }
 
   fail(): never {
-    if (!this.isClosed) throw damaged('This frozen graph', 'something has written over its memory')
-    throw new HeapDisposedError(
-      'This frozen graph has been disposed. Dispose of it later, or thaw what must outlive it.',
-    )
+    throw this.isClosed ? disposedError() : damaged('This frozen graph', 'something has written over its memory')
   }
 
   /** The count of the item that has this head. */
@@ -143,17 +156,8 @@ export abstract class Block {
 
   /** The first `length` code units of a text. */
   text(item: number, kind: number, length: number): string {
-    let start = this.span(item + 1, F.textWords(kind, length))
-    let bytes = this.#bytes
-    const size = kind === F.UTF16 ? 2 * length : length
-    if (start + size > bytes.length) {
-      bytes = Buffer.from(this.#memory, start, size)
-      start = 0
-    }
-    if (kind === F.UTF16) return bytes.toString('utf16le', start, start + size)
-    return length > 12 || start + 12 > bytes.length
-      ? bytes.toString('latin1', start, start + size)
-      : few(bytes, start, length)
+    this.span(item + 1, F.textWords(kind, length))
+    return this.#decoder.decode(item + 1, length, kind === F.UTF16)
   }
 
   /** Keeps the memory whole until `release`, even if the graph is disposed meanwhile. */
@@ -173,8 +177,9 @@ export abstract class Block {
     if (this.isClosed) return
     this.words = new Int32Array(NO_MEMORY)
     this.#data = new DataView(NO_MEMORY)
-    this.#bytes = Buffer.from(NO_MEMORY)
+    this.#decoder = new Decoder(this.words)
     this.release()
+    this.#tasks?.endAll(disposedError)
   }
 
   /** JSON gets this far only through a spread handle. */
@@ -186,10 +191,9 @@ export abstract class Block {
 
   #keep(item: number, head: number): string {
     const text = this.text(item, head & F.KIND_MASK, this.count(item, head))
-    if (text.length <= MOST_CACHED_LENGTH) {
-      this.#cached[item & CACHE_MASK] = text
-      this.#cachedAt[item & CACHE_MASK] = item
-    }
+    const isKept = this.#cachedAt[item & CACHE_MASK] === ~item && text.length <= MOST_CACHED_LENGTH
+    if (isKept) this.#cached[item & CACHE_MASK] = text
+    this.#cachedAt[item & CACHE_MASK] = isKept ? item : ~item
     return text
   }
 
@@ -202,13 +206,4 @@ export abstract class Block {
       return this.fail()
     }
   }
-}
-
-/** Up to 12 characters, for less than a call into Node costs. */
-function few(b: Buffer, at: number, length: number): string {
-  // prettier-ignore
-  return String.fromCharCode(
-    b[at], b[at + 1], b[at + 2], b[at + 3], b[at + 4], b[at + 5],
-    b[at + 6], b[at + 7], b[at + 8], b[at + 9], b[at + 10], b[at + 11],
-  ).slice(0, length)
 }

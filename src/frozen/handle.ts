@@ -4,7 +4,16 @@
 
 import { ForeignHandleError } from '../errors'
 import { builtinName, refuseWritesToGetters } from '../kinds/builtin'
-import { ADDRESS, defineMembers, describe, HOME, isHandle, KIND, refuseIndex } from '../lifetime/handle'
+import {
+  ADDRESS,
+  defineMembers,
+  describe,
+  HOME,
+  isHandle,
+  KIND,
+  refuseIndex,
+  SHOWING_MEMBERS,
+} from '../lifetime/handle'
 import { type FrozenHandle, joinFamily } from '../types'
 import type { Family } from '../values/store'
 import type { Block } from './block'
@@ -70,16 +79,7 @@ export const STRUCT_BASE = base(null, [BLOCK, ADDRESS], { set: refuseAssignment 
 /** The others have string keys, since test frameworks compare iterables by those and by their elements alone. */
 export const BUILTIN_BASE = base(Object.prototype, ['_graph', '_id'], { set: refuseAssignment, get: refuseIndex })
 
-export function defineOnEveryHandle(members: object): void {
-  for (const prototype of [STRUCT_BASE, BUILTIN_BASE]) defineMembers(prototype, members)
-}
-
-defineOnEveryHandle({
-  [Symbol.dispose](): void {},
-  [Symbol.toPrimitive](this: FrozenRef): string {
-    return `[${this[KIND].name}]`
-  },
-})
+for (const base of [STRUCT_BASE, BUILTIN_BASE]) defineMembers(base, { ...SHOWING_MEMBERS, [Symbol.dispose](): void {} })
 Object.defineProperty(STRUCT_BASE, HOME, {
   get(this: Record<symbol, Block>): Block {
     return this[BLOCK]

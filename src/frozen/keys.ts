@@ -98,27 +98,32 @@ export class RecordKeys {
   }
 
   nameAt(keys: number, place: number): string {
+    return this.namesOf(keys, 1)?.names[place] ?? nameOf(this.block, this.block.word(keys + 1 + place))
+  }
+
+  /** `uses` is how many searches this use of them is worth. Reading them all is worth one for each. */
+  namesOf(keys: number, uses = Infinity): Names | undefined {
     const names = this.decoded[lineOf(keys)]
-    const name = names.address === keys ? names.names[place] : this.note(keys)
-    return name ?? nameOf(this.block, this.block.word(keys + 1 + place))
+    return names.address === keys ? names : this.note(keys, uses)
   }
 
   private search(keys: number, name: string): number {
-    this.note(keys)
+    this.note(keys, 1)
     return find(this.block, keys, arrayIndexOr(name))
   }
 
-  private note(keys: number): undefined {
+  private note(keys: number, uses: number): Names | undefined {
     const { block, searches } = this
     const count = block.countOf(keys, F.KEYS)
-    if (count > MOST_NAMES) return
+    if (count > MOST_NAMES) return undefined
     const line = lineOf(keys)
-    searches[2 * line + 1] = searches[2 * line] === keys ? searches[2 * line + 1] + 1 : 0
+    searches[2 * line + 1] = (searches[2 * line] === keys ? searches[2 * line + 1] : 0) + Math.min(uses, count)
     searches[2 * line] = keys
-    if (searches[2 * line + 1] !== count + 1) return
+    if (searches[2 * line + 1] <= count) return undefined
+    searches[2 * line + 1] = 0
     const values = Array.from({ length: count }, (_, place) => block.word(keys + 1 + place))
-    if (values.some((key) => key > 0 && block.word(key) >>> F.COUNT_SHIFT > LONGEST_NAME)) return
+    if (values.some((key) => key > 0 && block.word(key) >>> F.COUNT_SHIFT > LONGEST_NAME)) return undefined
     const names = values.map((key) => nameOf(block, key))
-    this.decoded[line] = new Names(keys, 0, names)
+    return (this.decoded[line] = new Names(keys, 0, names))
   }
 }

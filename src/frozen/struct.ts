@@ -1,6 +1,7 @@
 // The handles of frozen structs. A type is made from its definition in the block when its first struct is read.
 
-import { ADDRESS, nextSerial } from '../lifetime/handle'
+import { generate } from '../generate'
+import { ADDRESS } from '../lifetime/handle'
 import type { FrozenValue } from '../types'
 import type { Block, Wrap } from './block'
 import { ListHandle } from './containers'
@@ -84,22 +85,14 @@ function getterSource({ kind, offset }: F.FieldDefinition, i: number): string {
 /** The same, as code of the type's own. The source holds nothing from the block but integers. */
 function compiledAccess({ fields }: F.Definition): Access | undefined {
   if (fields.length > MOST_COMPILED_FIELDS) return undefined
-  const source = `'use strict' // ${nextSerial()}
-    var { BLOCK, ADDRESS, ListHandle, readers: [${fields.map((_, i) => `read${i}`).join()}] } = imports
+  const source = `var [${fields.map((_, i) => `read${i}`).join()}] = readers
     var Handle = function (block, address) { this[BLOCK] = block; this[ADDRESS] = address }
     return {
       Handle,
       wrap: (block, address) => new Handle(block, address),
       getters: [${fields.map((field, i) => `function () { ${getterSource(field, i)} }`).join()}],
     }`
-  try {
-    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the source holds no user's text
-    const instantiate = new Function('imports', source) as (imports: object) => Access
-    return instantiate({ BLOCK, ADDRESS, ListHandle, readers: fields.map(({ kind }) => FIELD_READERS[kind]) })
-  } catch (error) {
-    if ((error as Error).name === 'EvalError') return undefined
-    throw error
-  }
+  return generate({ BLOCK, ADDRESS, ListHandle, readers: fields.map(({ kind }) => FIELD_READERS[kind]) }, source)
 }
 
 function makeType(definition: F.Definition): FrozenType {

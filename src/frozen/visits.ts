@@ -50,22 +50,4 @@ export class Visits extends Notes {
   }
 }
 
-export class WordStack {
-  words = new Int32Array(16)
-  top = 0
-
-  push(word: number): void {
-    if (this.top === this.words.length) this.grow()
-    this.words[this.top++] = word
-  }
-
-  pop(): number {
-    return this.words[--this.top]
-  }
-
-  private grow(): void {
-    const words = new Int32Array(2 * this.top)
-    words.set(this.words)
-    this.words = words
-  }
-}
+export { WordStack } from '../memory/word-stack'

@@ -15,10 +15,6 @@ export function plural(count: number, noun: string): string {
   return `... ${count} more ${noun}${count === 1 ? '' : 's'}`
 }
 
-export function dateLikeness(time: number): object {
-  return deferred((_, options) => `HeapDate ${inspect(new Date(time), options)}`)
-}
-
 /** The likenesses of one call of util.inspect. Each `next` below gives the next entry, and is called only if it shows. */
 export class Likenesses {
   /** One for each object, so that util.inspect finds the cycles. */

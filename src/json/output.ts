@@ -3,7 +3,8 @@
 import { Buffer } from 'node:buffer'
 import { TextDecoder } from 'node:util'
 
-import { FORM } from '../values/pieces'
+import type { Run } from '../reader/reader'
+import type { Shape } from '../reader/shapes'
 
 const QUOTE = 0x22
 const BACKSLASH = 0x5c
@@ -23,6 +24,26 @@ const utf8 = new TextDecoder('utf-8', { ignoreBOM: true })
 function needsCare(word: number): boolean {
   const stops = ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101) | (word - 0x20202020) | word
   return (stops & 0x80808080) !== 0
+}
+
+/** A shape's keys as JSON strings. Each begins at a word, so that it can be copied a word at a time. */
+class Spelling {
+  /** By place: the key's first word, and its length in bytes. */
+  readonly starts: number[] = []
+  readonly lengths: number[] = []
+  readonly words: number[] = []
+  readonly isAscii: boolean
+
+  constructor({ names }: Shape) {
+    const keys = names.map((name) => JSON.stringify(name))
+    for (const key of keys) {
+      const bytes = Buffer.from(`${key}   `)
+      this.starts.push(this.words.length)
+      this.lengths.push(bytes.length - 3)
+      for (let at = 0; at < bytes.length - 3; at += 4) this.words.push(bytes.readInt32LE(at))
+    }
+    this.isAscii = keys.every((key, place) => key.length === this.lengths[place])
+  }
 }
 
 export class Output {
@@ -124,13 +145,30 @@ export class Output {
     this.byte(QUOTE)
   }
 
-  /** One piece of a string in the heap. */
-  piece(mem: Int32Array, piece: number): void {
-    const form = mem[piece + FORM]
-    const length = form >> 1
-    let at = piece + FORM + 1
+  spellingOf(shape: Shape): Spelling {
+    return (shape.spelling ??= new Spelling(shape)) as Spelling
+  }
+
+  key({ starts, lengths, words, isAscii }: Spelling, place: number): void {
+    this.reserve(lengths[place])
+    const { view } = this
+    const end = this.used + lengths[place]
+    for (let at = this.used, word = starts[place]; at < end; at += 4) view.setInt32(at, words[word++], true)
+    this.used = end
+    if (!isAscii) this.isAscii = false
+  }
+
+  /** Bytes that another output has made. */
+  append(bytes: Buffer): void {
+    this.reserve(bytes.length)
+    this.used += bytes.copy(this.bytes, this.used)
+    this.isAscii = false
+  }
+
+  /** A part of a string, whose code units are in `mem`. */
+  run(mem: Int32Array, { start: at, length, isWide }: Run): void {
     this.reserve(MOST_UNIT_BYTES * (length + 1))
-    if ((form & 1) !== 0) {
+    if (isWide) {
       for (let index = 0; index < length; index++) this.unit((mem[at + (index >> 1)] >>> (index << 4)) & 0xffff)
       return
     }

@@ -1,225 +1,275 @@
-// A graph as JSON text, a slice at a time.
+// An object of a heap or of a frozen graph as JSON text, a slice at a time.
 //
 // Other code runs between slices, and in a host's `toJSON`. Before it does, `hold` puts a count on each open container
 // and on the rest of a long string. So whatever changes, what has been opened is closed, and the output is JSON.
 
-import { timeIndex } from '../kinds/date'
-import type { Host } from '../kinds/host'
-import { BORROWED, isHandle } from '../lifetime/handle'
 import type { ValueStack } from '../lifetime/value-stacks'
 import { AddressSet } from '../memory/address-set'
-import { TAG, TAG_BIGINT, TAG_INT, TAG_OBJECT, TAG_STRING, TAG_UNDEFINED } from '../memory/layout'
-import type { Value } from '../types'
-import { isCord, PIECE, REST } from '../values/pieces'
-import type { Family, Store } from '../values/store'
+import { TAG_INT, TAG_OBJECT, TAG_STRING, TAG_UNDEFINED } from '../memory/layout'
+import { WordStack } from '../memory/word-stack'
+import { HeapReader } from '../reader/heap-reader'
+import { KINDS, LEAF, LIST, RECORD } from '../reader/kinds'
+import type { Cursor, Reader } from '../reader/reader'
 import { pushAgain } from '../transfer/builder'
-import { LIST, PACKED_RECORD, TABLE_RECORD, Walker } from '../transfer/walker'
+import { keyStep, type Path, showPath, stepBetween, stepsAlong } from '../transfer/paths'
+import type { HeapBuffer } from '../types'
+import { cycleError, foreignText, type Format, refusal } from './format'
 import type { Output } from './output'
 
-const NEWLINE = 0x0a
-const SPACE = 0x20
-const COMMA = 0x2c
-const COLON = 0x3a
-const OPEN_LIST = 0x5b
-const CLOSE_LIST = 0x5d
-const OPEN_RECORD = 0x7b
-const CLOSE_RECORD = 0x7d
+/** How a container is gone through. MEMBERS gives way to ENTRIES if the record has no shape, or loses it. */
+const ITEMS = 0
+const MEMBERS = 1
+const ENTRIES = 2
+const ELEMENTS = 3
 
-export interface Layout {
-  /** One level's worth, or nothing. */
-  readonly indent: string
-  /** The root is a list, and each of its items a line. */
-  readonly lines: boolean
-}
+const FRAME_WORDS = 3
+
+/** What became of a value. After INTERRUPTED, the innermost container may be another, or may have changed. */
+const WRITTEN = 0
+const OMITTED = 1
+const INTERRUPTED = 2
 
 export class Writer {
-  private readonly mem: Int32Array
-  private readonly walker: Walker
-  /** Whether the innermost container has had nothing written yet. */
-  private isFirst = true
+  private readonly out: Output
+  /** How many containers are open; the innermost, how it is gone through, and how many of its values have been met. */
+  private depth = 0
+  private object = 0
+  private mode = ITEMS
+  private done = 0
+  /** (object, mode, done) of each outer container, above a frame of zeroes. */
+  private readonly frames = new WordStack()
+  private readonly cursors: Cursor[] = []
   /** What is left of a long string, or 0. */
   private text = 0
-  /** How many of the open containers the stack holds. */
-  private held = 0
+  private offset = 0
   private enough = 0
+  /** How many of the open containers have been held, which the stack has above `base`. */
+  private held = 0
+  private readonly base: number
 
+  /** `path` leads to the root, where that lies in plain data. */
   constructor(
-    private readonly store: Store,
-    private readonly stack: ValueStack,
-    private readonly out: Output,
-    private readonly layout: Layout,
+    private readonly reader: Reader,
+    private readonly format: Format,
+    private readonly stack: ValueStack | undefined,
+    private readonly path: Path | undefined,
   ) {
-    this.mem = store.mem
-    this.walker = new Walker(store)
+    this.out = format.out
+    this.base = stack?.top ?? 0
   }
 
-  begin(root: Value): void {
-    if (isHandle(root)) this.object(this.store.addressOf(root))
-    else if (root === undefined) this.omit()
-    else this.primitive(root)
+  /** The root is a container or a buffer. */
+  begin(root: number): void {
+    this.writeObject(root)
   }
 
   /** Writes until the output has about that many bytes. Returns whether there is more. */
   write(bytes: number): boolean {
-    const { walker, out } = this
+    const { out } = this
+    this.reader.assertOpen()
     this.enough = bytes
-    if (this.stack.top > 2 * this.held) this.stack.dropTo(2 * this.held) // the string stays readable until a slice runs
-    if (this.text !== 0) this.continueString()
-    for (let steps = 0; steps < bytes && out.used < bytes && walker.depth > 0; steps++) {
-      out.beginStep()
-      if (walker.next()) this.member()
-      else this.close()
+    this.stack?.dropTo(this.base + 2 * this.held) // a long string stays readable until a slice runs
+    if (this.text !== 0) this.continueString(this.text, this.offset)
+    while (this.depth > 0 && out.used < this.enough) {
+      if (this.mode === ITEMS) this.writeItems()
+      else if (this.mode === MEMBERS) this.writeMembers()
+      else if (this.mode === ENTRIES) this.writeEntries()
+      else this.writeElements()
     }
-    return walker.depth > 0
+    return this.depth > 0
   }
 
   hold(): void {
-    const { store, stack, walker } = this
-    for (; this.held < walker.depth; this.held++) pushAgain(store, stack, walker.containerAt(this.held + 1), TAG_OBJECT)
-    if (this.text !== 0) pushAgain(store, stack, this.text, TAG_STRING)
+    const { reader, stack } = this
+    if (!(reader instanceof HeapReader) || stack === undefined) return
+    for (; this.held < this.depth; this.held++) pushAgain(reader.store, stack, this.objectAt(this.held + 1), TAG_OBJECT)
+    if (this.text !== 0) pushAgain(reader.store, stack, this.text, TAG_STRING)
   }
 
-  private member(): void {
-    const { walker, mem, out } = this
-    const { tag, slot } = walker
-    if (tag === TAG_OBJECT) return this.object(mem[slot])
-    if (tag === TAG_UNDEFINED) return this.omit()
-    this.lead()
-    if (tag === TAG_STRING) {
-      out.beginString()
-      this.text = mem[slot]
-      this.continueString()
-    } else if (tag === TAG_INT) {
-      out.integer(mem[slot])
-    } else if (tag < TAG_INT) {
-      out.number(this.store.f64[slot >> 1])
-    } else {
-      this.primitive(tag === TAG_BIGINT ? 0n : walker.primitive())
+  // Containers --------------------------------------------------------------------------------------------------------
+
+  private writeItems(): void {
+    const { reader, format, out, object } = this
+    for (const length = reader.lengthOf(object); this.done < length;) {
+      format.lead()
+      const outcome = this.writeValue(reader.item(object, this.done++))
+      if (outcome === OMITTED) out.ascii('null')
+      if (outcome !== WRITTEN || out.used >= this.enough) return
     }
+    this.close()
   }
 
-  private primitive(value: Value): void {
-    if (typeof value === 'bigint') throw this.refusal('a bigint', 'Store it as a number or a string.')
-    if (typeof value === 'number') this.out.number(value)
-    else if (typeof value === 'string') this.out.string(value)
-    else this.out.ascii(value === null ? 'null' : value === true ? 'true' : 'false')
+  private writeMembers(): void {
+    const { reader, format, out, object } = this
+    const shape = reader.shapeOf(object)
+    if (shape === undefined) {
+      this.cursors.push(reader.cursor(object, this.done))
+      this.mode = ENTRIES
+      return
+    }
+    const spelling = out.spellingOf(shape)
+    for (const { length } = shape.names; this.done < length;) {
+      const { used } = out
+      const { isFirst } = format
+      format.lead()
+      out.key(spelling, this.done)
+      format.afterKey()
+      const outcome = this.writeValue(reader.member(object, this.done++))
+      if (outcome === OMITTED) this.takeBack(used, isFirst)
+      if (outcome !== WRITTEN || out.used >= this.enough) return
+    }
+    this.close()
   }
 
-  /** Stops early only if the output has enough. */
-  private continueString(): void {
-    const { mem, out } = this
-    for (; isCord(mem, this.text); this.text = mem[this.text + REST]) {
+  private writeEntries(): void {
+    const { reader, format, out } = this
+    const cursor = this.cursors[this.cursors.length - 1]
+    for (let cell; (cell = cursor.next()) !== 0;) {
+      const { used } = out
+      const { isFirst } = format
+      if (reader.tagAt(cursor.key) === TAG_STRING) {
+        format.lead()
+        out.beginString()
+        this.writeRuns(reader.addressAt(cursor.key), 0, Infinity)
+        format.afterKey()
+      } else {
+        format.key(cursor.name())
+      }
+      const outcome = this.writeValue(cell)
+      if (outcome === OMITTED) this.takeBack(used, isFirst)
+      if (outcome !== WRITTEN || out.used >= this.enough) return
+    }
+    this.close()
+  }
+
+  /** A buffer is written as a typed array is: as a record whose keys are its indexes. */
+  private writeElements(): void {
+    const { format, out } = this
+    const buffer = this.reader.handleAt(this.object) as unknown as HeapBuffer
+    while (this.done < buffer.length) {
+      format.key(String(this.done))
+      if (!format.primitive(buffer.get(this.done++))) throw refusal('bigint', this.pathToValue())
       if (out.used >= this.enough) return
-      out.piece(mem, mem[this.text + PIECE])
     }
-    if (this.text !== 0) out.piece(mem, this.text)
-    this.text = 0
-    out.endString()
+    this.close()
   }
 
-  private object(address: number): void {
-    const { family } = this.store.kindAt(address)
-    if (family === 'list' || family === 'record' || family === 'struct' || family === 'buffer') {
-      this.open(address, family)
-    } else if (family === 'date') {
-      this.lead()
-      this.primitive(new Date(this.store.f64[timeIndex(address)]).toJSON())
-    } else if (family === 'host') {
-      this.host((this.store.wrap(address, 0, BORROWED) as Host).value)
-    } else if (family === 'closure') {
-      this.omit()
-    } else {
-      throw this.refusal(
-        `a ${family}`,
-        `Copy it to a ${family === 'map' ? 'record or a list of pairs' : 'list'} first.`,
-      )
-    }
+  /** For a key whose value JSON leaves out. It counts as a byte, so that a slice of such keys still ends. */
+  private takeBack(used: number, isFirst: boolean): void {
+    this.out.used = used
+    this.format.isFirst = isFirst
+    this.enough--
   }
 
-  /** A cycle is met when an object is the one at the last depth that was a power of two, which needs no set. */
-  private open(address: number, family: Family): void {
-    const { walker } = this
-    const { depth } = walker
-    this.lead()
-    walker.enter(address, family)
-    if (depth > 0 && walker.containerAt(1 << (31 - Math.clz32(depth))) === address) throw this.cycleError()
-    if (depth > 0 || !this.layout.lines) this.out.byte(family === 'list' ? OPEN_LIST : OPEN_RECORD)
-    this.isFirst = true
+  /** A cycle is suspected when an object is the one at the last depth that was a power of two, which needs no set. */
+  private open(object: number, mode: number): number {
+    const { frames, depth } = this
+    frames.push(this.object)
+    frames.push(this.mode)
+    frames.push(this.done)
+    this.depth++
+    this.object = object
+    this.mode = mode
+    this.done = 0
+    if (depth > 0 && this.objectAt(1 << (31 - Math.clz32(depth))) === object) this.refuseCycle()
+    this.format.open(mode === ITEMS)
+    return INTERRUPTED
   }
 
   private close(): void {
-    const { walker, layout } = this
-    const mark = walker.form === LIST ? CLOSE_LIST : CLOSE_RECORD
-    walker.leave()
-    if (this.held > walker.depth) this.stack.dropTo(2 * --this.held)
-    const isLines = layout.lines && walker.depth === 0
-    if (!this.isFirst && (isLines || layout.indent !== '')) this.newLine()
-    if (!isLines) this.out.byte(mark)
-    this.isFirst = false
+    const { frames } = this
+    this.format.close(this.mode === ITEMS)
+    if (this.mode === ENTRIES) this.cursors.pop()
+    if (this.held > --this.depth) this.stack?.dropTo(this.base + 2 * --this.held)
+    this.done = frames.pop()
+    this.mode = frames.pop()
+    this.object = frames.pop()
   }
 
-  /** The key is read first, since the value's own code may change the container. */
-  private host(value: unknown): void {
-    const { walker, layout } = this
-    const name = walker.depth === 0 || walker.form === LIST ? undefined : walker.name()
-    this.hold()
-    const text = JSON.stringify(value, null, layout.indent) as string | undefined
-    this.store.arena.assertOpen()
-    if (text === undefined) return this.omit()
-    this.lead(name)
-    this.out.verbatim(
-      layout.indent === '' ? text : text.replaceAll('\n', () => `\n${layout.indent.repeat(walker.depth)}`),
-    )
+  // Values ------------------------------------------------------------------------------------------------------------
+
+  private writeValue(cell: number): number {
+    const { reader, out } = this
+    const tag = reader.tagAt(cell)
+    if (tag === TAG_STRING) {
+      out.beginString()
+      return this.continueString(reader.addressAt(cell), 0)
+    }
+    if (tag === TAG_INT) out.integer(reader.numberAt(cell))
+    else if (tag < TAG_INT) out.number(reader.numberAt(cell))
+    else if (tag === TAG_OBJECT) return this.writeObject(reader.addressAt(cell))
+    else if (tag === TAG_UNDEFINED) return OMITTED
+    else if (!this.format.primitive(reader.primitiveAt(cell) ?? null)) throw refusal('bigint', this.pathToValue())
+    return WRITTEN
   }
 
-  /** For a value that JSON has no text for. */
-  private omit(): void {
-    if (this.walker.depth === 0) throw new TypeError('JSON has no text for undefined, or for a function. Use null.')
-    if (this.walker.form !== LIST) return
-    this.lead()
-    this.out.ascii('null')
+  private continueString(text: number, offset: number): number {
+    this.text = this.writeRuns(text, offset, this.enough)
+    return this.text === 0 ? WRITTEN : INTERRUPTED
   }
 
-  /** What comes before the current value: a comma, a new line, a key. */
-  private lead(name?: string): void {
-    const { walker, out, layout } = this
-    if (walker.depth === 0) return
-    if (!this.isFirst) out.byte(layout.lines && walker.depth === 1 ? NEWLINE : COMMA)
-    this.isFirst = false
-    if (layout.indent !== '') this.newLine()
-    if (walker.form === LIST) return
-    const isInHeap =
-      walker.form === PACKED_RECORD || (walker.form === TABLE_RECORD && this.mem[walker.key + TAG] === TAG_STRING)
-    if (isInHeap && name === undefined) this.key(this.mem[walker.key])
-    else out.string(name ?? walker.name())
-    out.byte(COLON)
-    if (layout.indent !== '') out.byte(SPACE)
-  }
-
-  private key(text: number): void {
-    const { mem, out } = this
-    out.beginString()
-    for (; isCord(mem, text); text = mem[text + REST]) out.piece(mem, mem[text + PIECE])
-    if (text !== 0) out.piece(mem, text)
+  /** Ends the string, unless the output first has `enough`: then it returns what is left. */
+  private writeRuns(text: number, offset: number, enough: number): number {
+    const { reader, out } = this
+    let run = reader.run(text, offset)
+    for (out.run(reader.words, run); run.rest !== 0; out.run(reader.words, run)) {
+      this.offset = run.offset
+      if (out.used >= enough) return run.rest
+      run = reader.run(run.rest, run.offset)
+    }
     out.endString()
+    return 0
   }
 
-  private newLine(): void {
-    this.out.byte(NEWLINE)
-    this.out.repeat(this.layout.indent, this.walker.depth)
+  private writeObject(object: number): number {
+    const { reader, format } = this
+    const kind = reader.kindAt(object)
+    if (kind.form === RECORD) return this.open(object, MEMBERS)
+    if (kind.form === LIST) return this.open(object, ITEMS)
+    if (kind === KINDS.buffer) return this.open(object, ELEMENTS)
+    if (kind.form !== LEAF) throw refusal(kind.family, this.pathToValue())
+    const value = kind.copy(reader.handleAt(object))
+    const key = kind.isForeign ? String(this.keyOfValue()) : ''
+    if (kind.isForeign) this.hold()
+    const text = foreignText(value, key, format.style)
+    reader.assertOpen()
+    if (text === undefined) return OMITTED
+    format.embed(text)
+    return INTERRUPTED
   }
 
-  private refusal(what: string, advice: string): TypeError {
-    return new TypeError(`JSON cannot hold ${what}, found at ${this.walker.path()}. ${advice}`)
+  // Errors ------------------------------------------------------------------------------------------------------------
+
+  /** The open container at a depth from 1. */
+  private objectAt(depth: number): number {
+    return depth === this.depth ? this.object : this.frames.words[depth * FRAME_WORDS]
   }
 
-  private cycleError(): TypeError {
-    const { walker } = this
+  private keyOfValue(): string | number {
+    if (this.mode === ENTRIES) return this.cursors[this.cursors.length - 1].name()
+    return this.mode === MEMBERS ? (this.reader.shapeOf(this.object)?.names[this.done - 1] ?? '') : this.done - 1
+  }
+
+  private pathTo(depth: number, last?: string): string {
+    const chain = Int32Array.from({ length: depth }, (_, outer) => this.objectAt(outer + 1))
+    const steps = stepsAlong(this.reader, chain)
+    return last === undefined ? showPath(steps, depth - 1, this.path) : showPath([...steps, last], depth, this.path)
+  }
+
+  private pathToValue(): string {
+    if (this.depth === 0) return showPath([], 0, this.path)
+    return this.pathTo(this.depth, keyStep(this.keyOfValue()))
+  }
+
+  /** A container that was held may since have let go of the next, so a cycle counts only if all its links are there now. */
+  private refuseCycle(): void {
+    let first = Math.min(this.held + 1, this.depth)
+    while (first > 1 && stepBetween(this.reader, this.objectAt(first - 1), this.objectAt(first)) !== undefined) first--
     const seen = new AddressSet()
-    let again = 1
-    while (seen.add(walker.containerAt(again))) again++
-    let first = 1
-    while (walker.containerAt(first) !== walker.containerAt(again)) first++
-    return new TypeError(`JSON cannot hold a cycle: ${walker.path(again)} leads back to ${walker.path(first)}.`)
+    let again = first
+    while (again <= this.depth && seen.add(this.objectAt(again))) again++
+    if (again > this.depth) return
+    while (this.objectAt(first) !== this.objectAt(again)) first++
+    throw cycleError(this.pathTo(again), this.pathTo(first))
   }
 }

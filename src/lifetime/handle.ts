@@ -48,7 +48,11 @@ export interface Ref extends Handle {
 /** What a handle asks of its heap. */
 export interface Home {
   release(handle: Ref): void
-  toJSON(handle: Ref): unknown
+}
+
+/** How handles show themselves. That takes a reader, so the modules that do it lie above this one and fill these in. */
+export const presenter = {} as {
+  toJSON(handle: Ref, key: unknown): unknown
   print(handle: Ref, depth: number | null, options: object): unknown
 }
 
@@ -72,19 +76,21 @@ export function keeperOf(handle: Ref): unknown {
   return handle[ENTRY] === BORROWED ? handle[OWNER] : handle
 }
 
-const sharedMembers = {
-  [Symbol.dispose](this: Ref): void {
-    this[HOME].release(this)
-  },
+/** The members of every handle, frozen ones too. */
+export const SHOWING_MEMBERS = {
   [Symbol.for('nodejs.util.inspect.custom')](this: Ref, depth: number | null, options: object): unknown {
-    return this[HOME].print(this, depth, options)
+    return presenter.print(this, depth, options)
   },
   [Symbol.toPrimitive](this: Ref): string {
     return `[${this[KIND].name}]`
   },
-  toJSON(this: Ref): unknown {
-    return this[HOME].toJSON(this)
+  toJSON(this: Ref, key: unknown = ''): unknown {
+    return presenter.toJSON(this, key)
   },
+}
+
+function release(this: Ref): void {
+  this[HOME].release(this)
 }
 
 function refuseAssignment(target: object, key: string | symbol, value: unknown, handle: unknown): boolean {
@@ -128,7 +134,7 @@ export function defineMembers(prototype: object, members: object): void {
 
 /** Makes `prototype` that of a kind of handle. */
 export function defineHandleMembers(prototype: object, kind: object): void {
-  defineMembers(prototype, { ...sharedMembers, [KIND]: kind })
+  defineMembers(prototype, { ...SHOWING_MEMBERS, [Symbol.dispose]: release, [KIND]: kind })
 }
 
 /**

@@ -49,8 +49,6 @@ export abstract class Runtime implements Lender {
 
   /** A new handle to a living object. */
   abstract wrap(address: number, owner: unknown, entry: number): Ref
-  abstract toJSON(handle: Ref): unknown
-  abstract print(handle: Ref, depth: number | null, options: object): unknown
 
   /**
    * For code that is about to read the object as that type. A method can be called on a handle of another kind, and

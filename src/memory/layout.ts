@@ -87,6 +87,8 @@ export const OBJECT_REGISTER = 20
 export const NODE_REGISTER = 22
 export const REGISTERS_END = 24
 
+export const SCRATCH = 24 // a value slot that holds no count, in which a reader presents a struct's field
+
 export const RETURNING = 64 // 1 while the memory of dead buffers waits to go back to the system
 
 export const LOG_SIZE = 1024

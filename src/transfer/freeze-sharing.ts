@@ -5,8 +5,9 @@
 
 import * as F from '../frozen/format'
 import { stringItem } from '../frozen/items'
-import { Notes, WordStack } from '../frozen/visits'
+import { Notes } from '../frozen/visits'
 import type { Writer } from '../frozen/writer'
+import { WordStack } from '../memory/word-stack'
 import { equalStrings, FORM, hashOfString, isCord } from '../values/pieces'
 import type { Store } from '../values/store'
 

@@ -5,20 +5,21 @@
 
 import * as F from '../frozen/format'
 import { bigintItem, numberItem } from '../frozen/items'
-import { WordStack } from '../frozen/visits'
 import { define, Writer } from '../frozen/writer'
 import type { Contents } from '../kinds/buffer/storage'
 import { timeIndex } from '../kinds/date'
 import { CODECS, type Field } from '../kinds/struct/fields'
 import type { Struct } from '../kinds/struct/struct'
 import * as L from '../memory/layout'
+import { WordStack } from '../memory/word-stack'
+import { readerOfHome } from '../reader/index'
+import type { Reader } from '../reader/reader'
 import { itemSlot, LENGTH } from '../storage/list-items'
-import { KEY_LIST, sizeOfRecord, TABLE } from '../storage/record-entries'
+import { regularKeys, sizeOfRecord } from '../storage/record-entries'
 import { SIZE } from '../storage/table'
-import { keyCount } from '../values/key-lists'
 import type { Store } from '../values/store'
 import { Places, SharedKeys, SharedStrings } from './freeze-sharing'
-import { TAG_BARE, Walker } from './walker'
+import { showPath, someChild, stepsAlong } from './paths'
 
 /** Records with more keys than this are taken to have their own. */
 const MOST_SHARED_KEYS = 64
@@ -44,28 +45,38 @@ function isFloats(mem: Int32Array, list: number): boolean {
   return hasDouble
 }
 
-/** A path from the root to an object that it reaches. */
+/** A shortest path from the root to an object that it reaches by counted references. */
 function pathTo(store: Store, root: number, target: number): string {
-  const walker = new Walker(store)
-  const seen = new Places()
-  for (let object = root; object !== target; object = store.mem[walker.slot]) {
-    const { family } = store.kindAt(object)
-    if (seen.get(object) === 0 && !['buffer', 'date', 'host', 'closure'].includes(family)) walker.enter(object, family)
-    seen.set(object, 1)
-    do while (!walker.next()) walker.leave()
-    while (walker.tag !== L.TAG_OBJECT || isWeak(store, walker))
+  const reader = readerOfHome(store)
+  const someCounted: typeof someChild = (reader, parent, visit) => {
+    const { fields } = store.kindAt(parent) as Partial<Struct>
+    return someChild(
+      reader,
+      parent,
+      (child, step, place) => fields?.[place].codec !== CODECS.weak && visit(child, step, place),
+    )
   }
-  return walker.depth === 0 ? 'value' : walker.path()
-}
-
-function isWeak(store: Store, walker: Walker): boolean {
-  return store.kindAt(walker.container).family === 'struct' && walker.field().codec === CODECS.weak
+  const parents = new Places()
+  const queue = new WordStack()
+  queue.push(root)
+  for (let next = 0; queue.words[next] !== target; next++) {
+    const parent = queue.words[next]
+    someCounted(reader, parent, (child) => {
+      if (parents.get(child) !== 0) return false
+      parents.set(child, parent)
+      queue.push(child)
+      return false
+    })
+  }
+  const chain = [target]
+  for (let object = target; object !== root;) chain.push((object = parents.get(object)))
+  return showPath(stepsAlong(reader, chain.reverse(), someCounted), chain.length - 1)
 }
 
 class Freezer {
   private readonly mem: Int32Array
   private readonly writer = new Writer()
-  private readonly walker: Walker
+  private readonly reader: Reader
   /** Of strings, key lists, and the objects that may be met again. */
   private readonly places = new Places()
   private readonly strings: SharedStrings
@@ -77,13 +88,15 @@ class Freezer {
   private readonly typeIndexes = new Map<Struct, number>()
   private readonly typeNames = new Set<string>()
   private objects = 0
+  /** Whether the container being filled is the only one that can reach its slots. */
+  private ownsStorage = false
 
   constructor(
     private readonly store: Store,
     private readonly root: number,
   ) {
     this.mem = store.mem
-    this.walker = new Walker(store)
+    this.reader = readerOfHome(store)
     this.strings = new SharedStrings(store, this.writer, this.places)
   }
 
@@ -126,11 +139,14 @@ class Freezer {
   // Placing ---------------------------------------------------------------------------------------------------------
 
   /** The frozen value for a value slot. */
-  private valueAt(slot: number, tag: number): number {
+  private valueAt(slot: number): number {
+    const tag = this.mem[slot + L.TAG]
     const payload = this.mem[slot]
     switch (tag) {
       case L.TAG_OBJECT:
-        return payload !== this.root && this.walker.isOnlyPath() ? this.place(payload) : this.shared(payload)
+        return this.ownsStorage && payload !== this.root && this.reader.isLone(payload)
+          ? this.place(payload)
+          : this.shared(payload)
       case L.TAG_STRING:
         return this.strings.itemOf(payload)
       case L.TAG_NULL:
@@ -218,75 +234,77 @@ class Freezer {
 
   private fill(object: number, item: number, kind: number): void {
     if (kind === F.FLOATS) return this.fillFloats(object, item)
-    const { walker } = this
-    walker.enter(object, this.store.kindAt(object).family)
-    if (kind === F.STRUCT) this.fillStruct(object, item)
-    else if (kind === F.RECORD) this.fillRecord(object, item)
-    else if (kind === F.MAP) this.fillTable(item, this.mem[object + SIZE], true)
-    else this.fillValues(item + 1)
-    if (kind === F.SET) this.writer.index(item, this.mem[object + SIZE])
-    walker.leave()
-  }
-
-  private fillValues(first: number): void {
-    const { walker, writer } = this
-    for (let at = first; walker.next(); at++) writer.put(at, this.valueAt(walker.slot, walker.tag))
+    const { reader, writer } = this
+    this.ownsStorage = reader.ownsStorage(object)
+    if (kind === F.STRUCT) return this.fillStruct(object, item)
+    if (kind === F.RECORD) return this.fillRecord(object, item)
+    if (kind !== F.LIST) return this.fillTable(object, item, this.mem[object + SIZE], kind)
+    for (let index = 0, length = reader.lengthOf(object); index < length; index++) {
+      writer.put(item + 1 + index, this.valueAt(reader.item(object, index)))
+    }
   }
 
   private fillFloats(list: number, item: number): void {
-    const { mem, store, writer } = this
-    if (!writer.isWriting) return
-    for (let index = 0, length = mem[list + LENGTH]; index < length; index++) {
-      writer.putFloat(item + 1 + 2 * index, store.readPrimitive(itemSlot(mem, list, index)) as number)
+    const { reader, writer } = this
+    for (let index = 0, length = writer.isWriting ? reader.lengthOf(list) : 0; index < length; index++) {
+      writer.putFloat(item + 1 + 2 * index, reader.numberAt(reader.item(list, index)))
     }
   }
 
   private fillRecord(record: number, item: number): void {
-    const { mem, keys, places, walker, writer } = this
+    const { mem, keys, places, reader, writer } = this
     const size = sizeOfRecord(mem, record)
-    if (size > MOST_SHARED_KEYS) return this.fillTable(item, size, false)
+    if (size > MOST_SHARED_KEYS) return this.fillTable(record, item, size, F.RECORD)
 
-    const keyList =
-      mem[record + TABLE] === 0 && size === keyCount(mem, mem[record + KEY_LIST]) && mem[record + KEY_LIST]
-    const known = keyList ? places.get(keyList) : 0
-    if (known !== 0 && known < writer.top) {
-      writer.put(item + F.TABLE_KEYS, known)
-      return this.fillValues(item + F.TABLE_VALUES)
+    const values = item + F.TABLE_VALUES
+    const keyList = regularKeys(mem, record)
+    let shared = keyList === 0 ? 0 : places.get(keyList)
+    if (shared !== 0 && shared < writer.top) {
+      for (let place = 0; place < size; place++) writer.put(values + place, this.valueAt(reader.member(record, place)))
+    } else {
+      keys.begin(size)
+      for (let cursor = reader.cursor(record), at = values, cell; (cell = cursor.next()) !== 0; at++) {
+        keys.add(this.valueAt(cursor.key))
+        writer.put(at, this.valueAt(cell))
+      }
+      shared = keys.finish()
+      if (keyList !== 0) places.set(keyList, shared)
     }
-    keys.begin(size)
-    for (let at = item + F.TABLE_VALUES; walker.next(); at++) {
-      keys.add(this.valueAt(walker.key, mem[walker.key + L.TAG]))
-      writer.put(at, this.valueAt(walker.slot, walker.tag))
-    }
-    const shared = keys.finish()
     writer.put(item + F.TABLE_KEYS, shared)
-    if (keyList) places.set(keyList, shared)
   }
 
-  /** The walker gives each key of a map a step of its own. */
-  private fillTable(item: number, size: number, isMap: boolean): void {
-    const { mem, walker, writer } = this
-    const keys = writer.begin(F.KEYS, size, F.keysWords(size))
-    writer.put(item + F.TABLE_KEYS, keys)
-    for (let place = 0; walker.next(); place++) {
-      writer.put(keys + 1 + place, this.valueAt(walker.key, mem[walker.key + L.TAG]))
-      if (isMap) walker.next()
-      writer.put(item + F.TABLE_VALUES + place, this.valueAt(walker.slot, walker.tag))
+  /** A set is its own keys. */
+  private fillTable(table: number, item: number, size: number, kind: number): void {
+    const { writer } = this
+    const keys = kind === F.SET ? item : writer.begin(F.KEYS, size, F.keysWords(size))
+    if (kind !== F.SET) writer.put(item + F.TABLE_KEYS, keys)
+    for (let cursor = this.reader.cursor(table), place = 0, cell; (cell = cursor.next()) !== 0; place++) {
+      writer.put(keys + 1 + place, this.valueAt(cursor.key))
+      if (kind !== F.SET) writer.put(item + F.TABLE_VALUES + place, this.valueAt(cell))
     }
     writer.index(keys, size)
   }
 
-  private fillStruct(struct: number, item: number): void {
-    const { mem, walker, writer } = this
-    const { fields } = this.definitions[this.typeIndexes.get(this.store.kindAt(struct) as Struct) as number]
-    for (let index = 0; walker.next(); index++) {
-      const { kind, offset } = fields[index]
-      const { slot, tag } = walker
+  private fillStruct(object: number, item: number): void {
+    const { mem, reader, writer } = this
+    const struct = this.store.kindAt(object) as Struct
+    const { fields } = this.definitions[this.typeIndexes.get(struct) as number]
+    for (let place = 0; place < fields.length; place++) {
+      const { kind, offset } = fields[place]
+      const slot = object + struct.fields[place].offset
       const at = item + (offset >> 2)
-      if (kind === 'weak') writer.put(at, tag === L.TAG_OBJECT ? this.places.get(mem[slot]) : F.NULL)
-      else if (tag !== TAG_BARE) writer.put(at, this.valueAt(slot, tag))
-      else if (F.bytesOfField(kind) === 1) writer.putByte(at, offset & 3, mem[slot])
-      else for (let word = 0; word < F.bytesOfField(kind) >> 2; word++) writer.put(at + word, mem[slot + word])
+      if (kind === 'weak') {
+        writer.put(
+          at,
+          reader.tagAt(reader.member(object, place)) === L.TAG_OBJECT ? this.places.get(mem[slot]) : F.NULL,
+        )
+      } else if (kind === 'ref' || kind === 'string' || kind === 'any') {
+        writer.put(at, this.valueAt(reader.member(object, place)))
+      } else if (kind === 'bool' || kind === 'u8') {
+        writer.putByte(at, offset & 3, mem[slot])
+      } else {
+        for (let word = 0; word < F.bytesOfField(kind) >> 2; word++) writer.put(at + word, mem[slot + word])
+      }
     }
   }
 }

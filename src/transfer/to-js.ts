@@ -1,102 +1,247 @@
-// A deep copy out of the heap. It runs no user code and no slice, so nothing dies under it.
+// A deep copy as JavaScript data, of a heap's object or a frozen one. It runs no user code and no slice.
+//
+// Each container takes two steps, so that nothing recurses: `make` creates it, and `fill` makes its children. The
+// children of one container are all made before any is filled, which is the order in which `freeze` lays them out.
 
-import type { ManagedBuffer } from '../kinds/buffer/buffer'
-import { familyOf } from '../kinds/builtin'
-import { timeIndex } from '../kinds/date'
-import type { Host } from '../kinds/host'
-import { BORROWED, keeperOf, type Ref } from '../lifetime/handle'
-import { TAG_OBJECT } from '../memory/layout'
-import { LENGTH } from '../storage/list-items'
+import { generate } from '../generate'
+import { isHandle, keeperOf, presenter, type Ref } from '../lifetime/handle'
+import { TAG_INT, TAG_OBJECT } from '../memory/layout'
+import { type Owner, readerFor, readerOf, readerOfHome } from '../reader/index'
+import { KINDS, LEAF, LIST, MAP, RECORD } from '../reader/kinds'
+import { LARGE, type Reader } from '../reader/reader'
+import type { Shape } from '../reader/shapes'
 import { defineData } from '../values/plain'
-import type { Family, Store } from '../values/store'
+import { isValue } from '../values/store'
 import { BigMap } from './big-map'
-import { LIST, MAP, SET, Walker } from './walker'
 
 /** V8 makes a longer array sparse if it is made at its full length. */
 const MOST_PRESIZED = 2 ** 24
+const MOST_LITERAL_KEYS = 128
+const COPIES_BEFORE_LITERAL = 16
 
-class Exporter {
-  private readonly walker: Walker
-  /** By address, of the objects that may be met again. */
-  private readonly copies = new BigMap<number, unknown>()
-  /** The copies of the open containers, and the keys of maps that wait for their values. */
-  private readonly open: unknown[] = []
-  private readonly keys: unknown[] = []
+/** The generated code of one shape. `make` leaves LARGE where `fill` has work to do. */
+interface Literal {
+  make(copier: Copier, reader: Reader, object: number): object
+  fill(copier: Copier, reader: Reader, object: number, copy: object): void
+}
+
+let literals = 0
+
+/** In a literal, only a computed `__proto__` is a property like any other. */
+function generateLiteral({ names }: Shape): Literal | undefined {
+  const keys = names.map((name) => JSON.stringify(name))
+  const each = (code: (key: string, place: number) => string, separator = '\n') => keys.map(code).join(separator)
+  return generate<Literal>(
+    { LARGE },
+    `var literal = {
+      make(copier, reader, object) {
+        ${each((_, place) => `const value${place} = reader.smallAt(reader.member(object, ${place}))`)}
+        const copy = { ${each((key, place) => `${key === '"__proto__"' ? `[${key}]` : key}: value${place}`, ',')} }
+        if (${each((_, place) => `value${place} === LARGE ||`)} false) copier.defer(object, copy, literal)
+        return copy
+      },
+      fill(copier, reader, object, copy) {
+        ${each((key, place) => `if (copy[${key}] === LARGE) copy[${key}] = copier.large(reader.member(object, ${place}))`)}
+      },
+    }
+    return literal`,
+  )
+}
+
+/** A program that has met many shapes must use one for longer before it is worth compiling. */
+function literalFor(shape: Shape, { variant }: Reader): Literal | undefined {
+  const literal = shape.literals[variant] as Literal | null | undefined
+  if (literal !== undefined) return literal ?? undefined
+  if (++shape.copies < COPIES_BEFORE_LITERAL << Math.min(literals >> 8, 6)) return undefined
+  literals++
+  shape.literals[variant] = (shape.names.length <= MOST_LITERAL_KEYS && generateLiteral(shape)) || null
+  return undefined
+}
+
+/** The copies of what may be met again. The objects of a frozen tree come in ascending order, and so need no index. */
+class Seen {
+  private readonly addresses: number[] = []
+  private readonly copies: unknown[] = []
+  private highest = 0
+  private others: BigMap<number, unknown> | undefined = undefined
+
+  get(address: number): unknown {
+    if (address > this.highest) return undefined
+    const { addresses } = this
+    let low = 0
+    for (let high = addresses.length - 1; low < high;) {
+      const middle = (low + high) >>> 1
+      if (addresses[middle] < address) low = middle + 1
+      else high = middle
+    }
+    return addresses[low] === address ? this.copies[low] : this.others?.get(address)
+  }
+
+  add(address: number, copy: unknown): void {
+    if (address <= this.highest) return (this.others ??= new BigMap()).add(address, copy)
+    this.addresses.push((this.highest = address))
+    this.copies.push(copy)
+  }
+}
+
+export class Copier {
+  private seen: Seen | undefined = undefined
+  /** The containers that are made and not yet filled, their copies, and the code that fills each if it has any. */
+  private readonly objects: number[] = []
+  private readonly copies: object[] = []
+  private readonly literals: (Literal | undefined)[] = []
+  /** Whether the container being filled is the only one that can reach its slots. */
+  private ownsStorage = false
+  private valuesLeft: number
+  private root = 0
+  private rootCopy: unknown = undefined
 
   constructor(
-    private readonly store: Store,
+    private readonly reader: Reader,
     private readonly keeper: unknown,
   ) {
-    this.walker = new Walker(store)
+    this.valuesLeft = reader.mostValues
   }
 
-  run(root: number): unknown {
-    const { walker, open, store } = this
-    const result = this.convert(root, false)
-    while (walker.depth > 0) {
-      if (!walker.next()) {
-        walker.leave()
-        open.pop()
-        continue
-      }
-      const { form, steps } = walker
-      const target = open[open.length - 1]
-      const name = form === LIST || form === MAP || form === SET ? '' : walker.name()
-      const value =
-        walker.tag === TAG_OBJECT ? this.convert(store.mem[walker.slot], walker.isOnlyPath()) : walker.primitive()
-      if (form === LIST) (target as unknown[])[steps - 1] = value
-      else if (form === SET) (target as Set<unknown>).add(value)
-      else if (form !== MAP) defineData(target as object, name, value)
-      else this.putInMap(target as Map<unknown, unknown>, value, steps % 2 === 1)
+  copy(root: number): unknown {
+    const { reader, objects, copies, literals } = this
+    this.root = root
+    this.rootCopy = this.make(root)
+    while (objects.length > 0) {
+      const object = objects.pop() as number
+      const copy = copies.pop() as object
+      const literal = literals.pop()
+      const first = objects.length
+      this.ownsStorage = reader.ownsStorage(object)
+      if (literal === undefined) this.fill(object, copy)
+      else literal.fill(this, reader, object, copy)
+      if (objects.length > first + 1) this.reverseFrom(first)
     }
-    return result
+    return this.rootCopy
   }
 
-  private putInMap(map: Map<unknown, unknown>, value: unknown, isKey: boolean): void {
-    if (isKey) this.keys.push(value)
-    else map.set(this.keys.pop(), value)
-  }
-
-  /** A container comes back empty, and is entered. */
-  private convert(address: number, isOnlyPath: boolean): unknown {
-    let copy = isOnlyPath ? undefined : this.copies.get(address)
-    if (copy !== undefined) return copy
-    const { family } = this.store.kindAt(address)
-    copy = this.emptyContainer(address, family)
-    if (copy === undefined) {
-      copy = this.leaf(address, family)
-    } else {
-      this.walker.enter(address, family)
-      this.open.push(copy)
-    }
-    if (!isOnlyPath) this.copies.add(address, copy)
+  defer<T extends object>(object: number, copy: T, literal?: Literal): T {
+    this.objects.push(object)
+    this.copies.push(copy)
+    this.literals.push(literal)
     return copy
   }
 
-  private emptyContainer(address: number, family: Family): object | undefined {
-    if (family === 'list') return new Array<unknown>(Math.min(this.store.mem[address + LENGTH], MOST_PRESIZED))
-    if (family === 'record' || family === 'struct') return {}
-    return family === 'map' ? new Map() : family === 'set' ? new Set() : undefined
+  /** The copy of an object, or of a long string. */
+  large(cell: number): unknown {
+    const { reader } = this
+    const address = reader.addressAt(cell)
+    if (address === this.root) return this.rootCopy
+    const seen = this.ownsStorage && reader.isLone(address) ? undefined : (this.seen ??= new Seen())
+    let copy = seen?.get(address)
+    if (copy !== undefined) return copy
+    copy = reader.tagAt(cell) === TAG_OBJECT ? this.make(address) : reader.primitiveAt(cell)
+    if (typeof copy === 'string' || ArrayBuffer.isView(copy)) this.spend((copy as string).length >> 2)
+    seen?.add(address, copy)
+    return copy
   }
 
-  private leaf(address: number, family: Family): unknown {
-    const { store } = this
-    if (family === 'date') return new Date(store.f64[timeIndex(address)])
-    const handle = store.wrap(address, this.keeper, BORROWED)
-    if (family === 'host') return (handle as Host).value
-    return family === 'buffer' ? (handle as ManagedBuffer).toArray() : handle
+  private valueAt(cell: number): unknown {
+    const value = this.reader.smallAt(cell)
+    return value === LARGE ? this.large(cell) : value
+  }
+
+  private spend(values: number): void {
+    if ((this.valuesLeft -= values) < 0) this.reader.fail()
+  }
+
+  private make(object: number): unknown {
+    const { reader } = this
+    const { form, copy } = reader.kindAt(object)
+    if (form === LIST) return this.makeList(object)
+    if (form === LEAF) return copy(reader.handleAt(object, this.keeper))
+    if (form !== RECORD) return this.defer(object, form === MAP ? new Map() : new Set())
+    const shape = reader.shapeOf(object)
+    const literal = shape && literalFor(shape, reader)
+    return literal === undefined ? this.defer(object, {}) : literal.make(this, reader, object)
+  }
+
+  /** Lists of numbers are allocated at a place of their own, so that V8 keeps their doubles unboxed. */
+  private makeList(list: number): unknown[] {
+    const { reader } = this
+    const length = reader.lengthOf(list)
+    if (length === 0) return []
+    this.spend(length)
+    if (reader.tagAt(reader.item(list, 0)) <= TAG_INT) {
+      const numbers = new Array<number>(Math.min(length, MOST_PRESIZED))
+      for (let index = 0, cell; reader.tagAt((cell = reader.item(list, index))) <= TAG_INT;) {
+        numbers[index] = reader.numberAt(cell)
+        if (++index === length) return numbers
+      }
+    }
+    return this.defer(list, new Array<unknown>(Math.min(length, MOST_PRESIZED)))
+  }
+
+  /** It goes by the copy, since a frozen object's kind may have been written over meanwhile. */
+  private fill(object: number, copy: object): void {
+    const { reader } = this
+    if (Array.isArray(copy)) {
+      const length = reader.lengthOf(object)
+      if (length > copy.length) this.spend(length - copy.length)
+      for (let index = 0; index < length; index++) copy[index] = this.valueAt(reader.item(object, index))
+    } else if (copy instanceof Map || copy instanceof Set) {
+      for (let cursor = reader.cursor(object), cell; (cell = cursor.next()) !== 0; this.spend(1)) {
+        if (copy instanceof Set) copy.add(this.valueAt(cell))
+        else copy.set(this.valueAt(cursor.key), this.valueAt(cell))
+      }
+    } else {
+      this.fillRecord(object, copy as Record<string, unknown>)
+    }
+  }
+
+  private fillRecord(object: number, copy: Record<string, unknown>): void {
+    const { reader } = this
+    const shape = reader.shapeOf(object)
+    if (shape === undefined) {
+      for (let cursor = reader.cursor(object), cell; (cell = cursor.next()) !== 0; this.spend(1)) {
+        defineData(copy, cursor.name(), this.valueAt(cell))
+      }
+      return
+    }
+    const { names, hasInheritedName } = shape
+    for (let place = 0; place < names.length; place++) {
+      const value = this.valueAt(reader.member(object, place))
+      if (hasInheritedName) defineData(copy, names[place], value)
+      else copy[names[place]] = value
+    }
+  }
+
+  /** So that the children that were just made are filled first to last. */
+  private reverseFrom(first: number): void {
+    const { objects, copies, literals } = this
+    for (let low = first, high = objects.length - 1; low < high; low++, high--) {
+      const [object, copy, literal] = [objects[low], copies[low], literals[low]]
+      objects[low] = objects[high]
+      copies[low] = copies[high]
+      literals[low] = literals[high]
+      objects[high] = object
+      copies[high] = copy
+      literals[high] = literal
+    }
   }
 }
 
-export function toJS(store: Store, handle: Ref): unknown {
-  const address = store.addressOf(handle)
-  return familyOf(handle) === 'closure' ? handle : new Exporter(store, keeperOf(handle)).run(address)
+/** A closure comes back as the handle that was given, which may own a count. */
+export function copyOf(reader: Reader, handle: Ref): unknown {
+  const object = reader.addressOf(handle)
+  return typeof handle === 'function' ? handle : new Copier(reader, keeperOf(handle)).copy(object)
+}
+
+export function toJS(owner: Owner, value: unknown): unknown {
+  readerOfHome(owner).assertOpen()
+  return isValue(value) && !isHandle(value) ? value : copyOf(readerFor(owner, value, "toJS's argument"), value as Ref)
 }
 
 /** JSON.stringify asks only once for `toJSON`, so a date and a host's value are asked here. */
-export function toJSON(store: Store, handle: Ref): unknown {
-  const copy = toJS(store, handle) as { toJSON?: () => unknown } | null | undefined
-  if (typeof copy === 'function') return undefined
-  const family = familyOf(handle)
-  return (family === 'host' || family === 'date') && typeof copy?.toJSON === 'function' ? copy.toJSON() : copy
+presenter.toJSON = (handle, key) => {
+  const reader = readerOf(handle)
+  const kind = reader.kindAt(reader.addressOf(handle))
+  const copy = copyOf(reader, handle) as { toJSON?: (key: unknown) => unknown } | null | undefined
+  if (kind === KINDS.closure) return undefined
+  return kind.form === LEAF && typeof copy?.toJSON === 'function' ? copy.toJSON(key) : copy
 }

@@ -40,12 +40,6 @@ export interface Kind {
 /** By type id: the kinds that every heap has. */
 export const builtinKinds: Kind[] = []
 
-/** How handles show themselves, which takes knowledge of every kind. */
-export interface Presenter {
-  toJSON(store: Store, handle: Ref): unknown
-  print(store: Store, handle: Ref, depth: number | null, options: object): unknown
-}
-
 export function needsStorage(value: unknown): value is string | bigint {
   return typeof value === 'string' || typeof value === 'bigint'
 }
@@ -100,10 +94,10 @@ export class Store extends Runtime {
   /** Whether any struct type has one. */
   hasWeakFields = false
 
-  constructor(
-    settings: Settings,
-    private readonly presenter: Presenter,
-  ) {
+  /** Made by src/reader/ at its first use. */
+  reader: unknown = undefined
+
+  constructor(settings: Settings) {
     super(settings)
     this.debug = settings.debug === true
     for (const kind of new Set(Object.values(builtinKinds))) {
@@ -117,14 +111,6 @@ export class Store extends Runtime {
 
   wrap(address: number, owner: unknown, entry: number): Ref {
     return this.kindAt(address).wrap(this, address, birthOf(this.mem, address), owner, entry)
-  }
-
-  toJSON(handle: Ref): unknown {
-    return this.presenter.toJSON(this, handle)
-  }
-
-  print(handle: Ref, depth: number | null, options: object): unknown {
-    return this.presenter.print(this, handle, depth, options)
   }
 
   /** Rule 3: a handle to what is read through `keeper`. */

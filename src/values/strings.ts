@@ -1,10 +1,11 @@
 // Reading and writing the strings of one heap. pieces.ts has their layout.
 
-import { birthOf, isAlive, share } from '../lifetime/counts'
+import { birthOf, countOf, isAlive, share } from '../lifetime/counts'
 import { type Arena, isBeingEmptied } from '../memory/arena'
 import { PIECE_LENGTH, WORDS } from '../memory/layout'
+import { Decoder } from './decoder'
 import { bodyWordsOf, CORD, equalBodies, FORM, HASH, isCord, PIECE, pieceTypes, REST } from './pieces'
-import { pack, packed, packedBody, SHORT, unpack } from './text'
+import { pack, packed, packedBody, SHORT } from './text'
 
 const CACHE_MASK = 4095
 const FEW_LINES = 1024
@@ -12,6 +13,7 @@ const MANY_LINES = 65536
 const SMALL_HEAP_WORDS = 2 ** 16
 
 export class Strings {
+  readonly decoder: Decoder
   private readonly mem: Int32Array
   /** Pieces written lately, by hash: (hash, address, stamp, unused). An equal string shares the piece. */
   private written = new Int32Array(4 * FEW_LINES)
@@ -21,6 +23,7 @@ export class Strings {
 
   constructor(private readonly arena: Arena) {
     this.mem = arena.mem
+    this.decoder = new Decoder(arena.mem)
   }
 
   read(address: number): string {
@@ -31,7 +34,7 @@ export class Strings {
     const seen = decoded[2 * line] === address ? decoded[2 * line + 1] : 0
     if (seen === ~birth) return this.texts[line]
 
-    const text = isCord(mem, address) ? this.decode(address) : unpack(mem, address + FORM)
+    const text = isCord(mem, address) ? this.decode(address) : this.decodePiece(address)
     const isKept = seen === birth && text.length <= SHORT
     if (isKept) this.texts[line] = text
     decoded[2 * line] = address
@@ -39,12 +42,17 @@ export class Strings {
     return text
   }
 
+  /** The same, of one piece, for a reader who passes through. Only a string that is shared is worth remembering. */
+  readOnce(address: number): string {
+    return address !== 0 && countOf(this.mem, address) === 1 ? this.decodePiece(address) : this.read(address)
+  }
+
   /** The first `most` code units, without decoding the rest. */
   head(address: number, most: number): string {
     const { mem } = this
     let text = ''
     for (; isCord(mem, address) && text.length < most; address = mem[address + REST]) {
-      text += unpack(mem, mem[address + PIECE] + FORM)
+      text += this.decodePiece(mem[address + PIECE])
     }
     return (text.length < most ? text + this.read(address) : text).slice(0, most)
   }
@@ -99,11 +107,16 @@ export class Strings {
     return equalBodies(packedBody, 0, this.mem, address + FORM)
   }
 
+  private decodePiece(piece: number): string {
+    const form = this.mem[piece + FORM]
+    return this.decoder.decode(piece + FORM + 1, form >> 1, (form & 1) !== 0)
+  }
+
   private decode(address: number): string {
     const { mem } = this
     let text = ''
-    for (; isCord(mem, address); address = mem[address + REST]) text += unpack(mem, mem[address + PIECE] + FORM)
-    return text + unpack(mem, address + FORM)
+    for (; isCord(mem, address); address = mem[address + REST]) text += this.decodePiece(mem[address + PIECE])
+    return text + this.decodePiece(address)
   }
 
   private writeLong(slot: number, text: string): void {

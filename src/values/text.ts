@@ -3,6 +3,7 @@
 import { Buffer } from 'node:buffer'
 
 import { PIECE_LENGTH } from '../memory/layout'
+import { Decoder } from './decoder'
 import { finish, mix, startHash } from './hash'
 import { bodyWordsOf, hashOfBody, MOST_BODY_WORDS } from './pieces'
 
@@ -13,9 +14,6 @@ export const SHORT = 64
 export const packed = { text: '', hash: 0 }
 export const packedBody = new Int32Array(MOST_BODY_WORDS)
 const packedUnits = Buffer.from(packedBody.buffer, 4)
-
-const unpackedBody = new Int32Array(MOST_BODY_WORDS)
-const unpackedUnits = Buffer.from(unpackedBody.buffer, 4)
 
 /** It uses no pattern, which would need `assertPatternRoom`. */
 export function hasWideUnit(text: string): boolean {
@@ -58,34 +56,13 @@ export function pack(text: string): void {
   packed.text = text
 }
 
-const units = String.fromCharCode
+const unpackedBody = new Int32Array(MOST_BODY_WORDS)
+const unpacker = new Decoder(unpackedBody)
 
-/** A quarter of the cost of a call into Node, and half of that of spreading an array or cutting a longer string. */
-// prettier-ignore
-function fewUnits(b: Uint8Array, length: number): string {
-  switch (length) {
-    case 1: return units(b[0])
-    case 2: return units(b[0], b[1])
-    case 3: return units(b[0], b[1], b[2])
-    case 4: return units(b[0], b[1], b[2], b[3])
-    case 5: return units(b[0], b[1], b[2], b[3], b[4])
-    case 6: return units(b[0], b[1], b[2], b[3], b[4], b[5])
-    case 7: return units(b[0], b[1], b[2], b[3], b[4], b[5], b[6])
-    case 8: return units(b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7])
-    case 9: return units(b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7], b[8])
-    case 10: return units(b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7], b[8], b[9])
-    case 11: return units(b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7], b[8], b[9], b[10])
-    case 12: return units(b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7], b[8], b[9], b[10], b[11])
-    default: return ''
-  }
-}
-
+/** The text of a body that lies outside the heap. */
 export function unpack(words: Int32Array, start: number): string {
-  const form = words[start]
-  const length = form >> 1
-  for (let index = bodyWordsOf(form); --index > 0;) unpackedBody[index] = words[start + index]
-  if (form & 1) return unpackedUnits.toString('utf16le', 0, length * 2)
-  return length > 12 ? unpackedUnits.toString('latin1', 0, length) : fewUnits(unpackedUnits, length)
+  for (let index = bodyWordsOf(words[start]); --index > 0;) unpackedBody[index] = words[start + index]
+  return unpacker.decode(1, words[start] >> 1, (words[start] & 1) !== 0)
 }
 
 export function hashOfText(text: string): number {

@@ -1,4 +1,5 @@
 import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { inspect } from 'node:util'
 import { Worker } from 'node:worker_threads'
@@ -202,7 +203,7 @@ describe('a frozen handle', () => {
     expect([graph.toJS(1), graph.typeName(list)]).toEqual([1, 'HeapList'])
   })
 
-  test('is written by stringify as its original is, and refused by writeJSON', async () => {
+  test('is written by stringify and writeJSON as its original is', async () => {
     const Row = heap.struct('Row', { when: 'ref', cells: 'any' })
     using row = heap.scope(() => Row.create({ when: heap.date(0), cells: heap.from([{ a: null }, 0.5, new Map()]) }))
     using graph = heap.freeze(row)
@@ -210,8 +211,9 @@ describe('a frozen handle', () => {
     row.cells.remove(2)
     using withoutMap = heap.freeze(row)
     expect(heap.stringify(withoutMap.root, { indent: 1 })).toBe(heap.stringify(row, { indent: 1 }))
-    const writing = heap.writeJSON(join(folderWith({}), 'row.json'), graph.root)
-    await expect(writing).rejects.toEqual(refusal({ name: 'ForeignHandleError' }, /thaw/))
+    const path = join(folderWith({}), 'row.json')
+    await heap.writeJSON(path, withoutMap.root)
+    expect(readFileSync(path, 'utf8')).toBe('{"when":"1970-01-01T00:00:00.000Z","cells":[{"a":null},0.5]}')
   })
 
   test('belongs to one graph', () => {

@@ -89,7 +89,7 @@ describe('stringify', () => {
     const dead = heap.list()
     heap.release(dead)
     expect(() => heap.stringify(undefined)).toThrow(refusal(TypeError, /undefined/))
-    expect(() => heap.stringify({})).toThrow(refusal(TypeError, /heap\.from/))
+    expect(() => heap.stringify({ held: [other.list()] })).toThrow(FOREIGN)
     expect(() => heap.stringify(other.list())).toThrow(FOREIGN)
     expect(() => heap.stringify(dead)).toThrow(FREED)
     expect(() => heap.stringify(1, 2)).toThrow(refusal(TypeError, /options/))

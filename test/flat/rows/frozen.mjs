@@ -38,6 +38,13 @@ export default {
     },
     20,
   ],
+  'FrozenGraph.stringify, FrozenGraph.writeJSON': [
+    ({ heap, folder }) => {
+      const graph = frozen(heap)
+      return () => graph.writeJSON(join(folder, 'flat.json'), { text: graph.stringify([graph.root.get(0)]) })
+    },
+    5,
+  ],
   'FrozenGraph.save, FrozenGraph.load': [
     ({ heap, folder }) => {
       const graph = frozen(heap)

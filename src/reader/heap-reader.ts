@@ -1,0 +1,231 @@
+// The reader of a heap. A cell is a value slot: a struct's field of any other form is first copied to SCRATCH.
+
+import type { Body } from '../kinds/closure'
+import { maps } from '../kinds/map'
+import { sets } from '../kinds/set'
+import { ANY, REFERENCE, STRING, WEAK } from '../kinds/struct/fields'
+import type { Struct } from '../kinds/struct/struct'
+import { isWeaklyAlive } from '../kinds/weak'
+import { countOf, isAlive } from '../lifetime/counts'
+import { ADDRESS, BIRTH, BORROWED, type Ref } from '../lifetime/handle'
+import { ACYCLIC, INITIAL, LIST_GROUP, RECORD_GROUP } from '../lifetime/type-graph'
+import { pageOf } from '../memory/arena'
+import * as L from '../memory/layout'
+import { itemSlot, LENGTH, ownedItemSlot } from '../storage/list-items'
+import { placeSlot, RecordCursor, regularKeys, valueSlot } from '../storage/record-entries'
+import { isUnique } from '../storage/segments'
+import { type Tables, VALUE } from '../storage/table'
+import { Cursor as TableCursor } from '../storage/table-cursor'
+import { LEAF_MASK } from '../storage/vector'
+import type { Decoder } from '../values/decoder'
+import { FORM, isCord, PIECE, REST } from '../values/pieces'
+import type { Store } from '../values/store'
+import { type KindRow, KINDS } from './kinds'
+import { type Cursor, LARGE, MOST_SMALL_LENGTH, type Primitive, type Reader, Run } from './reader'
+import { type Shape, shapeOfNames, shapeWith } from './shapes'
+
+export class HeapReader implements Reader {
+  readonly variant = 0
+  readonly mostValues = Infinity
+  readonly words: Int32Array
+  readonly decoder: Decoder
+  /** Both by type id. */
+  private readonly kinds: KindRow[] = []
+  private readonly structShapes: Shape[] = []
+  private readonly lastRun = new Run()
+  /** The value of an `i64` field, while SCRATCH stands for it. */
+  private bigint = 0n
+
+  constructor(readonly store: Store) {
+    this.words = store.mem
+    this.decoder = store.strings.decoder
+  }
+
+  assertOpen(): void {
+    this.store.arena.assertOpen()
+  }
+
+  fail(): never {
+    throw new RangeError('This heap has more values than it can hold.')
+  }
+
+  isAlive(handle: Ref): boolean {
+    return isAlive(this.words, handle[ADDRESS], handle[BIRTH])
+  }
+
+  addressOf(handle: Ref): number {
+    return this.store.addressOf(handle)
+  }
+
+  handleAt(object: number, keeper: unknown = this.store.serial): Ref {
+    return this.store.wrap(object, keeper, BORROWED)
+  }
+
+  kindAt(object: number): KindRow {
+    return (this.kinds[this.words[pageOf(object) + L.PAGE_TYPE]] ??= KINDS[this.store.kindAt(object).family])
+  }
+
+  lengthOf(list: number): number {
+    return this.words[list + LENGTH]
+  }
+
+  item(list: number, index: number): number {
+    return itemSlot(this.words, list, index)
+  }
+
+  /** Decoding keys that serve one record alone would cost more than it saves. */
+  shapeOf(object: number): Shape | undefined {
+    if (!this.isRecord(object)) return this.shapeOfFields(object)
+    const keys = regularKeys(this.words, object)
+    return keys === 0 || isUnique(this.words, keys) ? undefined : shapeOfNames(this.store.keyLists.read(keys))
+  }
+
+  member(object: number, place: number): number {
+    return this.isRecord(object) ? placeSlot(this.words, object, place) : this.field(object, place)
+  }
+
+  find(object: number, key: string): number {
+    if (this.isRecord(object)) return valueSlot(this.store, object, key)
+    const place = this.shapeOfFields(object).names.indexOf(key)
+    return place < 0 ? 0 : this.field(object, place)
+  }
+
+  cursor(object: number, fromPlace = 0): Cursor {
+    if (this.isRecord(object)) return new RecordEntries(this.store, object, fromPlace)
+    return new TableEntries(this.store, object, this.kindAt(object) === KINDS.map ? maps : sets)
+  }
+
+  tagAt(cell: number): number {
+    return this.words[cell + L.TAG]
+  }
+
+  addressAt(cell: number): number {
+    return this.words[cell]
+  }
+
+  numberAt(cell: number): number {
+    return this.words[cell + L.TAG] === L.TAG_INT ? this.words[cell] : this.store.f64[cell >> 1]
+  }
+
+  primitiveAt(cell: number): Primitive {
+    const isField = cell === L.SCRATCH && this.words[cell + L.TAG] === L.TAG_BIGINT
+    return isField ? this.bigint : (this.store.readPrimitive(cell) as Primitive)
+  }
+
+  /** Where a piece has its form, a cord has an address, which is greater than any form. */
+  smallAt(cell: number): Primitive | typeof LARGE {
+    const { words } = this
+    const tag = words[cell + L.TAG]
+    const payload = words[cell]
+    if (tag === L.TAG_INT) return payload
+    if (tag !== L.TAG_STRING) return tag === L.TAG_OBJECT ? LARGE : this.primitiveAt(cell)
+    return payload !== 0 && words[payload + FORM] > 2 * MOST_SMALL_LENGTH ? LARGE : this.store.strings.readOnce(payload)
+  }
+
+  run(text: number): Run {
+    const { words, lastRun: run } = this
+    const isLong = isCord(words, text)
+    const piece = isLong ? words[text + PIECE] : text
+    const form = text === 0 ? 0 : words[piece + FORM]
+    run.start = piece + FORM + 1
+    run.length = form >> 1
+    run.isWide = (form & 1) !== 0
+    run.rest = isLong ? words[text + REST] : 0
+    return run
+  }
+
+  ownsStorage(container: number): boolean {
+    const { words } = this
+    if (this.isRecord(container)) return regularKeys(words, container) !== 0
+    if (words[pageOf(container) + L.PAGE_GROUP] !== LIST_GROUP) return this.kindAt(container) === KINDS.struct
+    for (let index = words[container + LENGTH] - 1; index > 0; index -= LEAF_MASK + 1) {
+      if (ownedItemSlot(words, container, index) === 0) return false
+    }
+    return ownedItemSlot(words, container, 0) !== 0
+  }
+
+  /** A weak field refers to an object without counting. */
+  isLone(address: number): boolean {
+    return countOf(this.words, address) === 1 && !this.store.hasWeakFields
+  }
+
+  private isRecord(object: number): boolean {
+    return this.words[pageOf(object) + L.PAGE_GROUP] === RECORD_GROUP
+  }
+
+  private shapeOfFields(object: number): Shape {
+    const { fields, type } = this.store.kindAt(object) as Partial<Struct>
+    if (fields === undefined || type === undefined) {
+      return shapeWith((this.store.watches.payloads.get(object) as Body).names)
+    }
+    return (this.structShapes[type.id] ??= shapeWith(fields.map(({ name }) => name)))
+  }
+
+  /** Of a struct, or a closure's capture. */
+  private field(object: number, place: number): number {
+    const { store, words } = this
+    const { fields } = store.kindAt(object) as Partial<Struct>
+    if (fields === undefined) return object + L.HEADER_WORDS + 2 * place
+    const { codec, offset } = fields[place]
+    const slot = object + offset
+    if (codec === ANY) return slot
+    const address = (words[L.SCRATCH] = words[slot])
+    if (codec === STRING) {
+      words[L.SCRATCH + L.TAG] = L.TAG_STRING
+    } else if (codec === REFERENCE || codec === WEAK) {
+      const isSet = address !== 0 && (codec === REFERENCE || isWeaklyAlive(store, address, words[slot + 1]))
+      words[L.SCRATCH + L.TAG] = isSet ? L.TAG_OBJECT : L.TAG_NULL
+    } else {
+      const value = codec.read(store, slot, undefined)
+      words[L.SCRATCH + L.TAG] = L.TAG_BIGINT
+      if (typeof value === 'bigint') this.bigint = value
+      else store.put(L.SCRATCH, value, ACYCLIC, INITIAL)
+    }
+    return L.SCRATCH
+  }
+}
+
+class RecordEntries implements Cursor {
+  key = 0
+  private readonly entries: RecordCursor
+
+  constructor(
+    private readonly store: Store,
+    private readonly record: number,
+    fromPlace: number,
+  ) {
+    this.entries = new RecordCursor(store, record, fromPlace)
+  }
+
+  next(): number {
+    const slot = this.entries.next(this.store, this.record)
+    this.key = this.entries.key
+    return slot
+  }
+
+  name(): string {
+    return String(this.store.readPrimitive(this.key) as string | number)
+  }
+}
+
+class TableEntries implements Cursor {
+  key = 0
+  private readonly entries: TableCursor
+
+  constructor(
+    private readonly store: Store,
+    private readonly table: number,
+    tables: Tables,
+  ) {
+    this.entries = new TableCursor(tables)
+  }
+
+  next(): number {
+    const entry = (this.key = this.entries.next(this.store, this.table))
+    return entry !== 0 && this.entries.tables === maps ? entry + VALUE : entry
+  }
+
+  name(): string {
+    return ''
+  }
+}

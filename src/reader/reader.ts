@@ -1,0 +1,90 @@
+// The one way to read an object, whether it is on a heap or in a frozen graph.
+//
+// An object is known by its address, and a value by its cell, which is a number that only its reader can interpret. No
+// cell is 0. A cell lasts until the next one is asked for, since a struct's field may lie in no slot of the usual form.
+//
+// A reader changes no count and runs no slice. Whoever lets other code run between two reads must keep the objects
+// alive, and must ask again for their lengths and shapes.
+
+import type { Ref } from '../lifetime/handle'
+import type { Handle, Value } from '../types'
+import type { Decoder } from '../values/decoder'
+import type { KindRow } from './kinds'
+import type { Shape } from './shapes'
+
+export type Primitive = Exclude<Value, Handle>
+
+/** What `smallAt` gives for an object, and for a string that is worth copying only once. */
+export const LARGE = Object.freeze({})
+export const MOST_SMALL_LENGTH = 256
+
+export interface Reader {
+  /** Generated code is made once for each of the two variants, so that it sees only one class. */
+  readonly variant: 0 | 1
+  /** A sound graph has no more values than this, which ends the walk of a damaged one. */
+  readonly mostValues: number
+  /** The memory that a `Run` refers to. */
+  readonly words: Int32Array
+  readonly decoder: Decoder
+
+  /** Throws if the heap or graph has been disposed. */
+  assertOpen(): void
+  /** Throws the error for a graph that is damaged. */
+  fail(): never
+
+  isAlive(handle: Ref): boolean
+  /** Throws if the object has died. */
+  addressOf(handle: Ref): number
+  /** A borrowed handle, which no scope hears of. */
+  handleAt(object: number, keeper?: unknown): Ref
+  kindAt(object: number): KindRow
+
+  lengthOf(list: number): number
+  /** The index must be below the length. */
+  item(list: number, index: number): number
+  /** The keys of a struct, of a closure, or of a record that is like others. Any other record needs a cursor. */
+  shapeOf(object: number): Shape | undefined
+  /** The value at a place of the object's shape. */
+  member(object: number, place: number): number
+  /** The value of a key of a record or a struct, or 0. */
+  find(object: number, key: string): number
+  /** Visits a map, a set, or a record from a place of its shape on. */
+  cursor(object: number, fromPlace?: number): Cursor
+
+  /** One of the tags of memory/layout.ts. A double has one below TAG_INT. */
+  tagAt(cell: number): number
+  /** Of an object or a string. */
+  addressAt(cell: number): number
+  /** The tag must be TAG_INT or below. */
+  numberAt(cell: number): number
+  primitiveAt(cell: number): Primitive
+  smallAt(cell: number): Primitive | typeof LARGE
+  /** The code units of a string from `offset` on, or as many of them as lie together. It lasts until the next call. */
+  run(text: number, offset: number): Run
+
+  /** Whether a container shares its storage with no copy, which would hold one count for them both. */
+  ownsStorage(container: number): boolean
+  /** Whether only one slot refers to the object or string. */
+  isLone(address: number): boolean
+}
+
+/** Goes through entries in order, and sees changes as iteration does. */
+export interface Cursor {
+  /** The cell of the next value, or of a set's next item. It is 0 at the end. */
+  next(): number
+  /** The cell of its key, which outlasts other cells. A record's is a string, or a number that stands for one. */
+  readonly key: number
+  /** A record's key. */
+  name(): string
+}
+
+/** A part of a string, of at most PIECE_LENGTH code units. */
+export class Run {
+  /** The word at which they begin. */
+  start = 0
+  length = 0
+  isWide = false
+  /** The arguments of `run` that give the next part. `rest` is 0 after the last. */
+  rest = 0
+  offset = 0
+}
