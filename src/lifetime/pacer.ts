@@ -9,19 +9,8 @@ import { type Arena, binOf } from '../memory/arena'
 import { BIN_FREE, DEATHS, DEBT, DIRTY_PAGES, FRESH, QUEUE, RETURNING, SWEEPING, TOP, TRACING } from '../memory/layout'
 import { RETURNED_BY_A_SLICE } from '../memory/returns'
 import { Idle } from './idle'
+import { assertFinalizerRoom } from './stack-room'
 import type { Watches } from './watches'
-
-/** Pushed on the stack to see whether it has room for a finalizer, which gets only one chance to run. */
-const STACK_PROBE = new Array<undefined>(6 * 1024).fill(undefined)
-
-function stackHasRoom(): boolean {
-  try {
-    Reflect.apply(Boolean, undefined, STACK_PROBE)
-    return true
-  } catch {
-    return false
-  }
-}
 
 function stock(arena: Arena, type: number): void {
   arena.stock(type)
@@ -172,6 +161,11 @@ export class Pacer {
   }
 
   private runFinalizers(): void {
-    if (stackHasRoom()) this.unscoped(() => this.watches.finalizers.runDue())
+    try {
+      assertFinalizerRoom()
+    } catch {
+      return
+    }
+    this.unscoped(() => this.watches.finalizers.runDue())
   }
 }

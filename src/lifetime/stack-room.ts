@@ -1,13 +1,12 @@
-const PROBE = new Array<undefined>(256).fill(undefined)
-
-const PATTERN_PROBE = new Array<undefined>(2048).fill(undefined)
+/** A function that overflows the stack unless it has room for that many arguments. */
+function probe(slots: number): () => void {
+  const args = new Array<undefined>(slots).fill(undefined)
+  return () => void Reflect.apply(Boolean, undefined, args)
+}
 
 /** Overflows now, before a step that must not be cut short. Even a loop with no call can overflow, if V8 pauses in it. */
-export function assertStackRoom(): void {
-  Reflect.apply(Boolean, undefined, PROBE)
-}
-
+export const assertStackRoom = probe(256)
 /** The same, before matching a pattern: V8 may first compile it, and an overflow in that ends the process. */
-export function assertPatternRoom(): void {
-  Reflect.apply(Boolean, undefined, PATTERN_PROBE)
-}
+export const assertPatternRoom = probe(2048)
+/** The same, before a finalizer, which gets only one chance to run. */
+export const assertFinalizerRoom = probe(6 * 1024)
