@@ -38,7 +38,7 @@ interface Subject extends Kind {
 }
 
 /** Beyond this, a function is too large for V8 to optimise well. */
-const MOST_FIELDS = 128
+const MOST_COMPILED_FIELDS = 128
 
 const FULL = `(top & ${L.CHUNK_MASK}) === ${L.CHUNK_ABOVE}`
 
@@ -281,7 +281,7 @@ function source(struct: Subject): string {
 
 /** Returns nothing where code may not be generated, or where the general code should see every operation. */
 export function compileAccess(struct: Subject): Access | undefined {
-  if (struct.store.debug || struct.fields.length > MOST_FIELDS) return undefined
+  if (struct.store.debug || struct.fields.length > MOST_COMPILED_FIELDS) return undefined
   try {
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the source holds no user's text
     const instantiate = new Function('imports', source(struct)) as (imports: object) => Access
