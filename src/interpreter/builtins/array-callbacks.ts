@@ -5,7 +5,7 @@ import { typeError } from '../runtime/failures'
 import { reserve, scoped, spend, tick } from '../runtime/meter'
 import { append, assertCallable, BYTES_PER_HANDLE, call, makeArray } from '../runtime/objects'
 import { hold, isKind, realm } from '../runtime/realm'
-import { isLong, pack, peekCell, setCell } from '../runtime/text'
+import { isLong, peekCell, setCell, stow } from '../runtime/text'
 import { HOLE, isCallable, isHole, isObject, type Obj, type Val } from '../runtime/values'
 import { initialiseAt, toArrayLength } from '../runtime/write'
 import { type ArrayMethod, arrayOfLength, generic, getAt, itemAt, putItem, setAt, tabulate } from './array-likes'
@@ -43,7 +43,7 @@ function reducer(fromEnd: boolean): ArrayMethod {
   return (object, length, args) => {
     const [callback] = args
     assertCallable(callback)
-    const total = realm.cells.create(pack(args[1]))
+    const total = realm.cells.create(stow(args[1]))
     let hasTotal = args.length > 1
     let count = 0
     const step = (): void => {

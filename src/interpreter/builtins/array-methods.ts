@@ -8,7 +8,7 @@ import { strictEquals } from '../runtime/operators'
 import { get, getFrom, getNamed } from '../runtime/read'
 import { hold, isKind, realm } from '../runtime/realm'
 import { denseElements, lengthOfArray } from '../runtime/storage'
-import { TextBuilder, unpack } from '../runtime/text'
+import { TextBuilder, unstow } from '../runtime/text'
 import { HOLE, isCallable, isHole, isNullish, isObject, type Obj, type Val } from '../runtime/values'
 import { initialiseAt, set, toArrayLength, trySetElement } from '../runtime/write'
 import { arrayOfLength, clamp, generic, getAt, itemAt, putItem, setAt, tabulate } from './array-likes'
@@ -248,7 +248,7 @@ export const ARRAY_METHODS: Methods = {
       if (dense === undefined || dense.length === 0) return GENERIC.pop[1](self, args, callee)
       const item = dense.pop()
       ;(self as Obj).slot0 = dense.length
-      return isHole(item) ? undefined : hold(unpack(item))
+      return isHole(item) ? undefined : hold(unstow(item))
     },
   ],
   concat: [

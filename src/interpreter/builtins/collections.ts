@@ -8,8 +8,8 @@ import { scoped, spend } from '../runtime/meter'
 import { assertCallable, call, makeArray } from '../runtime/objects'
 import { get } from '../runtime/read'
 import { hold, realm } from '../runtime/realm'
-import { isLong, made, pack, unpack } from '../runtime/text'
-import { HOLE, isNullish, isObject, type Obj, type Packed, type Val } from '../runtime/values'
+import { isLong, made, stow, unstow } from '../runtime/text'
+import { HOLE, isNullish, isObject, type Obj, type Stowed, type Val } from '../runtime/values'
 import {
   accessor,
   alias,
@@ -22,7 +22,7 @@ import {
   tag,
 } from './natives'
 
-type Table = HeapMap<Val, Packed>
+type Table = HeapMap<Val, Stowed>
 type Collection = 'Map' | 'Set'
 
 export function makeCollection(kind: Collection, prototype = realm.prototypes[kind]): Obj {
@@ -40,14 +40,14 @@ function weighed(key: Val): Val {
 }
 
 export function putEntry(collection: Obj, key: Val, value?: Val): Obj {
-  tableOf(collection).set(weighed(key), pack(value))
+  tableOf(collection).set(weighed(key), stow(value))
   return collection
 }
 
 /** An entry as the table gave it, held. A set's value is its key. */
-export function entryOf(kind: Collection, [stored, value]: [Val, Packed]): [key: Val, value: Val] {
+export function entryOf(kind: Collection, [stored, value]: [Val, Stowed]): [key: Val, value: Val] {
   const key = isLong(stored) ? made(stored) : hold(stored)
-  return [key, kind === 'Set' ? key : hold(unpack(value))]
+  return [key, kind === 'Set' ? key : hold(unstow(value))]
 }
 
 export function forEachEntryOf(iterable: Val, visit: (key: Val, value: Val) => void): void {
@@ -69,7 +69,7 @@ export function filled(collection: Obj, iterable: Val, adder: 'set' | 'add'): Ob
 
 /** An iterator has its collection, the table's own iterator, and the name of the method that made it. */
 function advance(kind: Collection, iterator: Obj): Val {
-  const cursor = iterator.slot1 as HeapHost<Iterator<[Val, Packed], undefined>> | undefined
+  const cursor = iterator.slot1 as HeapHost<Iterator<[Val, Stowed], undefined>> | undefined
   const stored = cursor?.value.next().value
   if (stored === undefined) {
     iterator.slot0 = iterator.slot1 = undefined
@@ -114,7 +114,7 @@ export const installCollections = [
     construct: ([entries], prototype) => filled(makeCollection('Map', prototype()), entries, 'set'),
     members: [
       methods({
-        get: [1, (self, [key]) => hold(unpack(tableOf(receiver(self, 'Map', 'get')).get(weighed(key))))],
+        get: [1, (self, [key]) => hold(unstow(tableOf(receiver(self, 'Map', 'get')).get(weighed(key))))],
         set: [2, (self, [key, value]) => putEntry(receiver(self, 'Map', 'set'), key, value)],
       }),
       ...sharedMembers('Map'),

@@ -18,7 +18,7 @@ import { BOUND_SOURCE, ordinaryHasInstance } from '../runtime/operators'
 import { get, getOwn } from '../runtime/read'
 import { codeOf, realm } from '../runtime/realm'
 import { store } from '../runtime/storage'
-import { concatenate, pack, unpack } from '../runtime/text'
+import { concatenate, stow, unstow } from '../runtime/text'
 import { ACCESSOR, CONFIGURABLE, isCallable, isNullish, type Obj, type Val, WRITABLE } from '../runtime/values'
 import { restrict } from '../runtime/write'
 import { defineClass, install, type Members, type Method, methods } from './natives'
@@ -34,7 +34,7 @@ function argumentsOf(state: Obj, later: Val[]): Val[] {
 
 const callBound: Call = (_, args, callee) => {
   const state = stateOf(callee) as Obj
-  return call(state.slot0 as Obj, unpack(state.slot1), argumentsOf(state, args))
+  return call(state.slot0 as Obj, unstow(state.slot1), argumentsOf(state, args))
 }
 
 const constructBound: Construct = (args, newTarget, callee) => {
@@ -53,7 +53,7 @@ const BOUND_CONSTRUCTOR = nativeCode({
 
 function bind(target: Val, [self, ...first]: Val[]): Obj {
   if (!isCallable(target)) throw typeError('Bind must be called on a function')
-  const state = makeRecord(target, pack(self), first.length === 0 ? undefined : makeArray(first))
+  const state = makeRecord(target, stow(self), first.length === 0 ? undefined : makeArray(first))
   const bound = makeStateful(isConstructor(target) ? BOUND_CONSTRUCTOR : BOUND, state)
   bound.proto = target.proto
   const length = getOwn(target, 'length') && get(target, 'length')

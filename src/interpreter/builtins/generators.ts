@@ -10,7 +10,7 @@ import { defineJob, makeJob, makePromise, reject, rejectWith, resolve, whenSettl
 import { getNamed } from '../runtime/read'
 import { type Intrinsic, realm } from '../runtime/realm'
 import { coroutineOf, type Mode, NEXT, resume, RETURN, THROW, transfer } from '../runtime/suspension'
-import { unpack } from '../runtime/text'
+import { unstow } from '../runtime/text'
 import { CONFIGURABLE, HOLE, type Obj, type Val } from '../runtime/values'
 import { refuseToCompile } from './function'
 import { defineClass, fromNames, install, type Members, method, methods, populateLater, receiver, tag } from './natives'
@@ -67,7 +67,7 @@ const WRAP_RESULT = defineJob((job, outcome, isRejected) => {
 /** `for await` over an ordinary iterator, which is in a record with its `next`. */
 function askSyncIterator(self: Val, name: string, args: Val[]): Obj {
   const iterator = (self as Obj).slot0 as Obj
-  const ask = name === 'next' ? unpack((self as Obj).slot1) : getMethod(iterator, realm.name(name))
+  const ask = name === 'next' ? unstow((self as Obj).slot1) : getMethod(iterator, realm.name(name))
   const promise = makePromise()
   if (ask === undefined && name === 'throw') throw thrown(args[0])
   if (ask === undefined && name === 'return') {

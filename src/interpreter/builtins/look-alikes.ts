@@ -7,7 +7,7 @@ import { dataOf, findProperty, getOwn, inherits, isEnumerable } from '../runtime
 import { codeOf, kindOf, realm } from '../runtime/realm'
 import { lengthOfArray } from '../runtime/storage'
 import { descriptionOf, type Sym, SYMBOLS } from '../runtime/symbols'
-import { unpack } from '../runtime/text'
+import { unstow } from '../runtime/text'
 import { isCallable, isObject, type Obj, type Val } from '../runtime/values'
 import { hostRegExp } from './regexp'
 
@@ -73,7 +73,7 @@ export function blankOf(object: Obj): object {
     case 'Number':
       return Object(object.slot0) as object
     case 'String': {
-      const text = unpack(object.slot0) as string
+      const text = unstow(object.slot0) as string
       reserve(text.length * 16)
       return Object(text) as object
     }

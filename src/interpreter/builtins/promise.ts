@@ -27,7 +27,7 @@ import {
 import { get, getFrom, getNamed, inherits } from '../runtime/read'
 import { realm } from '../runtime/realm'
 import { lengthOfArray } from '../runtime/storage'
-import { pack, unpack } from '../runtime/text'
+import { stow, unstow } from '../runtime/text'
 import { isCallable, isObject, type Obj, type Val } from '../runtime/values'
 import { defineFresh } from '../runtime/write'
 import { defineClass, install, type Method, methods, receiver, tag } from './natives'
@@ -60,10 +60,10 @@ function stateful(length: number, run: (state: Obj, argument: Val) => Val): numb
 
 /** After the callback of `finally`, whose record is of it and the class, the outcome is given again. */
 function finallyCode(again: (outcome: Val) => Val): number {
-  const repeat = stateful(0, (state) => again(unpack(state.slot0)))
+  const repeat = stateful(0, (state) => again(unstow(state.slot0)))
   return stateful(1, (state, outcome) => {
     const result = call(state.slot0 as Obj, undefined, [])
-    return callThen(toPromise(result, state.slot1 as Obj), makeStateful(repeat, makeRecord(pack(outcome))))
+    return callThen(toPromise(result, state.slot1 as Obj), makeStateful(repeat, makeRecord(stow(outcome))))
   })
 }
 

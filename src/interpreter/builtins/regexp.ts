@@ -6,7 +6,7 @@ import { scoped, spend } from '../runtime/meter'
 import { append, makeArray } from '../runtime/objects'
 import { get, getNamed, peekNamed } from '../runtime/read'
 import { codeOf, hold, isKind, realm } from '../runtime/realm'
-import { made, pack, partOf, unpack } from '../runtime/text'
+import { made, partOf, stow, unstow } from '../runtime/text'
 import { HOLE, isObject, type Obj, type Val } from '../runtime/values'
 import { defineFresh, set, trySetNamed } from '../runtime/write'
 import { accessor, defineClass, defineIterator, type Method, methods, receiver } from './natives'
@@ -27,7 +27,7 @@ export function createRegExp(source: Val, flags: Val, prototype?: Obj): Obj {
 
 function create([source, flags]: Val[], prototype: () => Obj, isPattern = isRegExp(source)): Obj {
   if (isKind(source, 'RegExp')) {
-    return createRegExp(unpack(source.slot0), flags === undefined ? (source.slot1 as string) : flags, prototype())
+    return createRegExp(unstow(source.slot0), flags === undefined ? (source.slot1 as string) : flags, prototype())
   }
   if (!isPattern) return createRegExp(source, flags, prototype())
   return createRegExp(
@@ -170,15 +170,15 @@ function split(regexp: Obj, text: string, limit: Val): Obj {
 }
 
 function matchAll(regexp: Obj, text: string): Obj {
-  const copy = createRegExp(unpack(regexp.slot0), toText(get(regexp, 'flags')))
+  const copy = createRegExp(unstow(regexp.slot0), toText(get(regexp, 'flags')))
   setLastIndex(copy, toLength(lastIndexOf(regexp)))
-  return realm.object('RegExp String Iterator', realm.prototypes['RegExp String Iterator'], copy, pack(text))
+  return realm.object('RegExp String Iterator', realm.prototypes['RegExp String Iterator'], copy, stow(text))
 }
 
 function advance(iterator: Obj): Val {
   const regexp = hold(iterator.slot0 as Obj | undefined)
   if (regexp === undefined) return HOLE
-  const text = unpack(iterator.slot1) as string
+  const text = unstow(iterator.slot1) as string
   const pattern = patternOf(regexp)
   const found = execute(regexp, text)
   if (found === undefined || !pattern.flags.includes('g')) iterator.slot0 = undefined

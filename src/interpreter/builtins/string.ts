@@ -8,7 +8,7 @@ import { append, call, makeArray } from '../runtime/objects'
 import { get, getNamed, unwrap, type Wrapper, wrapperOf } from '../runtime/read'
 import { realm } from '../runtime/realm'
 import { isSymbol, symbolToString } from '../runtime/symbols'
-import { concatenate, isLong, made, pack, partOf, TextBuilder, unpack } from '../runtime/text'
+import { concatenate, isLong, made, partOf, stow, TextBuilder, unstow } from '../runtime/text'
 import { HOLE, isNullish, isObject, type Obj, type Primitive, type Val } from '../runtime/values'
 import { collatorFor, localesOf } from './locale'
 import { collate, findText, inPieces } from './long-text'
@@ -142,7 +142,7 @@ const ON_TEXT: Readonly<Record<string, readonly [number, StringMethod]>> = {
       return inPieces(text, (piece) => piece.normalize(form))
     },
   ],
-  '@@iterator': [0, (text) => realm.object('String Iterator', realm.prototypes['String Iterator'], pack(text), 0)],
+  '@@iterator': [0, (text) => realm.object('String Iterator', realm.prototypes['String Iterator'], stow(text), 0)],
 }
 
 const METHODS = methods({
@@ -198,7 +198,7 @@ const STATICS = methods({
 })
 
 function advance(iterator: Obj): Val {
-  const point = (unpack(iterator.slot0) as string).codePointAt(iterator.slot1 as number)
+  const point = (unstow(iterator.slot0) as string).codePointAt(iterator.slot1 as number)
   if (point === undefined) return HOLE
   ;(iterator.slot1 as number) += point > 0xffff ? 2 : 1
   return String.fromCodePoint(point)

@@ -14,7 +14,7 @@ import { tick } from '../runtime/meter'
 import { hold, realm } from '../runtime/realm'
 import { load, store } from '../runtime/storage'
 import { isRegistered, isSymbol, nextSerial, privateSymbol } from '../runtime/symbols'
-import { pack, unpack } from '../runtime/text'
+import { stow, unstow } from '../runtime/text'
 import { HOLE, isHole, isObject, type Obj, type Val, type WeakLink, WRITABLE } from '../runtime/values'
 import { filled } from './collections'
 import { defineClass, type Methods, methods, receiver, tag } from './natives'
@@ -38,7 +38,7 @@ function entryKey(collection: Obj, key: Val): Val {
 function find(collection: Obj, key: Val): Val {
   const table = findTable(collection, key)
   const inner = entryKey(collection, key)
-  return table?.has(inner) ? hold(unpack(table.get(inner))) : HOLE
+  return table?.has(inner) ? hold(unstow(table.get(inner))) : HOLE
 }
 
 /** Apart from the realm, because the heap keeps a finalizer, and all that it refers to, from V8. */
@@ -78,7 +78,7 @@ function put(collection: Obj, key: Val, value: Val, what: string): Obj {
     else collection.slot1 = table
   }
   if (isObject(key) && !table.has(entryKey(collection, key))) link(collection, table)
-  table.set(entryKey(collection, key), pack(value))
+  table.set(entryKey(collection, key), stow(value))
   return collection
 }
 

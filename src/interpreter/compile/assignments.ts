@@ -225,17 +225,17 @@ export function compileKey(context: Context, node: Keyed): Evaluate<Key> {
   return context.once((activation) => toKey(evaluate(activation)), node.key)
 }
 
-interface Unpacking {
+interface Destructuring {
   readonly value: Val
   /** Those taken so far, the current one last. */
   readonly keys: Key[]
 }
 
-function takeRest(_: Activation, { value, keys }: Unpacking): Val {
+function takeRest(_: Activation, { value, keys }: Destructuring): Val {
   return copyProperties(makeObject(), value, keys)
 }
 
-function takeCurrent(_: Activation, { value, keys }: Unpacking): Val {
+function takeCurrent(_: Activation, { value, keys }: Destructuring): Val {
   return getFrom(value, keys[keys.length - 1])
 }
 
@@ -249,10 +249,10 @@ function compileObjectPattern(context: Context, node: ObjectPattern, mode: Mode)
   return (activation, value) => {
     realm.position = position
     if (isNullish(value)) throw typeError(`Cannot destructure '${value}' as it is ${value}.`)
-    const unpacking: Unpacking = { value, keys: [] }
+    const destructuring: Destructuring = { value, keys: [] }
     for (const { key, store } of parts) {
-      if (key !== undefined) unpacking.keys.push(key(activation))
-      store(activation, unpacking)
+      if (key !== undefined) destructuring.keys.push(key(activation))
+      store(activation, destructuring)
     }
   }
 }

@@ -14,7 +14,7 @@ import { makePromise, rejectWith } from '../runtime/promises'
 import { peekNamed } from '../runtime/read'
 import { type Intrinsic, realm } from '../runtime/realm'
 import { conclude, NEXT } from '../runtime/suspension'
-import { isLong, unpack } from '../runtime/text'
+import { isLong, unstow } from '../runtime/text'
 import { isNullish, isObject, type Obj, type Val } from '../runtime/values'
 import type { Context, Evaluate, Execute, FunctionOptions, Invoke } from './context'
 import { compilePrologue, directSlots, isPlaced, type Prologue } from './parameters'
@@ -44,7 +44,7 @@ function compileBody(outer: Context, node: FunctionNode, { parameters }: Functio
     : statements
 }
 
-/** The slots of a new call, with its arguments in place, unless one of them must be packed first. */
+/** The slots of a new call, with its arguments in place, unless one of them must be stowed first. */
 function placeArguments(blank: Val[], places: readonly number[], args: Val[]): Val[] | undefined {
   // With no other variables, the arguments are the slots.
   const slots = args.length === blank.length && places.length === blank.length ? args : blank.slice()
@@ -150,7 +150,7 @@ function coroutineCode(
       tick()
       const frame = coroutines.frame(coroutine)
       const slots = blank.slice()
-      for (let slot = 0; slot < size; slot++) slots[slot] = unpack(frames.get(frame, slot))
+      for (let slot = 0; slot < size; slot++) slots[slot] = unstow(frames.get(frame, slot))
       const activation = new Activation(slots, callee.closure as FlatClosure, frame)
       activation.point = point
       return conclude(body, activation)

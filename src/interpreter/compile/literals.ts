@@ -20,7 +20,7 @@ import { realm } from '../runtime/realm'
 import { ABSENT, type Shape } from '../runtime/shapes'
 import { INLINE_SLOTS, lengthOfArray } from '../runtime/storage'
 import { nameForKey } from '../runtime/symbols'
-import { concatenate, pack } from '../runtime/text'
+import { concatenate, stow } from '../runtime/text'
 import { DEFAULT, type Key, type Obj, type Val } from '../runtime/values'
 import { addNamed, copyProperties, define, defineFresh, insist } from '../runtime/write'
 import { compileKey, fixedKey, type Keyed } from './assignments'
@@ -185,10 +185,10 @@ function compileSmallObject(context: Context, properties: Property[], shape: num
   })
   const [first, second, third, fourth] = values as (Evaluate | undefined)[]
   return (activation) => {
-    const slot0 = pack(first?.(activation))
-    const slot1 = pack(second?.(activation))
-    const slot2 = pack(third?.(activation))
-    const slot3 = pack(fourth?.(activation))
+    const slot0 = stow(first?.(activation))
+    const slot1 = stow(second?.(activation))
+    const slot2 = stow(third?.(activation))
+    const slot3 = stow(fourth?.(activation))
     return realm.allocate(shape, 0, proto, null, null, slot0, slot1, slot2, slot3)
   }
 }

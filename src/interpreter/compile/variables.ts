@@ -11,7 +11,7 @@ import { hold, realm } from '../runtime/realm'
 import type { Name } from '../runtime/shapes'
 import { readSlot } from '../runtime/storage'
 import { SUSPENDED } from '../runtime/suspension'
-import { isLong, pack, peekCell, setCell, unpack } from '../runtime/text'
+import { isLong, peekCell, setCell, stow, unstow } from '../runtime/text'
 import { isObject, type Obj, type Val } from '../runtime/values'
 import { set, trySetNamed } from '../runtime/write'
 import { type Context, type Evaluate, type Execute, inOrder, type Store } from './context'
@@ -123,7 +123,7 @@ function readGlobal(name: Name, keep: boolean, position: number, missing: () => 
     } else {
       const place = name.locate(global.shape)
       if (place < 0) return has(global, key) ? get(global, key) : missing()
-      value = unpack(readSlot(global, place >> 1))
+      value = unstow(readSlot(global, place >> 1))
     }
     return keep ? hold(value) : value
   }
@@ -202,7 +202,7 @@ export function readVariable(context: Context, node: Identifier, keep: boolean, 
 export function createBinding(binding: Binding): Store {
   const { cells } = realm
   const write = writeSlot(binding, binding.boxed)
-  return binding.boxed ? (activation, value) => write(activation, cells.create(pack(value))) : write
+  return binding.boxed ? (activation, value) => write(activation, cells.create(stow(value))) : write
 }
 
 /** Ends the dead zone of a `let`, a `const`, a class, a parameter or a caught exception. */
@@ -212,7 +212,7 @@ export function initialiseVariable(context: Context, name: string, isHeld = fals
   if (binding !== undefined && !binding.boxed) return writeSlot(binding, isHeld)
   const global = context.name(name)
   const cell = binding === undefined ? (): Cell => lexicalCell(global) as Cell : cellOf(context, binding)
-  return (activation, value) => cells.initialise(cell(activation), pack(value))
+  return (activation, value) => cells.initialise(cell(activation), stow(value))
 }
 
 export function boxedBindings(scope: Scope): Binding[] {

@@ -8,7 +8,7 @@ import { dataOf, forEachOwn, get, getOwn, inherits, ownKeys } from '../runtime/r
 import { ERROR_TYPES, kindOf, realm } from '../runtime/realm'
 import { lengthOfArray } from '../runtime/storage'
 import { isSymbol } from '../runtime/symbols'
-import { LONG, unpack } from '../runtime/text'
+import { LONG, unstow } from '../runtime/text'
 import { isCallable, isObject, type Obj, type Val } from '../runtime/values'
 import { type HostFunction, Uncrossable } from './copy-in'
 
@@ -70,7 +70,7 @@ export class CopyOut {
     let copy: object
     if (kind === 'Promise') return this.exporter.exportPromise(value)
     if (kind === 'Boolean' || kind === 'Number' || kind === 'String' || kind === 'Symbol')
-      return this.begin(unpack(value.slot0))
+      return this.begin(unstow(value.slot0))
     if (kind === 'Array') copy = []
     else if (kind === 'Map') copy = new Map()
     else if (kind === 'Set') copy = new Set()

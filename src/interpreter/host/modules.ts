@@ -29,7 +29,7 @@ import {
 import { enumerableOwnKeys, getFrom } from '../runtime/read'
 import { realm } from '../runtime/realm'
 import { store } from '../runtime/storage'
-import { pack, setCell, unpack } from '../runtime/text'
+import { setCell, stow, unstow } from '../runtime/text'
 import { DEFAULT, ENUMERABLE, isNullish, isObject, keyOf, type Obj, type Val, WRITABLE } from '../runtime/values'
 import { preventExtensions } from '../runtime/write'
 import type { Script } from '../sources'
@@ -171,7 +171,7 @@ const IMPORT = defineJob((job, specifier) => {
   const promise = job.first as Obj
   try {
     const modules = registries.get(realm) as Modules
-    resolve(promise, modules.prepare(modules.loader.find(specifier, unpack(job.second) as string), true)())
+    resolve(promise, modules.prepare(modules.loader.find(specifier, unstow(job.second) as string), true)())
   } catch (error) {
     rejectWith(promise, error)
   }
@@ -191,7 +191,7 @@ export class Modules {
   static importLater(this: void, specifier: Val, from: string): Obj {
     const promise = makePromise()
     try {
-      enqueue(makeJob(IMPORT, promise, pack(from)), pack(toText(specifier)))
+      enqueue(makeJob(IMPORT, promise, stow(from)), stow(toText(specifier)))
     } catch (error) {
       rejectWith(promise, error)
     }

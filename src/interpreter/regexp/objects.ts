@@ -7,7 +7,7 @@ import { failure, show } from '../runtime/failures'
 import { flatten } from '../runtime/ledger'
 import { realm } from '../runtime/realm'
 import { nextSerial } from '../runtime/symbols'
-import { pack, unpack } from '../runtime/text'
+import { stow, unstow } from '../runtime/text'
 import type { Obj } from '../runtime/values'
 import { Matcher } from './match'
 import { compilePattern } from './program'
@@ -58,13 +58,13 @@ export function patternFor(source: string, flags: string): Pattern {
 }
 
 export function makeRegExp({ source, flags, serial }: Pattern, prototype = realm.prototypes.RegExp): Obj {
-  return realm.allocate(realm.shapes.newRegExp.id, 0, prototype, null, null, pack(source), flags, serial, 0)
+  return realm.allocate(realm.shapes.newRegExp.id, 0, prototype, null, null, stow(source), flags, serial, 0)
 }
 
 export function patternOf(regexp: Obj): Pattern {
   let pattern = bySerial.get(regexp.slot2 as number)
   if (pattern === undefined) {
-    pattern = patternFor(unpack(regexp.slot0) as string, regexp.slot1 as string)
+    pattern = patternFor(unstow(regexp.slot0) as string, regexp.slot1 as string)
     regexp.slot2 = pattern.serial
   }
   return pattern

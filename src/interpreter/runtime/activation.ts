@@ -1,7 +1,7 @@
 import type { Cell, FlatClosure, Frame } from 'refheap/env'
 
 import { hold, realm } from './realm'
-import { isLong, pack, replaceWithLong } from './text'
+import { isLong, replaceWithLong, stow } from './text'
 import type { Val } from './values'
 
 /**
@@ -28,7 +28,7 @@ export class Activation {
 
   /** The value may be borrowed, here and below. */
   holdIn(slot: number, value: Val | Cell): void {
-    if (isLong(value)) pack(value)
+    if (isLong(value)) stow(value)
     this.slots[slot] = hold(value)
   }
 

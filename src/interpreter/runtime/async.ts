@@ -15,7 +15,7 @@ import { makeRecord, makeResult } from './objects'
 import { defineJob, makeJob, makePromise, reject, rejectWith, resolve, whenSettled } from './promises'
 import { hold, realm } from './realm'
 import { coroutineOf, type Mode, NEXT, resume, RETURN, THROW, transfer } from './suspension'
-import { pack, unpack } from './text'
+import { stow, unstow } from './text'
 import { isNullish, type Obj, type Val } from './values'
 
 /** Runs an async function up to its next `await`, or to its end. */
@@ -92,7 +92,7 @@ function serve(generator: Obj): void {
   for (; generator.slot2 === false && requestsOf(generator).length > 0; tick()) {
     const request = requestsOf(generator).get(0)
     const mode = request.slot0 as Mode
-    const value = hold(unpack(request.slot1))
+    const value = hold(unstow(request.slot1))
     const coroutine = coroutineOf(generator)
     generator.slot2 = true
     if (mode !== NEXT && coroutines.state(coroutine) === 'new') coroutines.finish(coroutine)
@@ -109,7 +109,7 @@ export function makeAsyncGenerator(prototype: Obj, coroutine: Coroutine): Obj {
 
 export function request(generator: Obj, mode: Mode, value: Val): Obj {
   const promise = makePromise()
-  requestsOf(generator).push(makeRecord(mode, pack(value), promise))
+  requestsOf(generator).push(makeRecord(mode, stow(value), promise))
   serve(generator)
   return promise
 }
@@ -120,5 +120,5 @@ export function getAsyncIterator(value: Val, text?: string): Obj {
   const method = getMethod(value, realm.names.asyncIterator)
   if (method !== undefined) return iteratorFrom(value, method)
   const iterator = getIterator(value, text)
-  return realm.object('Record', realm.prototypes['Async-from-Sync Iterator'], iterator, pack(nextOf(iterator)))
+  return realm.object('Record', realm.prototypes['Async-from-Sync Iterator'], iterator, stow(nextOf(iterator)))
 }

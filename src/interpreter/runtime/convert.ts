@@ -7,7 +7,7 @@ import { get, getNamed, getNamedFrom, peekNamed, prototypeOfPrimitive, wrapperOf
 import { hold, type Intrinsic, realm } from './realm'
 import type { Name } from './shapes'
 import { isSymbol } from './symbols'
-import { isLong, pack } from './text'
+import { isLong, stow } from './text'
 import { isCallable, isIndex, isNullish, isObject, type Key, keyOf, type Obj, type Primitive, type Val } from './values'
 
 export type Hint = 'default' | 'number' | 'string'
@@ -82,7 +82,7 @@ export function toObject(value: Val): Obj {
   if (isObject(value)) return value
   if (isNullish(value)) throw typeError('Cannot convert undefined or null to object')
   if (typeof value === 'string') realm.hasGuardedIndices = true
-  return realm.object(wrapperOf(value), prototypeOfPrimitive(value), pack(value))
+  return realm.object(wrapperOf(value), prototypeOfPrimitive(value), stow(value))
 }
 
 export function lengthOf(object: Obj): number {

@@ -2,7 +2,7 @@
 
 import { type ErrorType, hold, kindOf, realm } from './realm'
 import { isSymbol, symbolToString } from './symbols'
-import { pack, peekCell } from './text'
+import { peekCell, stow } from './text'
 import { isObject, type Val } from './values'
 
 /** The script threw the value that is now in `realm.inTransit`: a handle would die with the scopes that it leaves. */
@@ -23,7 +23,7 @@ export class Failure implements Error {
 }
 
 export function send(value: Val): void {
-  realm.cells.set(realm.inTransit, pack(value))
+  realm.cells.set(realm.inTransit, stow(value))
 }
 
 export function receive(): Val {

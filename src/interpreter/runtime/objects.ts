@@ -7,7 +7,7 @@ import { rangeError, showQuoted, typeError } from './failures'
 import { reserve, tick } from './meter'
 import { codeOf, realm } from './realm'
 import { store } from './storage'
-import { concatenate, isLong, pack } from './text'
+import { concatenate, isLong, stow } from './text'
 import {
   type Callable,
   DEFAULT,
@@ -16,7 +16,7 @@ import {
   isObject,
   type Key,
   type Obj,
-  type Packed,
+  type Stowed,
   type Val,
   valueOfKey,
 } from './values'
@@ -39,14 +39,14 @@ export function makeRecord(first?: Value, second?: Value, third?: Value, fourth?
 
 /** What an iterator's `next` returns. */
 export function makeResult(value: Val, done: boolean): Obj {
-  return realm.allocate(realm.shapes.result.id, 0, realm.prototypes.Object, null, null, pack(value), done)
+  return realm.allocate(realm.shapes.result.id, 0, realm.prototypes.Object, null, null, stow(value), done)
 }
 
 export function makeElements(values: readonly Val[]): Obj['elements'] {
   if (values.length === 0) return null
-  if (values.length <= FEW_ELEMENTS && !values.some(isLong)) return realm.heap.list<Packed>(values)
-  const elements = realm.heap.list<Packed>()
-  for (let index = 0; index < values.length; index++, tick()) elements.push(pack(values[index]))
+  if (values.length <= FEW_ELEMENTS && !values.some(isLong)) return realm.heap.list<Stowed>(values)
+  const elements = realm.heap.list<Stowed>()
+  for (let index = 0; index < values.length; index++, tick()) elements.push(stow(values[index]))
   return elements
 }
 
@@ -58,7 +58,7 @@ export function makeArray(values: readonly Val[] = []): Obj {
 /** Adds to an array that is still being made, which no script has seen. */
 export function append(array: Obj, value: Val): void {
   tick()
-  array.slot0 = (array.elements ??= realm.heap.list<Packed>()).push(pack(value))
+  array.slot0 = (array.elements ??= realm.heap.list<Stowed>()).push(stow(value))
 }
 
 export function makeKeyArray(keys: readonly Key[]): Obj {

@@ -7,7 +7,7 @@ import { hold, realm } from './realm'
 import type { Name } from './shapes'
 import { load, overwriteSlot, readSlot, store } from './storage'
 import { descriptionOf, privateSymbol, type Sym } from './symbols'
-import { unpack } from './text'
+import { unstow } from './text'
 import { ACCESSOR, isObject, type Obj, type Property, type Val, WRITABLE } from './values'
 
 /** On a method: the object that it was defined in. */
@@ -22,7 +22,7 @@ export function attach(object: Obj, key: Sym, value: Val): void {
 /** Borrowed. */
 export function attached(object: Obj, name: Name): Val {
   const place = name.locate(object.shape)
-  return place >= 0 ? unpack(readSlot(object, place >> 1)) : load(object, name.key)?.value
+  return place >= 0 ? unstow(readSlot(object, place >> 1)) : load(object, name.key)?.value
 }
 
 function spelling({ key }: Name): string {
@@ -37,7 +37,7 @@ function find(base: Val, name: Name, action: string): Property {
 
 export function peekPrivate(base: Val, name: Name): Val {
   const place = isObject(base) ? name.locate(base.shape) : -1
-  if (place >= 0) return unpack(readSlot(base as Obj, place >> 1))
+  if (place >= 0) return unstow(readSlot(base as Obj, place >> 1))
   const { flags, value } = find(base, name, 'read private member # from')
   if ((flags & ACCESSOR) === 0) return value
   if (value === undefined) throw typeError(`'${spelling(name)}' was defined without a getter`)

@@ -13,7 +13,7 @@ import { scoped, tick } from './meter'
 import { call, construct, isConstructor, makeRecord, makeStateful, stateOf } from './objects'
 import { getNamed } from './read'
 import { hold, isKind, kindOf, realm } from './realm'
-import { pack, unpack } from './text'
+import { stow, unstow } from './text'
 import { isCallable, isObject, type Job, type Obj, type Val } from './values'
 
 export const PENDING = 0
@@ -57,7 +57,7 @@ function runFirstJob(): void {
   firstJob.next = job.next
   job.next = null
   realm.position = job.position
-  handlers[job.handler](job, unpack(job.outcome), job.isRejected)
+  handlers[job.handler](job, unstow(job.outcome), job.isRejected)
 }
 
 export function runJobs(): void {
@@ -74,7 +74,7 @@ export function makePromise(prototype = realm.prototypes.Promise): Obj {
 }
 
 export function outcomeOf(promise: Obj): Val {
-  return hold(unpack(promise.slot1))
+  return hold(unstow(promise.slot1))
 }
 
 function schedule(job: Job, promise: Obj): void {
@@ -86,7 +86,7 @@ function schedule(job: Job, promise: Obj): void {
 function settle(promise: Obj, state: number, outcome: Val): void {
   const waiting: Job[] = []
   for (let job = promise.slot1 as Job | null; job !== null; job = job.next, tick()) waiting.push(job)
-  promise.slot1 = pack(outcome)
+  promise.slot1 = stow(outcome)
   promise.slot0 = state
   for (const job of waiting.reverse()) {
     tick()
@@ -178,8 +178,8 @@ const TAKE_FUNCTIONS = nativeCode({
     if (capability.slot1 !== undefined || capability.slot2 !== undefined) {
       throw typeError('Promise executor has already been invoked with non-undefined arguments')
     }
-    capability.slot1 = pack(onValue)
-    capability.slot2 = pack(onReason)
+    capability.slot1 = stow(onValue)
+    capability.slot2 = stow(onReason)
     return undefined
   },
 })
@@ -189,7 +189,7 @@ export function makeCapability(type: Val): Obj {
   if (!isConstructor(type)) throw typeError(`${showQuoted(type)} is not a constructor`)
   const capability = makeRecord()
   capability.slot0 = construct(type, [makeStateful(TAKE_FUNCTIONS, capability)])
-  if (!isCallable(unpack(capability.slot1)) || !isCallable(unpack(capability.slot2))) {
+  if (!isCallable(unstow(capability.slot1)) || !isCallable(unstow(capability.slot2))) {
     throw typeError('Promise resolve or reject function is not callable')
   }
   return capability
@@ -221,7 +221,7 @@ export function toPromise(value: Val, type: Val = realm.constructors.Promise): O
 /** What `await` does with its operand. If that throws, the job is not queued. */
 export function whenSettled(value: Val, job: Job): void {
   if (isObject(value)) subscribe(toPromise(value), job)
-  else enqueue(job, pack(value))
+  else enqueue(job, stow(value))
 }
 
 const REACT = defineJob((job, outcome, isRejected) => {

@@ -7,7 +7,7 @@ import { hold, kindOf, realm } from './realm'
 import { ASK, FIXED_LENGTH, isBornWith, type Name, NOT_EXTENSIBLE } from './shapes'
 import { BYTES_PER_KEY, elementKeys, lengthOfArray, load, namedKeys, peekElement, readSlot, shapeOf } from './storage'
 import { isPrivate, isSymbol, type Sym } from './symbols'
-import { unpack } from './text'
+import { unstow } from './text'
 import {
   ACCESSOR,
   ENUMERABLE,
@@ -39,7 +39,7 @@ export function getOwn(object: Obj, key: Key): Property | undefined {
     return { flags: shape.restrictions & FIXED_LENGTH ? 0 : WRITABLE, value: lengthOfArray(object) }
   }
   if (shape === realm.shapes.unborn && !isBornWith(key)) return undefined
-  return (shape.kind === 'String' ? ownOfString(unpack(object.slot0) as string, key) : undefined) ?? load(object, key)
+  return (shape.kind === 'String' ? ownOfString(unstow(object.slot0) as string, key) : undefined) ?? load(object, key)
 }
 
 /** The property that `object` has or inherits. It may be borrowed. */
@@ -77,7 +77,7 @@ const NEAR_PROTOTYPES = 8
 export function peekNamed(object: Obj, name: Name, receiver: Val): Val {
   for (let at: Obj | null = object, hops = 0; at !== null; at = at.proto) {
     const place = name.locate(at.shape)
-    if (place >= 0) return unpack(readSlot(at, place >> 1))
+    if (place >= 0) return unstow(readSlot(at, place >> 1))
     if (place === ASK || ++hops > NEAR_PROTOTYPES) return get(at, name.key, receiver)
   }
   return undefined
@@ -116,7 +116,7 @@ export function getFrom(base: Val, key: Key): Val {
 }
 
 function indicesOfString(wrapper: Obj): number[] {
-  const { length } = unpack(wrapper.slot0) as string
+  const { length } = unstow(wrapper.slot0) as string
   reserve(BYTES_PER_KEY * length)
   const indices: number[] = []
   for (; indices.length < length; tick()) indices.push(indices.length)
@@ -173,7 +173,7 @@ export function inherits(object: Obj, prototype: Obj): boolean {
 
 /** The primitive inside a wrapper of that kind. */
 export function unwrap(value: Val, kind: Wrapper): Val {
-  return isObject(value) && kindOf(value) === kind ? unpack(value.slot0) : value
+  return isObject(value) && kindOf(value) === kind ? unstow(value.slot0) : value
 }
 
 /** The value of a data property, found without running any script code. */

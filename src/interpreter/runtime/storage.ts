@@ -9,7 +9,7 @@ import type { Cell } from 'refheap/env'
 import { reserve, spend, tick } from './meter'
 import { codeOf, hold, realm } from './realm'
 import type { NamedKey, Shape } from './shapes'
-import { isLong, pack, peekCell, replaceWithLong, unpack } from './text'
+import { isLong, peekCell, replaceWithLong, stow, unstow } from './text'
 import {
   ACCESSOR,
   DEFAULT,
@@ -18,8 +18,8 @@ import {
   isHole,
   type Key,
   type Obj,
-  type Packed,
   type Property,
+  type Stowed,
   type Val,
   WRITABLE,
 } from './values'
@@ -77,7 +77,7 @@ function giveBirth(callable: Obj): Shape {
   const { shapes, prototypes } = realm
   const shape = instances === undefined ? shapes.newFunction : shapes.newConstructor
   callable.slot0 = length
-  callable.slot1 = pack(name)
+  callable.slot1 = stow(name)
   if (instances !== undefined) {
     const prototype = realm.object('Object', prototypes[instances])
     if (instances === 'Object') store(prototype, 'constructor', { flags: HIDDEN, value: callable })
@@ -105,16 +105,16 @@ export function shapeOf(object: Obj): Shape {
 
 function encode({ flags, value, setter, cell }: Property, inDictionary: boolean): Value {
   const isBare = inDictionary ? flags === DEFAULT && cell === undefined : (flags & ACCESSOR) === 0
-  return isBare ? pack(value) : realm.types.special.create({ flags, value: cell ?? pack(value), setter })
+  return isBare ? stow(value) : realm.types.special.create({ flags, value: cell ?? stow(value), setter })
 }
 
 function decode(content: Value, flags: number): Property {
-  if (!realm.types.special.is(content)) return { flags, value: hold(unpack(content)) }
+  if (!realm.types.special.is(content)) return { flags, value: hold(unstow(content)) }
   const { value } = content
   if (realm.cells.is(value)) {
     return { flags: content.flags, value: hold(peekCell(value)), cell: realm.heap.own<Cell>(value) }
   }
-  return { flags: content.flags, value: hold(unpack(value)), setter: hold(content.setter) ?? undefined }
+  return { flags: content.flags, value: hold(unstow(value)), setter: hold(content.setter) ?? undefined }
 }
 
 /** Makes the object a dictionary if it is not one, and adds the restrictions. */
@@ -136,7 +136,7 @@ export function toDictionary(object: Obj, restrictions = 0): HeapMap<Key, Value>
 /** Borrowed. */
 export function peekElement(object: Obj, index: number): Val {
   const { elements } = object
-  return elements !== null && index < elements.length ? unpack(elements.get(index)) : HOLE
+  return elements !== null && index < elements.length ? unstow(elements.get(index)) : HOLE
 }
 
 export function load(object: Obj, key: Key): Property | undefined {
@@ -161,10 +161,10 @@ function storeElement(object: Obj, shape: Shape, index: number, value: Val): boo
   const isPlanned = shape.kind === 'Array' && index < lengthOfArray(object) - 1
   const gap = index - (object.elements?.length ?? 0)
   if (gap > (isPlanned ? WIDEST_PLANNED_GAP : WIDEST_GAP)) return false
-  const elements = (object.elements ??= realm.heap.list<Packed>())
+  const elements = (object.elements ??= realm.heap.list<Stowed>())
   for (; elements.length < index; tick()) elements.push(HOLE)
-  if (gap < 0) elements.set(index, pack(value))
-  else elements.push(pack(value))
+  if (gap < 0) elements.set(index, stow(value))
+  else elements.push(stow(value))
   return true
 }
 
@@ -245,6 +245,6 @@ export function denseElements(array: Obj): NonNullable<Obj['elements']> | undefi
   for (let at = array.proto; at !== null; at = at.proto, tick()) {
     if (at.elements !== null || !all[at.shape].plainIndices) return undefined
   }
-  const elements = (array.elements ??= realm.heap.list<Packed>())
+  const elements = (array.elements ??= realm.heap.list<Stowed>())
   return elements.length === lengthOfArray(array) ? elements : undefined
 }

@@ -7,7 +7,7 @@ import type { Cell } from 'refheap/env'
 import { flatten, noRoomFor } from './ledger'
 import { reserve, spend } from './meter'
 import { realm } from './realm'
-import type { Box, Packed, Text, Val } from './values'
+import type { Box, Stowed, Text, Val } from './values'
 
 export const LONG = 200
 const PIECE = 1 << 14
@@ -74,7 +74,8 @@ function makeText(string: string): Text {
   return remember(text, box)
 }
 
-export function pack(value: Val): Packed {
+/** What a slot holds for a value: a long string goes into a box, and all else is itself. */
+export function stow(value: Val): Stowed {
   return isLong(value) ? (findRecent(value) ?? makeText(value)) : value
 }
 
@@ -91,19 +92,19 @@ export function replaceWithLong(string: string, old: unknown, put: (text: Text) 
   heap.release(text)
 }
 
-function unpackLong(text: Text): string {
+function unstowLong(text: Text): string {
   const box = text.box.value
   if (realm.recentTexts[box.text.length & RECENT_MASK]?.box !== box) remember(text, box)
   return box.text
 }
 
 /** An object stays as borrowed as it was. */
-export function unpack(packed: Value): Val {
-  return typeof packed === 'object' && realm.types.text.is(packed) ? unpackLong(packed) : (packed as Val)
+export function unstow(stowed: Value): Val {
+  return typeof stowed === 'object' && realm.types.text.is(stowed) ? unstowLong(stowed) : (stowed as Val)
 }
 
 export function peekCell(cell: Cell, name?: string): Val {
-  return unpack(realm.cells.get(cell, name))
+  return unstow(realm.cells.get(cell, name))
 }
 
 /** The cell must not be a constant, whose box would be changed before it could refuse. */

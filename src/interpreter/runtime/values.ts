@@ -12,7 +12,7 @@ export type Val = Primitive | Obj
 export type Key = string | number | Sym
 
 /** A value as a slot holds it: see text.ts. */
-export type Packed = Val | Text
+export type Stowed = Val | Text
 
 /** The one bigint that is no symbol. It marks a gap among elements, and the end of an iteration. */
 export const HOLE: Sym = 0n
@@ -26,7 +26,7 @@ export interface Obj extends Handle {
   proto: Obj | null
   closure: FlatClosure | null
   /** The indexed properties that have the default attributes, unless they lie far apart. */
-  elements: HeapList<Packed> | null
+  elements: HeapList<Stowed> | null
   /** The slots after these four, or else all the properties, if the shape is a dictionary's. */
   rest: HeapList | HeapMap | null
   slot0: Value
@@ -39,7 +39,7 @@ export interface Obj extends Handle {
 export interface Special extends Handle {
   flags: number
   /** The value, the getter, or the variable's cell. */
-  value: Packed | Cell
+  value: Stowed | Cell
   setter: Obj | null
 }
 
@@ -61,7 +61,7 @@ export interface Job extends Handle {
   isRejected: boolean
   position: number
   next: Job | null
-  outcome: Packed
+  outcome: Stowed
   first: Value
   second: Value
   third: Value

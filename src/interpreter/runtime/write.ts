@@ -18,7 +18,7 @@ import {
   truncateElements,
   writeSlot,
 } from './storage'
-import { isLong, pack, replaceWithLong, setCell } from './text'
+import { isLong, replaceWithLong, setCell, stow } from './text'
 import {
   ACCESSOR,
   CONFIGURABLE,
@@ -29,8 +29,8 @@ import {
   isObject,
   type Key,
   type Obj,
-  type Packed,
   type Property,
+  type Stowed,
   type Val,
   WRITABLE,
 } from './values'
@@ -155,7 +155,7 @@ export function copyProperties(target: Obj, source: Val, except: readonly Key[] 
 /** `defineFresh` for an element of an array that is long enough. */
 export function initialiseAt(array: Obj, index: number, value: Val): void {
   const { elements } = array
-  if (elements !== null && index === elements.length) elements.push(pack(value))
+  if (elements !== null && index === elements.length) elements.push(stow(value))
   else defineFresh(array, index, value)
 }
 
@@ -211,7 +211,7 @@ export function trySetElement(object: Obj, index: number, value: Val): boolean {
   }
   if (index > count || !takesNewElements(object, index)) return false
   if (kindOf(object) === 'Array' && index >= lengthOfArray(object)) object.slot0 = index + 1
-  ;(elements ?? (object.elements = realm.heap.list<Packed>())).push(pack(value))
+  ;(elements ?? (object.elements = realm.heap.list<Stowed>())).push(stow(value))
   return true
 }
 
@@ -236,7 +236,7 @@ export function addNamed(object: Obj, name: Name, value: Val): boolean {
   }
   const { to } = name
   if (to === undefined) return false
-  writeSlot(object, to.size - 1, pack(value))
+  writeSlot(object, to.size - 1, stow(value))
   object.shape = to.id
   return true
 }
