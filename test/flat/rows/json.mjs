@@ -27,7 +27,7 @@ export default {
   'Heap.readJSON: a packed stream that is whole or bad, with a lasting signal': [
     ({ heap }) => {
       const { signal } = new AbortController()
-      return (index) => {
+      return async (index) => {
         const stream = new PassThrough().end(gzipSync(textFor(index) + (index % 2 === 0 ? '' : '}')))
         return heap.readJSON(stream, { gzip: true, signal }).catch(() => heap.list())
       }
