@@ -6,6 +6,7 @@ export interface JSONOptions {
   indent?: number | string | undefined
   lines?: boolean | undefined
   gzip?: boolean | undefined
+  bigints?: boolean | undefined
   signal?: AbortSignal | undefined
   onProgress?: ((bytesRead: number) => void) | undefined
 }
@@ -14,6 +15,7 @@ const KINDS: Record<keyof JSONOptions, [string, (value: unknown) => boolean]> = 
   indent: ['a number or a string', (value) => typeof value === 'number' || typeof value === 'string'],
   lines: ['a boolean', (value) => typeof value === 'boolean'],
   gzip: ['a boolean', (value) => typeof value === 'boolean'],
+  bigints: ['a boolean', (value) => typeof value === 'boolean'],
   signal: ['an AbortSignal', (value) => typeof (value as AbortSignal | null)?.throwIfAborted === 'function'],
   onProgress: ['a function', (value) => typeof value === 'function'],
 }

@@ -24,6 +24,8 @@ export interface ReadJSONOptions {
 export interface StringifyOptions {
   /** As the third argument of `JSON.stringify`. */
   indent?: number | string | undefined
+  /** Writes a bigint as a JSON number, where it would be refused. */
+  bigints?: boolean | undefined
 }
 
 export interface WriteJSONOptions extends StringifyOptions {

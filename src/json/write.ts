@@ -28,7 +28,7 @@ const MOST_INDENT = 10
 let spare: Output | undefined
 
 /** An indent is taken as `JSON.stringify` takes it. */
-function styleOf({ indent = '', lines = false, bigints = false }: JSONOptions & { bigints?: boolean }): Style {
+function styleOf({ indent = '', lines = false, bigints = false }: JSONOptions): Style {
   if (typeof indent === 'number') indent = indent >= 1 ? ' '.repeat(Math.min(indent, MOST_INDENT)) : ''
   return { indent: indent.slice(0, MOST_INDENT), lines, bigints }
 }
@@ -64,7 +64,7 @@ class WholeText implements Embedder {
 }
 
 export function stringify(owner: Owner, value: unknown, options: unknown): string {
-  const style = styleOf(checkedOptions('stringify', options, ['indent']))
+  const style = styleOf(checkedOptions('stringify', options, ['indent', 'bigints']))
   readerOfHome(owner).assertOpen()
   const out = spare ?? new Output(OUTPUT_BYTES)
   spare = undefined
@@ -139,7 +139,7 @@ class SlicedText implements Embedder {
 
 export function writeJSON(owner: Owner, to: unknown, value: unknown, given: unknown): Promise<void> {
   return owner.tasks.run(async (turns) => {
-    const options = checkedOptions('writeJSON', given, ['indent', 'lines', 'signal'])
+    const options = checkedOptions('writeJSON', given, ['indent', 'lines', 'signal', 'bigints'])
     const target = targetOf(to)
     readerOfHome(owner).assertOpen()
     if (options.lines && familyOf(value) !== 'list' && !Array.isArray(value)) {

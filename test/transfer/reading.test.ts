@@ -37,6 +37,17 @@ describe.each(['heap', 'frozen'])('on a %s', (where) => {
       await (where === 'heap' ? use(made, heap) : use(graph.root, graph))
     })
 
+  test('`bigints` writes a bigint as a number, in an object, a field, a buffer and plain data', () =>
+    withTwin(
+      () => heap.from([2n ** 70n, heap.struct('Id', { id: 'i64' }).create(-(2n ** 62n)), BigInt64Array.of(7n)]),
+      async (root, owner) => {
+        const text = '{"a":1,"b":[1180591620717411303424,{"id":-4611686018427387904},{"0":7}]}'
+        expect(owner.stringify({ a: 1n, b: root }, { bigints: true })).toBe(text)
+        expect(await streamed((to) => owner.writeJSON(to, { a: 1n, b: root }, { bigints: true }))).toBe(text)
+        expect(() => owner.stringify(root)).toThrow(/found at value\[0\]. Pass { bigints: true }/)
+      },
+    ))
+
   test('toJS keeps sharing and cycles among records that have generated code', () => {
     const shared = { name: 'x'.repeat(5000) }
     const rows = Array.from({ length: 100 }, (_, id) => ({ id, shared, self: null, tags: [id, 0.5], mixed: [1, 'a'] }))
