@@ -49,5 +49,3 @@ export class Visits extends Notes {
     if ((this.wordsLeft -= words) < 0) this.block.fail()
   }
 }
-
-export { WordStack } from '../memory/word-stack'

@@ -7,7 +7,8 @@ import { HEADER_WORDS, TAG_BIGINT, TAG_OBJECT } from '../memory/layout'
 import type { Contents, Storage } from '../kinds/buffer/storage'
 import { isUnique } from '../storage/segments'
 import type { Store } from '../values/store'
-import { AddressSet, IntList } from '../memory/address-set'
+import { AddressSet } from '../memory/address-set'
+import { WordStack } from '../memory/word-stack'
 import { eachHeld, HOLDERS, kindOf, type Visitor, walk } from './edges'
 import { bytesOf, refsOf } from './slots'
 
@@ -26,12 +27,12 @@ export class Census implements Visitor {
   readonly sharedStorage = new Map<Storage, SharedStorage>()
   /** Where a shared segment lies in its lists, if not at the start. Such segments are a kibibyte or more. */
   private readonly firstIndexes = new Map<number, number>()
-  private readonly unwalked = new IntList()
+  private readonly unwalked = new WordStack()
 
   constructor(private readonly store: Store) {
     const { unwalked, sharedStorage } = this
     for (const holder of HOLDERS) eachHeld(store, holder, (address) => this.reach(address))
-    while (unwalked.length > 0) {
+    while (unwalked.top > 0) {
       const address = unwalked.pop()
       this.walk(address, this)
       const storage = this.storageOf(address)

@@ -9,8 +9,8 @@ import { ADDRESS, BIRTH, type Ref } from '../lifetime/handle'
 import type { Tracer } from '../lifetime/watches'
 import { AddressTable } from '../memory/address-table'
 import { CURSOR_SHIFT, DEAD, DEATHS, LOG_SIZE, QUEUE, STAMP, SWEEPING } from '../memory/layout'
+import { WordStack } from '../memory/word-stack'
 import type { Store } from '../values/store'
-import { IntList } from '../memory/address-set'
 import { currentSite, type Site } from './sites'
 import { eachCounted } from './slots'
 
@@ -117,7 +117,7 @@ export class Recorder implements Tracer {
   private blameQueue(): void {
     const { doomed, cause } = this
     const { mem } = this.store
-    const work = new IntList()
+    const work = new WordStack()
     const doom = (address: number): void => {
       doomed.set(address, cause)
       work.push(address)
@@ -133,7 +133,7 @@ export class Recorder implements Tracer {
       if (left > 0) remaining.set(child, left)
       else if (doomed.get(child) === undefined) doom(child)
     }
-    while (work.length > 0) {
+    while (work.top > 0) {
       const address = work.pop()
       const stamp = mem[address + STAMP]
       eachCounted(mem, address, stamp < 0 ? (stamp & ~DEAD) >> CURSOR_SHIFT : 0, lose)

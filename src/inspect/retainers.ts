@@ -3,7 +3,8 @@
 import { TAG_OBJECT } from '../memory/layout'
 import type { Retainer } from '../types'
 import type { Store } from '../values/store'
-import { AddressSet, IntList } from '../memory/address-set'
+import { AddressSet } from '../memory/address-set'
+import { WordStack } from '../memory/word-stack'
 import { eachHeld, type Holder, HOLDERS, nameOf, typeNameOf, type Visitor, walk } from './edges'
 import { recorderOf } from './recorder'
 import type { Site } from './sites'
@@ -11,14 +12,14 @@ import type { Site } from './sites'
 /** The objects on a shortest path, from what is held from outside to `target`. Empty if there is no path. */
 function search(store: Store, target: number): number[] {
   const seen = new AddressSet()
-  const queue = new IntList()
+  const queue = new WordStack()
   /** By place in the queue: the place of the object that it was reached from, or -1. */
-  const parents = new IntList()
+  const parents = new WordStack()
   let current = -1
   let found = -1
   const reach = (address: number): void => {
     if (!seen.add(address)) return
-    if (address === target) found = queue.length
+    if (address === target) found = queue.top
     queue.push(address)
     parents.push(current)
   }
@@ -28,10 +29,10 @@ function search(store: Store, target: number): number[] {
     enter: (segment) => found < 0 && seen.add(segment),
   }
   for (const holder of HOLDERS) eachHeld(store, holder, reach)
-  while (found < 0 && ++current < queue.length) walk(store, queue.at(current), visitor)
+  while (found < 0 && ++current < queue.top) walk(store, queue.words[current], visitor)
 
   const path: number[] = []
-  for (let place = found; place >= 0; place = parents.at(place)) path.push(queue.at(place))
+  for (let place = found; place >= 0; place = parents.words[place]) path.push(queue.words[place])
   return path.reverse()
 }
 

@@ -1,8 +1,9 @@
 // How many bytes an object reaches. A cache asks this of every small document, so a small walk allocates next to nothing.
 
 import type { Contents, Storage } from '../kinds/buffer/storage'
-import { AddressSet, IntList } from '../memory/address-set'
+import { AddressSet } from '../memory/address-set'
 import { TAG_OBJECT } from '../memory/layout'
+import { WordStack } from '../memory/word-stack'
 import { isUnique } from '../storage/segments'
 import type { Store } from '../values/store'
 import { kindOf, type Visitor, walk } from './edges'
@@ -12,7 +13,7 @@ import { bytesOf, refsOf } from './slots'
 const FEW = 1024
 
 /** The empty stack of the last small walk. */
-let spareStack: IntList | undefined
+let spareStack: WordStack | undefined
 
 class Sizer implements Visitor {
   private bytes = 0
@@ -23,13 +24,13 @@ class Sizer implements Visitor {
   constructor(
     private readonly store: Store,
     private readonly start: number,
-    private readonly unwalked: IntList,
+    private readonly unwalked: WordStack,
   ) {}
 
   measure(): number {
     const { store, unwalked } = this
     let walked = 0
-    for (unwalked.push(this.start); unwalked.length > 0; walked++) {
+    for (unwalked.push(this.start); unwalked.top > 0; walked++) {
       const address = unwalked.pop()
       this.bytes += bytesOf(store.mem, address)
       if (kindOf(store, address)?.family === 'buffer') this.addElements(address)
@@ -70,7 +71,7 @@ class Sizer implements Visitor {
 }
 
 export function sizeOf(store: Store, address: number): number {
-  const stack = spareStack ?? new IntList()
+  const stack = spareStack ?? new WordStack()
   spareStack = undefined
   return new Sizer(store, address, stack).measure()
 }

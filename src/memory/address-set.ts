@@ -1,4 +1,4 @@
-// Collections that a walk over a whole heap can afford: neither holds a JavaScript value for each object.
+// A set that a walk over a whole heap can afford: it holds no JavaScript value for each object.
 
 import { PAGE_SHIFT, PAGE_WORDS } from './layout'
 
@@ -63,27 +63,5 @@ export class AddressSet {
       const cell = cellOf(address)
       return beforePage[page] + beforeCell[page][cell] + countBits(pages[page][cell] & (bitOf(address) - 1))
     }
-  }
-}
-
-const BLOCK_SHIFT = 12
-const BLOCK_MASK = (1 << BLOCK_SHIFT) - 1
-
-/** 32-bit integers, in blocks, so that growing copies nothing and leaves no garbage. */
-export class IntList {
-  length = 0
-  private readonly blocks: Int32Array[] = []
-
-  at(index: number): number {
-    return this.blocks[index >> BLOCK_SHIFT][index & BLOCK_MASK]
-  }
-
-  push(value: number): void {
-    const block = (this.blocks[this.length >> BLOCK_SHIFT] ??= new Int32Array(BLOCK_MASK + 1))
-    block[this.length++ & BLOCK_MASK] = value
-  }
-
-  pop(): number {
-    return this.at(--this.length)
   }
 }
