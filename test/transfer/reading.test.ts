@@ -39,7 +39,7 @@ describe.each(['heap', 'frozen'])('on a %s', (where) => {
 
   test('`bigints` writes a bigint as a number, in an object, a field, a buffer and plain data', () =>
     withTwin(
-      () => heap.from([2n ** 70n, heap.struct('Id', { id: 'i64' }).create(-(2n ** 62n)), BigInt64Array.of(7n)]),
+      () => heap.from([2n ** 70n, heap.struct('Id', { id: 'i64' }).create({ id: -(2n ** 62n) }), BigInt64Array.of(7n)]),
       async (root, owner) => {
         const text = '{"a":1,"b":[1180591620717411303424,{"id":-4611686018427387904},{"0":7}]}'
         expect(owner.stringify({ a: 1n, b: root }, { bigints: true })).toBe(text)
