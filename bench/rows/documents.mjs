@@ -29,9 +29,7 @@ function* fileRows(data, file) {
   )
   for (const [work, title, label, atMost] of [
     ['walk', 'Walk every value', 'plain objects', 2.5],
-    ['stringify', '`stringify`', 'JSON.stringify', 1],
     ['from', '`from`', 'structuredClone', 0.6],
-    ['toJS', '`toJS`', 'structuredClone', 0.6],
   ]) {
     const [ours, peer] = sides(work, label)
     yield row(`json-${work}-${data}`, `${title} of ${file}`, ours, { metric: 'time', peer, atMost })

@@ -1,4 +1,4 @@
-// One real JSON file: reading it, walking it, writing it, and copying it between V8 and the heap. Needs --expose-gc.
+// One real JSON file: reading it, walking it, writing it, and copying it from V8 to the heap. Needs --expose-gc.
 
 import { createReadStream, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs'
 import { open } from 'node:fs/promises'
@@ -61,7 +61,6 @@ function afterLoading(work, checksumOf = (result) => result) {
 
 const parseFile = (path) => JSON.parse(readFileSync(path, 'utf8'))
 
-// Both sides give their text in pieces. Measuring it joins them, as any use would.
 async function refheap({ work, data }) {
   const path = datasetPath(data)
   const heap = new Heap()
@@ -77,8 +76,6 @@ async function refheap({ work, data }) {
   }
   const document = await heap.readJSON(path)
   if (work === 'walk') return afterLoading(() => walkHeap(document))
-  if (work === 'stringify') return afterLoading(() => Buffer.byteLength(heap.stringify(document)))
-  if (work === 'toJS') return afterLoading(() => heap.toJS(document), walkPlain)
   return writing((target) => heap.writeJSON(target, document))
 }
 
@@ -87,8 +84,7 @@ function v8({ work, data }) {
   if (work === 'read') return reading(() => parseFile(path), walkPlain)
   const document = parseFile(path)
   if (work === 'walk') return afterLoading(() => walkPlain(document))
-  if (work === 'stringify') return afterLoading(() => Buffer.byteLength(JSON.stringify(document)))
-  if (work !== 'write') return afterLoading(() => structuredClone(document), walkPlain)
+  if (work === 'from') return afterLoading(() => structuredClone(document), walkPlain)
   return writing(async (target) => {
     const file = await open(target, 'w')
     await file.writeFile(JSON.stringify(document))
