@@ -82,7 +82,7 @@ test("the interpreter's page begins with an example that works", () => {
 })
 
 describe('docs/', () => {
-  const pages = readdirSync(join(checkout, 'docs')).filter((name) => name.endsWith('.md'))
+  const pages = readdirSync(join(checkout, 'docs'), { recursive: true }).filter((name) => name.endsWith('.md'))
   const code = pages.flatMap((name) => read(`docs/${name}`).match(/```[^]*?```|`[^`]+`/g) ?? []).join('\n')
   const unnamed = (names, after = '\\b') => names.filter((name) => !new RegExp(`\\b${name}${after}`).test(code))
   const entryPoints = Object.entries(JSON.parse(read('package.json')).exports).filter(([, { types }]) => types)

@@ -1,4 +1,4 @@
-// Version 1 of the frozen format. docs/frozen-format.md is its specification, and files hold every number here: none may
+// Version 1 of the frozen format. docs/internals/frozen-format.md is its specification, and files hold every number here: none may
 // change. A block is an array of 32-bit words, and an address is an index into it.
 //
 //   | header, 16 words | item | item | ... | checksum |

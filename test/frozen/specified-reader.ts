@@ -1,4 +1,4 @@
-// A reader written from docs/frozen-format.md, which shares no code with refheap. It insists on every rule there, and
+// A reader written from docs/internals/frozen-format.md, which shares no code with refheap. It insists on every rule there, and
 // gives a model of models.ts.
 
 import assert from 'node:assert/strict'
