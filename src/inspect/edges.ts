@@ -19,11 +19,12 @@ import {
   TAG_STRING,
   TOP,
 } from '../memory/layout'
+import { roundUpToEven } from '../memory/shapes'
 import type { Retainer } from '../types'
 import type { Body } from '../kinds/closure'
 import { ANY, CODECS, type Field, REFERENCE, WEAK } from '../kinds/struct/fields'
-import { isPacked, LENGTH, listItems, PACKED_ITEMS } from '../storage/list-items'
-import { KEY_LIST, PACKED_VALUES, TABLE } from '../storage/record-entries'
+import { isPacked, itemSlot, LENGTH, listItems } from '../storage/list-items'
+import { keyListOf, placeSlot, spillOf, tableOf } from '../storage/record-slots'
 import { ROOT, START } from '../storage/vector'
 import { keyCount, keySlot } from '../values/key-lists'
 import type { Kind, Store } from '../values/store'
@@ -119,16 +120,17 @@ function walkContents(mem: Int32Array, address: number, visitor: Visitor, firstI
     if (segment !== 0 && visitor.enter(segment, first)) walkContents(mem, segment, visitor, first)
   }
 
-  const end = start + 2 * valuesOf(mem, address)
+  const firstValue = roundUpToEven(start + refs)
+  const end = firstValue + 2 * valuesOf(mem, address)
   if (isList) {
-    for (let slot = start; slot < end; slot += 2) walkValue(mem, slot, visitor, 'index', firstIndex++)
+    for (let slot = firstValue; slot < end; slot += 2) walkValue(mem, slot, visitor, 'index', firstIndex++)
     return
   }
   if (group === ACYCLIC || group === SET_GROUP) {
-    for (let key = start; key < end; key += 2) walkValue(mem, key, visitor, 'key', key) // a key list, or a set
+    for (let key = firstValue; key < end; key += 2) walkValue(mem, key, visitor, 'key', key) // a key list, or a set
     return
   }
-  for (let entry = start; entry < end; entry += 2 * VALUE) {
+  for (let entry = firstValue; entry < end; entry += 2 * VALUE) {
     walkValue(mem, entry, visitor, 'key', entry)
     walkValue(mem, entry + VALUE, visitor, 'value', entry)
   }
@@ -141,17 +143,20 @@ function walkSegment(mem: Int32Array, segment: number, visitor: Visitor, firstIn
 function walkList(mem: Int32Array, list: number, visitor: Visitor): void {
   if (!isPacked(mem, list)) return walkSegment(mem, mem[list + ROOT], visitor, 0 - mem[list + START])
   for (let index = 0; index < mem[list + LENGTH]; index++) {
-    walkValue(mem, list + PACKED_ITEMS + 2 * index, visitor, 'index', index)
+    walkValue(mem, itemSlot(mem, list, index), visitor, 'index', index)
   }
 }
 
+/** A spill has no other owner, and its values take their names from the record, so it is walked as a part of it. */
 function walkRecord(mem: Int32Array, record: number, visitor: Visitor): void {
-  const keys = mem[record + KEY_LIST]
+  const keys = keyListOf(mem, record)
+  const spill = spillOf(mem, record)
   walkSegment(mem, keys, visitor)
+  if (spill !== 0) visitor.enter(spill, 0)
   for (let place = 0; place < keyCount(mem, keys); place++) {
-    walkValue(mem, record + PACKED_VALUES + 2 * place, visitor, 'value', keySlot(keys, place))
+    walkValue(mem, placeSlot(mem, record, place), visitor, 'value', keySlot(keys, place))
   }
-  walkSegment(mem, mem[record + TABLE], visitor)
+  walkSegment(mem, tableOf(mem, record), visitor)
 }
 
 /** Visits the references of a living object, or of a segment whose first item has that index in its list. */

@@ -7,7 +7,7 @@ import { isAlive, share } from '../lifetime/counts'
 import { ADDRESS, assertFunction, BIRTH, BORROWED, HOME, type Ref } from '../lifetime/handle'
 import { LIST_GROUP } from '../lifetime/type-graph'
 import { TAG, TAG_INT, TAG_OBJECT, TAG_STRING } from '../memory/layout'
-import { beginList, itemSlot, LENGTH, listItems, MOST_PACKED, PACKED_ITEMS, readInTurn } from '../storage/list-items'
+import { beginList, itemSlot, LENGTH, listItems, MOST_PACKED, readInTurn } from '../storage/list-items'
 import { permuteItems, reverseItems } from '../storage/list-moves'
 import type { Value } from '../types'
 import { isSought, seek, sought } from '../values/keys'
@@ -36,7 +36,7 @@ function gather(handle: Container, count: number, indexAt: (place: number) => nu
   const isSmall = count <= MOST_PACKED
   const list = beginList(store, count)
   for (let place = 0; place < count; place++) {
-    const to = isSmall ? list + PACKED_ITEMS + 2 * place : listItems.writableSlot(store, list, place)
+    const to = isSmall ? itemSlot(mem, list, place) : listItems.writableSlot(store, list, place)
     const from = itemSlot(mem, source, indexAt(place))
     if (mem[from + TAG] >= TAG_STRING && mem[from] !== 0) share(store.arena, mem[from], to)
     mem[to] = mem[from]

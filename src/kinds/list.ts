@@ -10,21 +10,21 @@ import { filter, indexOf, reverse, slice, sort } from './list-passes'
 import { needsStorage, type Store } from '../values/store'
 import {
   beginList,
+  beginListCopy,
+  clearList,
   isPacked,
   itemSlot,
   LENGTH,
   listItems,
   listTypes,
   ownedItemSlot,
-  PACKED_ITEMS,
   readInTurn,
   spareItemSlot,
   unpack,
   writableItemSlot,
 } from '../storage/list-items'
 import { insertStaged, removeItem } from '../storage/list-moves'
-import { clearPacked, copyWords } from '../storage/segments'
-import { ROOT, SHIFT, START } from '../storage/vector'
+import { START } from '../storage/vector'
 
 function checkedIndex(mem: Int32Array, list: number, index: number, spare = 0): number {
   if (!isIndex(index, mem[list + LENGTH] + spare)) throw badIndex(index, mem[list + LENGTH])
@@ -123,11 +123,8 @@ function remove(handle: List, index: number): void {
 }
 
 function copy(handle: List): Ref {
-  const store = handle[HOME]
-  const list = addressIn(handle, LIST_GROUP)
-  if (isPacked(store.mem, list) && store.mem[list + LENGTH] > 0) unpack(store, list)
-  copyWords(store, list, beginList(store, 0), listTypes[0])
-  return store.adopt()
+  beginListCopy(handle[HOME], addressIn(handle, LIST_GROUP))
+  return handle[HOME].adopt()
 }
 
 function searchArityError(name: string): TypeError {
@@ -217,16 +214,8 @@ export class List extends Container implements HeapList {
   }
 
   clear(): void {
-    const store = this[HOME]
-    const list = addressIn(this, LIST_GROUP)
-    const { mem } = store
-    if (isPacked(mem, list)) {
-      clearPacked(store, list + PACKED_ITEMS, mem[list + LENGTH], () => (mem[list + LENGTH] = 0))
-    } else {
-      store.scopes.retire(list + ROOT)
-      mem[list + SHIFT] = mem[list + START] = mem[list + LENGTH] = 0
-    }
-    store.pacer.settle()
+    clearList(this[HOME], addressIn(this, LIST_GROUP))
+    this[HOME].pacer.settle()
   }
 
   copy(): List {

@@ -3,26 +3,32 @@
 import { ADDRESS, BIRTH, describe, HOME, type Ref } from '../lifetime/handle'
 import { INITIAL, type Link, RECORD_GROUP, STORED } from '../lifetime/type-graph'
 import { TAG, TAG_HOLE, TAG_INT } from '../memory/layout'
+import { bodiesOf } from '../storage/key-sharing'
 import {
   clearRecord,
   deleteFromRecord,
-  packedSlot,
+  knownPlace,
+  nameAt,
+  nextPlace,
+  placedSlot,
   RecordCursor,
-  recordTables,
-  recordTypes,
   setInRecord,
   sizeOfRecord,
-  TABLE,
-  tableSlot,
-  nextPacked,
-  KEY_LIST,
-  packedName,
-  PACKED_VALUES,
+  valueSlot,
 } from '../storage/record-entries'
-import { beginCopy, copyWords, draft, install } from '../storage/segments'
+import {
+  beginRecord,
+  beginRecordCopy,
+  beginRecordWith,
+  beginTableRecord,
+  keyListOf,
+  placeSlot,
+  recordTypes,
+  tableOf,
+} from '../storage/record-slots'
 import type { HeapRecord, Value } from '../types'
 import { needsStorage, type Store } from '../values/store'
-import { builtinKind, HeapIterator } from './builtin'
+import { builtinKind, HeapIterator, isIterable } from './builtin'
 import { addressIn, Container, eachPair, filled, keeperOf, locate } from './container'
 
 function recordOf(handle: RecordHandle): number {
@@ -46,15 +52,9 @@ function remove(handle: RecordHandle, key: unknown): boolean {
   return deleteFromRecord(handle[HOME], recordOf(handle), checkedKey(key))
 }
 
-/** The copy gets a table of its own, which shares the original's segments. */
 function copy(handle: RecordHandle): Ref {
-  const store = handle[HOME]
-  const link = beginCopy(store, recordOf(handle)) + TABLE
-  if (store.mem[link] !== 0) {
-    copyWords(store, store.mem[link], draft(store, recordTables.type), recordTables.type)
-    install(store.mem, link)
-  }
-  return store.adopt()
+  beginRecordCopy(handle[HOME], recordOf(handle))
+  return handle[HOME].adopt()
 }
 
 const KEYS = 0
@@ -64,7 +64,7 @@ const ENDED = -1
 
 /** It has no private fields, which would double the cost of making one. */
 class RecordIterator<T> extends HeapIterator<T> {
-  /** The next packed place. Once the end has been met it is ENDED for good, as for a Map. */
+  /** The next place. Once the end has been met it is ENDED for good, as for a Map. */
   private place = 0
   /** Only for a record that has a table. */
   private cursor: RecordCursor | undefined = undefined
@@ -75,7 +75,7 @@ class RecordIterator<T> extends HeapIterator<T> {
   ) {
     super()
     const record = recordOf(handle)
-    if (handle[HOME].mem[record + TABLE] !== 0) this.cursor = new RecordCursor(handle[HOME], record)
+    if (tableOf(handle[HOME].mem, record) !== 0) this.cursor = new RecordCursor(handle[HOME], record)
   }
 
   next(): IteratorResult<T, undefined> {
@@ -90,14 +90,14 @@ class RecordIterator<T> extends HeapIterator<T> {
   }
 
   private advance(store: Store, record: number): number {
-    const place = this.cursor === undefined ? nextPacked(store.mem, record, this.place) : -1
+    const place = this.cursor === undefined ? nextPlace(store.mem, record, this.place) : -1
     if (place < 0) return this.advanceInTable(store, record)
     this.place = place + 1
-    return record + PACKED_VALUES + 2 * place
+    return placeSlot(store.mem, record, place)
   }
 
   private advanceInTable(store: Store, record: number): number {
-    if (store.mem[record + TABLE] !== 0) this.cursor ??= new RecordCursor(store, record, this.place)
+    if (tableOf(store.mem, record) !== 0) this.cursor ??= new RecordCursor(store, record, this.place)
     const slot = this.cursor?.next(store, record) ?? 0
     if (slot === 0) this.place = ENDED
     return slot
@@ -106,19 +106,14 @@ class RecordIterator<T> extends HeapIterator<T> {
   private named(value: Value): string | [string, Value] {
     const store = this.handle[HOME]
     const record = this.handle[ADDRESS]
-    const name = this.cursor?.name(store, record) ?? packedName(store, record, this.place - 1)
+    const name = this.cursor?.name(store, record) ?? nameAt(store, record, this.place - 1)
     return this.part === KEYS ? name : [name, value]
   }
 }
 
-function valueSlot(handle: RecordHandle, store: Store, key: unknown): number {
-  const record = recordOf(handle)
-  return packedSlot(store, record, checkedKey(key)) || tableSlot(store, record, key as string)
-}
-
 function search(handle: RecordHandle, key: unknown): Value {
   const store = handle[HOME]
-  const slot = valueSlot(handle, store, key)
+  const slot = valueSlot(store, recordOf(handle), checkedKey(key))
   return slot === 0 ? undefined : store.read(slot, keeperOf(handle))
 }
 
@@ -132,8 +127,8 @@ export class RecordHandle extends Container implements HeapRecord {
     const store = this[HOME]
     const { mem } = store
     const record = store.checkedIn(RECORD_GROUP, this[ADDRESS], this[BIRTH], this)
-    const place = store.keyLists.known(mem[record + KEY_LIST])?.placeOf(key) ?? -1
-    const slot = record + PACKED_VALUES + 2 * place
+    const place = knownPlace(store, record, key)
+    const slot = placeSlot(mem, record, place)
     const tag = place < 0 ? TAG_HOLE : mem[slot + TAG]
     if (tag <= TAG_INT) return tag === TAG_INT ? mem[slot] : store.f64[slot >> 1]
     return tag === TAG_HOLE ? search(this, key) : store.read(slot, keeperOf(this))
@@ -141,13 +136,13 @@ export class RecordHandle extends Container implements HeapRecord {
 
   set(key: string, value: Value): void {
     const store = this[HOME]
-    const slot = needsStorage(value) ? 0 : packedSlot(store, recordOf(this), checkedKey(key))
+    const slot = needsStorage(value) ? 0 : placedSlot(store, recordOf(this), checkedKey(key))
     if (slot === 0) store.pacer.attempt(set, this, key, value, STORED)
     else store.overwrite(slot, value, RECORD_GROUP)
   }
 
   has(key: string): boolean {
-    return valueSlot(this, this[HOME], key) !== 0
+    return valueSlot(this[HOME], recordOf(this), checkedKey(key)) !== 0
   }
 
   delete(key: string): boolean {
@@ -185,13 +180,47 @@ builtinKind(recordTypes, 'record', RecordHandle.prototype, {
   wrap: (store, address, birth, owner, entry) => new RecordHandle(store, address, birth, owner, entry),
 })
 
-function make(store: Store): Ref {
-  store.begin(recordTypes[0])
+function makeEmpty(store: Store): Ref {
+  beginRecordWith(store, 0)
   return store.adopt()
 }
 
+/** A record with a place for each name if they can have places, and otherwise with a table. */
+function makeFor(store: Store, names: string[]): Ref {
+  if (beginRecord(store, bodiesOf(names)) === 0) beginTableRecord(store, names.length)
+  return store.adopt()
+}
+
+function setPlace(handle: RecordHandle, place: number, value: unknown): void {
+  const store = handle[HOME]
+  const slot = placeSlot(store.mem, recordOf(handle), place)
+  store.clear(slot) // of half a string, if this is a second attempt
+  store.put(slot, value, RECORD_GROUP, INITIAL)
+}
+
+function makeWhole(store: Store, names: string[], values: unknown[]): RecordHandle {
+  const { mem, pacer } = store
+  return filled(pacer.attempt(makeFor, store, names) as RecordHandle, (record) => {
+    const hasPlaces = keyListOf(mem, recordOf(record)) !== 0
+    for (let place = 0; place < names.length; place++) {
+      if (hasPlaces) pacer.attempt(setPlace, record, place, values[place])
+      else pacer.attempt(set, record, names[place], values[place], INITIAL)
+    }
+  })
+}
+
+/** Any other iterable may make each value as it goes, and let the last one die, so its keys are added one at a time. */
 export function makeRecord(store: Store, entries: unknown): RecordHandle {
-  return filled(store.pacer.attempt(make, store) as RecordHandle, (record) => {
+  if (entries !== undefined && (Array.isArray(entries) || entries instanceof Map || !isIterable(entries))) {
+    const names: string[] = []
+    const values: unknown[] = []
+    eachPair(entries, (key, value) => {
+      names.push(checkedKey(key))
+      values.push(value)
+    })
+    return makeWhole(store, names, values)
+  }
+  return filled(store.pacer.attempt(makeEmpty, store) as RecordHandle, (record) => {
     if (entries !== undefined) eachPair(entries, (key, value) => store.pacer.attempt(set, record, key, value, INITIAL))
   })
 }

@@ -19,6 +19,7 @@ import {
   PAGE_SHIFT,
   PAGE_SLOT_WORDS,
   PAGE_TABLE,
+  PAGE_TYPE,
   PAGE_WORDS,
   ROLE_OBJECT,
   SINK,
@@ -55,6 +56,11 @@ export function pageOf(address: number): number {
 
 export function slotWordsOf(mem: Int32Array, address: number): number {
   return mem[pageOf(address) + PAGE_SLOT_WORDS]
+}
+
+/** The type of anything but a struct or a scope's chunk. */
+export function builtinTypeOf(mem: Int32Array, address: number): SlotType {
+  return builtinTypes[mem[pageOf(address) + PAGE_TYPE] - 1]
 }
 
 /** Whether strings are being moved out of the page that holds `address`. A cache must not hand such a string out. */
@@ -113,6 +119,8 @@ export class Arena {
   closed = false
   /** What the parts above can add to an error at the limit: sentences, each after a space. */
   advice = (): string => ''
+  /** By type id: the type that `slotFor` chose for it last. */
+  private readonly standIns = [builtinTypes[0], ...builtinTypes]
 
   constructor(requestedLimit: number | undefined, budget: number) {
     const { limit, mem } = reserveFor(requestedLimit)
@@ -144,6 +152,14 @@ export class Arena {
     throw new HeapLimitError(
       'Open scopes hold more than the heap has room for. Give each pass of a loop its own scope.',
     )
+  }
+
+  /**
+   * The type of slot for a new record or list that would fit `type`. Once the heap has much waste, that may be another
+   * size, whose pages have room: a smaller one leaves the caller to keep values out of line.
+   */
+  slotFor(type: SlotType): SlotType {
+    return this.mem[binOf(type.id) + BIN_FREE] !== 0 ? type : this.standInFor(type)
   }
 
   /** Takes a slot with a count of one and an undefined body, which nothing accounts for yet. */
@@ -210,9 +226,15 @@ export class Arena {
     )
   }
 
+  private standInFor({ id }: SlotType): SlotType {
+    if (this.mem[binOf(this.standIns[id].id) + BIN_FREE] !== 0) return this.standIns[id]
+    this.assertOpen()
+    return (this.standIns[id] = builtinTypes[addon.standIn(this.core, id) - 1])
+  }
+
   private reservationError(): HeapLimitError {
     return new HeapLimitError(
-      `The heap has used up the ${this.mem.byteLength} bytes of address space that it reserved, though it holds only ${this.mem[WORDS] * 4} bytes of objects. The rest is taken by open scopes, and by the unused parts of pages, each of which serves one type. Use smaller scopes or fewer types, or pass a larger limit, which reserves more.${this.advice()}`,
+      `The heap has used up the ${this.mem.byteLength} bytes of address space that it reserved, though it holds only ${this.mem[WORDS] * 4} bytes of objects. The rest is taken by open scopes, and by the unused parts of pages, each of which serves one type. Use smaller scopes or fewer struct types, or pass a larger limit, which reserves more.${this.advice()}`,
     )
   }
 }

@@ -1,11 +1,27 @@
-// Finds the key list for a new record, among those made lately, or makes one. The keys are given as bodies, one after
-// another, and are compared by their words, since strings move. The cache holds no counts.
+// Finds the key list for a record, among those made lately, or makes one. The keys of a new record are given as bodies,
+// one after another, and are compared by their words, since strings move. The cache holds no counts.
 
 import { birthOf, isAlive, share } from '../lifetime/counts'
-import { LONG_KEY, MOST_KEYS, TAG, TAG_INT, TAG_STRING } from '../memory/layout'
-import { COUNT, keyCount, keyListFor, keySlot } from '../values/key-lists'
+import { ACYCLIC, INITIAL } from '../lifetime/type-graph'
+import { LONG_KEY, MOST_KEY_LENGTH, MOST_KEYS, TAG, TAG_STRING } from '../memory/layout'
+import { mix } from '../values/hash'
+import { COUNT, keyCount, keyListFor, keySlot, PARENT } from '../values/key-lists'
+import { arrayIndexOr, isSought, seek } from '../values/keys'
 import { bodyWordsOf, equalBodies, FORM } from '../values/pieces'
 import type { Store } from '../values/store'
+import { pack, packedBody } from '../values/text'
+import { isUnique } from './segments'
+
+/** Keys as bodies, one after another. LONG_KEY stands for one that is too long to share. */
+export interface Keys {
+  words: Int32Array
+  start: number
+  end: number
+  count: number
+}
+
+/** A record with this many keys, which no other shares, is taken for a dictionary: new keys go to its table. */
+const MOST_OWN_KEYS = 8
 
 /** A set of the cache: four ways of (hash, address, stamp, unused). */
 const SET_WORDS = 16
@@ -37,7 +53,7 @@ export function quickHash(words: Int32Array, start: number, end: number): number
   return hash ^ (hash >>> 16)
 }
 
-/** Those of the keys that `canShare` saw last. */
+/** The hash of each key that `canShare` was last given, for `makeKeyList`. */
 const hashes = new Int32Array(MOST_KEYS)
 
 /** Two keys with one hash are taken for equal: the table that they go to will know better. */
@@ -62,7 +78,6 @@ function holdsKeys(mem: Int32Array, keys: number, count: number, words: Int32Arr
 function makeKeyList({ mem, arena, strings }: Store, slot: number, count: number, words: Int32Array, start: number) {
   const keys = arena.allocate(keyListFor(count), slot)
   mem[keys + COUNT] = count
-  mem[keys + COUNT + TAG] = TAG_INT
   for (let place = 0; place < count; place++, start += bodyWordsOf(words[start])) {
     mem[keySlot(keys, place) + TAG] = TAG_STRING
     if (words[start] !== 0) strings.writeBody(keySlot(keys, place), words, start, hashes[place])
@@ -70,38 +85,89 @@ function makeKeyList({ mem, arena, strings }: Store, slot: number, count: number
   return keys
 }
 
-/** Stores in the empty `slot` a key list of the `count` keys from `start` to `end`. False if they cannot have one. */
-export function shareKeys(
-  store: Store,
-  slot: number,
-  count: number,
-  words: Int32Array,
-  start: number,
-  end: number,
-): boolean {
-  if (count > MOST_KEYS) return false
-  const { mem } = store
-  const made = (store.keyLists.made ??= new Int32Array(SET_WORDS << SET_BITS))
-  const hash = quickHash(words, start, end)
-  const set = (hash >>> (32 - SET_BITS)) * SET_WORDS
-  let victim = -1
-  for (let way = set; way < set + SET_WORDS; way += WAY_WORDS) {
+function cacheOf({ keyLists }: Store): Int32Array {
+  return (keyLists.made ??= new Int32Array(SET_WORDS << SET_BITS))
+}
+
+function setOf(hash: number): number {
+  return (hash >>> (32 - SET_BITS)) * SET_WORDS
+}
+
+/** The living key list that was remembered under `hash`, or 0. The caller must check its keys. */
+function recall(store: Store, hash: number): number {
+  const made = cacheOf(store)
+  for (let way = setOf(hash), end = way + SET_WORDS; way < end; way += WAY_WORDS) {
     const keys = made[way + 1]
-    if (keys !== 0 && made[way] !== hash) continue
-    if (keys !== 0 && isAlive(mem, keys, made[way + 2]) && holdsKeys(mem, keys, count, words, start)) {
-      share(store.arena, keys, slot)
+    if (made[way] === hash) return keys !== 0 && isAlive(store.mem, keys, made[way + 2]) ? keys : 0
+  }
+  return 0
+}
+
+function remember(store: Store, hash: number, keys: number): void {
+  const made = cacheOf(store)
+  const birth = birthOf(store.mem, keys)
+  const set = setOf(hash)
+  let way = set
+  while (way < set + SET_WORDS && made[way + 1] !== 0 && made[way] !== hash) way += WAY_WORDS
+  if (way === set + SET_WORDS) way = set + (turn = (turn + WAY_WORDS) % SET_WORDS)
+  made[way] = hash
+  made[way + 1] = keys
+  made[way + 2] = birth
+}
+
+/** Stores a key list of these keys in the empty `slot`. False if they cannot have one. */
+export function shareKeys(store: Store, slot: number, { words, start, end, count }: Keys): boolean {
+  if (count > MOST_KEYS) return false
+  const hash = quickHash(words, start, end)
+  const known = recall(store, hash)
+  if (known !== 0 && holdsKeys(store.mem, known, count, words, start)) share(store.arena, known, slot)
+  else if (canShare(words, start, count)) remember(store, hash, makeKeyList(store, slot, count, words, start))
+  else return false
+  return true
+}
+
+/** Stores in the empty `slot` a key list of `parent`'s keys and then `key`, which is new. False if there is to be none. */
+export function extendKeys(store: Store, slot: number, parent: number, key: string): boolean {
+  const { mem, arena } = store
+  const last = keyCount(mem, parent)
+  if (last === MOST_KEYS || key.length > MOST_KEY_LENGTH || arrayIndexOr(key) !== key) return false
+  const hash = mix(seek(store, key), parent)
+  const known = recall(store, hash)
+  if (known !== 0 && mem[known + PARENT] === parent && mem[known + COUNT] === last + 1) {
+    if (isSought(store, keySlot(known, last))) {
+      share(arena, known, slot)
       return true
     }
-    victim = way
-    if (keys === 0) break
   }
+  if (last >= MOST_OWN_KEYS && isUnique(mem, parent)) return false
 
-  if (!canShare(words, start, count)) return false
-  const keys = makeKeyList(store, slot, count, words, start)
-  const birth = birthOf(mem, keys)
-  if (victim < 0) victim = set + (turn = (turn + WAY_WORDS) % SET_WORDS)
-  made[victim] = hash
-  made[victim + 1] = keys
-  made[victim + 2] = birth
+  const keys = arena.allocate(keyListFor(last + 1), slot)
+  if (parent !== 0) share(arena, parent, keys + PARENT)
+  for (let place = 0; place < last; place++) {
+    const text = mem[keySlot(parent, place)]
+    mem[keySlot(keys, place) + TAG] = TAG_STRING
+    if (text !== 0) share(arena, text, keySlot(keys, place))
+  }
+  store.put(keySlot(keys, last), key, ACYCLIC, INITIAL)
+  mem[keys + COUNT] = last + 1
+  remember(store, hash, keys)
   return true
+}
+
+const bodies: Keys = { words: new Int32Array(MOST_KEYS * (1 + MOST_KEY_LENGTH / 2)), start: 0, end: 0, count: 0 }
+
+/** The names as bodies, until the next call. Undefined if they are too many, or one is too long. */
+export function bodiesOf(names: readonly string[]): Keys | undefined {
+  if (names.length > MOST_KEYS) return undefined
+  const { words } = bodies
+  let end = 0
+  for (const name of names) {
+    if (name.length > MOST_KEY_LENGTH) return undefined
+    if (name.length > 0) pack(name)
+    words[end++] = name.length > 0 ? packedBody[0] : 0
+    for (let word = 1, size = bodyWordsOf(words[end - 1]); word < size; word++) words[end++] = packedBody[word]
+  }
+  bodies.end = end
+  bodies.count = names.length
+  return bodies
 }

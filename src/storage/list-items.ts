@@ -1,4 +1,4 @@
-// Where a list's items are. A short one is packed: they lie in the list itself, until it outgrows its slot or is copied.
+// Where a list's items are. A short one is packed: they lie in the list itself, until it outgrows its slot.
 //
 //   packed   | header | null | LENGTH | items |
 //   else     | header | ROOT | LENGTH | SHIFT | START |       a vector of single values
@@ -6,16 +6,18 @@
 // A list changes form in place. The collector still takes its words from SHIFT on for values, and finds them numbers.
 
 import { beforeMove, suspectContainer } from '../lifetime/counts'
+import { assertStackRoom } from '../lifetime/stack-room'
 import { LIST_GROUP } from '../lifetime/type-graph'
 import { slotWordsOf, warm } from '../memory/arena'
 import { NODE_REGISTER, ROLE_OBJECT, TAG, TAG_OBJECT, TAG_STRING } from '../memory/layout'
 import { builtinType, closeSizeClasses } from '../memory/shapes'
 import type { Value } from '../types'
 import type { Store } from '../values/store'
+import { beginCopy, copyWords } from './segments'
 import { LEAF_MASK, LENGTH, ROOT, SHIFT, START, Vector } from './vector'
 
 export { LENGTH }
-export const PACKED_ITEMS = 4
+const PACKED_ITEMS = 4
 export const MOST_PACKED = 64
 const WARMED_TOGETHER = 16
 
@@ -65,11 +67,37 @@ export function spareItemSlot(mem: Int32Array, list: number): number {
   return offset < slotWordsOf(mem, list) && mem[list + offset + TAG] < TAG_STRING ? list + offset : 0
 }
 
-/** Begins an empty list with room for about that many items. */
+/** Begins an empty list. It has room for that many items, or a full leaf of them, side by side from `itemSlot` of 0. */
 export function beginList(store: Store, room: number): number {
-  const list = store.begin(listTypes[room <= MOST_PACKED ? room : 0])
-  if (room > MOST_PACKED) listItems.reserve(store, list, room)
+  const type = store.arena.slotFor(listTypes[room <= MOST_PACKED ? room : 0])
+  const list = store.begin(type)
+  if (room > type.values) listItems.reserve(store, list, room)
   return list
+}
+
+/** A packed list's items are copied at once. Any other list shares its storage with the copy. */
+export function beginListCopy(store: Store, original: number): void {
+  if (isPacked(store.mem, original)) beginCopy(store, original)
+  else copyWords(store, original, beginList(store, 0), listTypes[0])
+}
+
+/** Drops the items by rule 4. The scope takes its counts on those of a packed list first, since that can fail. */
+export function clearList(store: Store, list: number): void {
+  const { mem } = store
+  if (!isPacked(mem, list)) {
+    store.scopes.retire(list + ROOT)
+    mem[list + SHIFT] = mem[list + START] = mem[list + LENGTH] = 0
+    return
+  }
+  const first = list + PACKED_ITEMS
+  const end = first + 2 * mem[list + LENGTH]
+  if (end > first) assertStackRoom()
+  for (let slot = first; slot < end; slot += 2) if (mem[slot + TAG] === TAG_OBJECT) store.scopes.keep(mem[slot])
+  mem[list + LENGTH] = 0
+  for (let slot = end - 2; slot >= first; slot -= 2) {
+    store.clear(slot)
+    mem[slot + TAG] = 0
+  }
 }
 
 /** Where an item is, up to LENGTH, for writing. Whether or not it throws, the contents are the same. */

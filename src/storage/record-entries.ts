@@ -1,127 +1,155 @@
-// Where a record's entries are. Those that it was made with lie in the record itself, under keys that it shares with
-// records like it. All others are in a table: later keys, array indexes, and keys too many or too long to share.
+// Finding, adding and deleting a record's entries. record-slots.ts says where they lie.
 //
-//   | header | KEY_LIST | TABLE | a value for each key of KEY_LIST, or a hole where that has been deleted |
+// A record has a place for each key of its key list, which it shares with records like it. It gains a key by changing to
+// a list that is one key longer, but only while it is regular: it has no table, and no place is a hole, which a deleted
+// key leaves. Otherwise the entry goes to its table, as do array indexes and keys too many or too long to share.
 //
-// Either reference may be null. A hole is never filled again, so a key that returns goes last, as it does in an object.
+// A hole is never filled, and a table never goes. So a place never changes its key under an iterator, and a key that
+// returns goes last, as it does in an object.
 
-import { vacate } from '../lifetime/counts'
+import { drop } from '../lifetime/counts'
+import { assertStackRoom } from '../lifetime/stack-room'
 import { type Link, RECORD_GROUP } from '../lifetime/type-graph'
-import { MOST_KEYS, ROLE_OBJECT, ROLE_STORAGE, TAG, TAG_HOLE, TAG_INT, VALUE_REGISTER } from '../memory/layout'
-import { builtinType, closeSizeClasses } from '../memory/shapes'
+import { KEY_REGISTER, TAG, TAG_HOLE, TAG_INT, TAG_OBJECT, VALUE_REGISTER } from '../memory/layout'
 import { keyCount, keySlot } from '../values/key-lists'
 import { arrayIndexOr, isSought, seek } from '../values/keys'
 import type { Store } from '../values/store'
-import { clearPacked, isUnique } from './segments'
-import { SIZE, Tables, VALUE } from './table'
+import { extendKeys } from './key-sharing'
+import { claimTable, KEY_LIST, placeSlot, recordTables, reserveValues, tableOf } from './record-slots'
+import { isUnique } from './segments'
+import { SIZE, VALUE } from './table'
 import { Cursor } from './table-cursor'
 import { NEXT_ORDER, NUMBERED } from './table-layout'
 
-export const KEY_LIST = 2
-export const TABLE = 3
-export const PACKED_VALUES = 4
-
-export const recordTypes = closeSizeClasses(0, MOST_KEYS, (values) =>
-  builtinType(ROLE_OBJECT, RECORD_GROUP, { refs: 2, values }),
-)
-export const recordTables = new Tables(RECORD_GROUP, { role: ROLE_STORAGE })
-
-function isHole(mem: Int32Array, slot: number): boolean {
-  return mem[slot + TAG] === TAG_HOLE
+function isHole(mem: Int32Array, record: number, place: number): boolean {
+  return mem[placeSlot(mem, record, place) + TAG] === TAG_HOLE
 }
 
-/** The first place from `place` on whose entry lies in the record itself, or -1. */
-export function nextPacked(mem: Int32Array, record: number, place: number): number {
-  const count = keyCount(mem, mem[record + KEY_LIST])
-  while (place < count && mem[record + PACKED_VALUES + 2 * place + TAG] === TAG_HOLE) place++
-  return place < count ? place : -1
-}
-
-/** The slot of the value at a place of the record's key list. */
-export function placeSlot(_mem: Int32Array, record: number, place: number): number {
-  return record + PACKED_VALUES + 2 * place
+function isRegular(mem: Int32Array, record: number): boolean {
+  if (tableOf(mem, record) !== 0) return false
+  for (let place = keyCount(mem, mem[record + KEY_LIST]); --place >= 0;) if (isHole(mem, record, place)) return false
+  return true
 }
 
 /** The record's key list if that has exactly the record's entries, and otherwise 0. */
 export function regularKeys(mem: Int32Array, record: number): number {
-  if (mem[record + TABLE] !== 0) return 0
-  const keys = mem[record + KEY_LIST]
-  for (let place = keyCount(mem, keys); --place >= 0;) if (isHole(mem, placeSlot(mem, record, place))) return 0
-  return keys
+  return isRegular(mem, record) ? mem[record + KEY_LIST] : 0
 }
 
-export function packedName(store: Store, record: number, place: number): string {
+/** The first place from `place` on that is no hole, or -1. */
+export function nextPlace(mem: Int32Array, record: number, place: number): number {
+  const count = keyCount(mem, mem[record + KEY_LIST])
+  while (place < count && isHole(mem, record, place)) place++
+  return place < count ? place : -1
+}
+
+export function nameAt(store: Store, record: number, place: number): string {
   return store.keyLists.read(store.mem[record + KEY_LIST]).names[place]
+}
+
+/** The key's place, if the names of the record's keys are at hand and it is among them. Otherwise -1. */
+export function knownPlace(store: Store, record: number, key: string): number {
+  return store.keyLists.known(store.mem[record + KEY_LIST])?.placeOf(key) ?? -1
 }
 
 /** Decoding keys that serve one record alone would cost more than it saves. */
 function searchKeyList(store: Store, keys: number, key: string): number {
   if (keys === 0) return -1
-  if (!isUnique(store.mem, keys)) return store.keyLists.read(keys).placeOf(key)
+  const names = isUnique(store.mem, keys) ? undefined : store.keyLists.readIfWorthwhile(keys)
+  if (names !== undefined) return names.placeOf(key)
   seek(store, key)
   let place = keyCount(store.mem, keys) - 1
   while (place >= 0 && !isSought(store, keySlot(keys, place))) place--
   return place
 }
 
-/** The slot of the key's value in the record itself, or 0. */
-export function packedSlot(store: Store, record: number, key: string): number {
+/** The slot of the key's value if that has a place, or 0. It can be written, since no copy shares it. */
+export function placedSlot(store: Store, record: number, key: string): number {
   const { mem } = store
   const keys = mem[record + KEY_LIST]
   const names = store.keyLists.known(keys)
   const place = names !== undefined ? names.placeOf(key) : searchKeyList(store, keys, key)
-  const slot = record + PACKED_VALUES + 2 * place
-  return place < 0 || mem[slot + TAG] === TAG_HOLE ? 0 : slot
+  if (place < 0) return 0
+  const slot = placeSlot(mem, record, place)
+  return mem[slot + TAG] === TAG_HOLE ? 0 : slot
 }
 
-/** The same in the record's table, for reading. */
-export function tableSlot(store: Store, record: number, key: string): number {
-  const table = store.mem[record + TABLE]
+function tableSlot(store: Store, record: number, key: string): number {
+  const table = tableOf(store.mem, record)
   const entry = table === 0 ? 0 : recordTables.find(store, table, arrayIndexOr(key))
   return entry === 0 ? 0 : entry + VALUE
 }
 
-/** The slot of the key's value, wherever it lies, or 0. */
+/** The slot of the key's value, for reading, or 0. */
 export function valueSlot(store: Store, record: number, key: string): number {
-  return packedSlot(store, record, key) || tableSlot(store, record, key)
+  return placedSlot(store, record, key) || tableSlot(store, record, key)
 }
 
 export function sizeOfRecord(mem: Int32Array, record: number): number {
-  let size = mem[record + TABLE] === 0 ? 0 : mem[mem[record + TABLE] + SIZE]
-  for (let place = keyCount(mem, mem[record + KEY_LIST]); --place >= 0;) {
-    if (!isHole(mem, record + PACKED_VALUES + 2 * place)) size++
-  }
+  const table = tableOf(mem, record)
+  let size = table === 0 ? 0 : mem[table + SIZE]
+  for (let place = keyCount(mem, mem[record + KEY_LIST]); --place >= 0;) if (!isHole(mem, record, place)) size++
   return size
 }
 
-/** The record's table, made if it has none. */
-export function tableOfRecord(store: Store, record: number): number {
-  return store.mem[record + TABLE] || store.arena.allocate(recordTables.type, record + TABLE)
+/** Gives a regular record a place for a new key. False if the entry must go to a table. */
+function append(store: Store, record: number, key: string, value: unknown, link: Link): boolean {
+  const { mem } = store
+  const place = keyCount(mem, mem[record + KEY_LIST])
+  store.clear(KEY_REGISTER)
+  mem[KEY_REGISTER] = 0
+  mem[KEY_REGISTER + TAG] = TAG_OBJECT
+  if (!extendKeys(store, KEY_REGISTER, mem[record + KEY_LIST], key)) return false
+  store.stage(VALUE_REGISTER, value, RECORD_GROUP, link)
+  reserveValues(store, record, place + 1)
+  const slot = placeSlot(mem, record, place)
+
+  drop(mem, record + KEY_LIST)
+  mem[record + KEY_LIST] = mem[KEY_REGISTER]
+  mem[slot] = mem[VALUE_REGISTER]
+  mem[slot + TAG] = mem[VALUE_REGISTER + TAG]
+  mem[KEY_REGISTER] = mem[VALUE_REGISTER] = 0
+  return true
 }
 
 export function setInRecord(store: Store, record: number, key: string, value: unknown, link: Link): void {
-  const slot = packedSlot(store, record, key)
-  if (slot === 0) return recordTables.set(store, tableOfRecord(store, record), arrayIndexOr(key), value, link)
-  store.stage(VALUE_REGISTER, value, RECORD_GROUP, link)
-  store.commit(slot)
+  const slot = placedSlot(store, record, key)
+  if (slot !== 0) {
+    store.stage(VALUE_REGISTER, value, RECORD_GROUP, link)
+    store.commit(slot)
+  } else if (!isRegular(store.mem, record) || !append(store, record, key, value, link)) {
+    recordTables.set(store, claimTable(store, record), arrayIndexOr(key), value, link)
+  }
 }
 
 export function deleteFromRecord(store: Store, record: number, key: string): boolean {
   const { mem } = store
-  const slot = packedSlot(store, record, key)
-  if (slot === 0) return mem[record + TABLE] !== 0 && recordTables.delete(store, mem[record + TABLE], arrayIndexOr(key))
+  const slot = placedSlot(store, record, key)
+  if (slot === 0) {
+    const table = tableOf(mem, record)
+    return table !== 0 && recordTables.delete(store, table, arrayIndexOr(key))
+  }
   store.retire(slot)
   mem[slot + TAG] = TAG_HOLE
   return true
 }
 
-/** The table stays, because iterators rely on its order. */
+/** The keys and the table stay, because iterators rely on their order. The scope takes its counts first: that can fail. */
 export function clearRecord(store: Store, record: number): void {
   const { mem } = store
-  clearPacked(store, record + PACKED_VALUES, keyCount(mem, mem[record + KEY_LIST]), () => {
-    if (mem[record + TABLE] !== 0) recordTables.clear(store, mem[record + TABLE])
-    vacate(mem, record + KEY_LIST)
-  })
+  const count = keyCount(mem, mem[record + KEY_LIST])
+  const table = tableOf(mem, record)
+  if (count > 0) assertStackRoom()
+  for (let place = 0; place < count; place++) {
+    const slot = placeSlot(mem, record, place)
+    if (mem[slot + TAG] === TAG_OBJECT) store.scopes.keep(mem[slot])
+  }
+  if (table !== 0) recordTables.clear(store, table)
+  for (let place = 0; place < count; place++) {
+    const slot = placeSlot(mem, record, place)
+    store.clear(slot)
+    mem[slot + TAG] = TAG_HOLE
+  }
 }
 
 function isIndexKey(mem: Int32Array, entry: number): boolean {
@@ -130,7 +158,7 @@ function isIndexKey(mem: Int32Array, entry: number): boolean {
 
 /**
  * Visits a record's entries as an object lists them, while it changes: the array indexes that it has at the start in
- * ascending order, then the packed entries, then the rest of the table.
+ * ascending order, then its places, then the rest of the table.
  */
 export class RecordCursor {
   /** The slot of the last entry's key. */
@@ -145,27 +173,27 @@ export class RecordCursor {
   constructor(
     store: Store,
     record: number,
-    private nextPlace = 0,
+    private fromPlace = 0,
   ) {
-    const table = store.mem[record + TABLE]
+    const table = tableOf(store.mem, record)
     if (table !== 0 && store.mem[table + NUMBERED] !== 0) this.sortIndexes(store, table)
   }
 
   /** The slot of the next value, or 0 at the end. */
   next(store: Store, record: number): number {
     const { mem } = store
-    const indexed = this.indexes === undefined ? 0 : this.nextIndexed(store, mem[record + TABLE], this.indexes)
+    const indexed = this.indexes === undefined ? 0 : this.nextIndexed(store, tableOf(mem, record), this.indexes)
     if (indexed !== 0) return indexed
-    const place = (this.place = nextPacked(mem, record, this.nextPlace))
-    if (place < 0) return mem[record + TABLE] === 0 ? 0 : this.nextInTable(store, mem[record + TABLE])
-    this.nextPlace = place + 1
+    const place = (this.place = nextPlace(mem, record, this.fromPlace))
+    if (place < 0) return this.nextInTable(store, tableOf(mem, record))
+    this.fromPlace = place + 1
     this.key = keySlot(mem[record + KEY_LIST], place)
-    return record + PACKED_VALUES + 2 * place
+    return placeSlot(mem, record, place)
   }
 
   /** The last entry's key. */
   name(store: Store, record: number): string {
-    if (this.place >= 0) return packedName(store, record, this.place)
+    if (this.place >= 0) return nameAt(store, record, this.place)
     const key = store.readPrimitive(this.key) as string | number
     return String(key)
   }
@@ -191,6 +219,7 @@ export class RecordCursor {
   }
 
   private nextInTable(store: Store, table: number): number {
+    if (table === 0) return 0
     this.rest ??= new Cursor(recordTables)
     do this.key = this.rest.next(store, table)
     while (this.key !== 0 && isIndexKey(store.mem, this.key) && this.rest.order < this.startOrder)

@@ -2,10 +2,9 @@
 // root, and a write copies only the shared segments on its path. A link is the one slot through which a path goes.
 
 import { countOf, drop, share, vacate } from '../lifetime/counts'
-import { assertStackRoom } from '../lifetime/stack-room'
-import { pageOf, slotWordsOf } from '../memory/arena'
-import { HEADER_WORDS, NODE_REGISTER, PAGE_TYPE, TAG, TAG_OBJECT, TAG_STRING } from '../memory/layout'
-import { builtinTypes, roundUpToEven, type SlotType } from '../memory/shapes'
+import { builtinTypeOf, slotWordsOf } from '../memory/arena'
+import { HEADER_WORDS, NODE_REGISTER, TAG, TAG_STRING } from '../memory/layout'
+import { roundUpToEven, type SlotType } from '../memory/shapes'
 import type { Store } from '../values/store'
 
 export function isUnique(mem: Int32Array, segment: number): boolean {
@@ -73,26 +72,17 @@ export function copyWords({ mem, arena }: Store, original: number, copy: number,
   }
 }
 
+/** Replaces the segment at `link` with one of that type, which begins as it does. No write to shared storage caused it. */
+export function duplicate(store: Store, link: number, type: SlotType): void {
+  const original = store.mem[link]
+  copyWords(store, original, draft(store, type), builtinTypeOf(store.mem, original))
+  install(store.mem, link)
+}
+
 /** Begins a container that shares all the storage of `original`. */
 export function beginCopy(store: Store, original: number): number {
-  const type = builtinTypes[store.mem[pageOf(original) + PAGE_TYPE] - 1]
+  const type = builtinTypeOf(store.mem, original)
   const copy = store.begin(type)
   copyWords(store, original, copy, type)
   return copy
-}
-
-/**
- * Drops the values that lie in a container itself, by rule 4. The scope takes its counts first, since that can fail;
- * then `forget` makes the container empty.
- */
-export function clearPacked(store: Store, first: number, count: number, forget: () => void): void {
-  const { mem } = store
-  const end = first + 2 * count
-  if (count > 0) assertStackRoom()
-  for (let slot = first; slot < end; slot += 2) if (mem[slot + TAG] === TAG_OBJECT) store.scopes.keep(mem[slot])
-  forget()
-  for (let slot = end - 2; slot >= first; slot -= 2) {
-    store.clear(slot)
-    mem[slot + TAG] = 0
-  }
 }

@@ -4,11 +4,13 @@
 // While SHIFT is 0 the root is a leaf, which doubles until it is full size; otherwise the root is a branch, and
 // (position >>> SHIFT) picks its child. What the root holds slides along it to make room at either end, so a queue's
 // positions stay small. The collector scans a segment in one piece, and sees no slide.
+//
+// Any slice may move a leaf that is less than full size (native/core/mover.h), so no code keeps a slot across one.
 
 import { assertStackRoom } from '../lifetime/stack-room'
 import { drop, share, vacate } from '../lifetime/counts'
 import { slotWordsOf } from '../memory/arena'
-import { HEADER_WORDS, NODE_REGISTER, ROLE_STORAGE } from '../memory/layout'
+import { HEADER_WORDS, NODE_REGISTER, ROLE_MOVABLE, ROLE_STORAGE } from '../memory/layout'
 import { builtinType, sizeClasses, type SlotType } from '../memory/shapes'
 import type { Store } from '../values/store'
 import { claim, draft, install, isUnique, replaceWithCopy } from './segments'
@@ -54,7 +56,9 @@ export class Vector {
 
   constructor(group: number) {
     this.branch = builtinType(ROLE_STORAGE, group, { refs: BRANCH_MASK + 1 })
-    this.leafFor = sizeClasses(LEAST_ITEMS, LEAF_MASK + 1, (values) => builtinType(ROLE_STORAGE, group, { values }))
+    this.leafFor = sizeClasses(LEAST_ITEMS, LEAF_MASK + 1, (values) =>
+      builtinType(values > LEAF_MASK ? ROLE_STORAGE : ROLE_MOVABLE, group, { values }),
+    )
   }
 
   /** Where an item is, for reading. There are at most three levels of branches, and a loop would cost more. */

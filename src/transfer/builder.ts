@@ -18,8 +18,6 @@ import {
   OBJECTS,
   QUEUE,
   WORDS,
-  MOST_KEY_LENGTH,
-  MOST_KEYS,
   NODE_REGISTER,
   OBJECT_REGISTER,
   PAGE_GROUP,
@@ -28,27 +26,29 @@ import {
   TAG_STRING,
   VALUE_REGISTER,
 } from '../memory/layout'
-import { beginList, isPacked, LENGTH, listItems, MOST_PACKED, PACKED_ITEMS } from '../storage/list-items'
-import { KEY_LIST, PACKED_VALUES, recordTables, recordTypes, tableOfRecord } from '../storage/record-entries'
+import { bodiesOf, type Keys, looksLikeIndex, quickHash, wordsOfKey } from '../storage/key-sharing'
+import { beginList, itemSlot, LENGTH, listItems, MOST_PACKED } from '../storage/list-items'
+import {
+  beginRecord,
+  beginRecordWith,
+  beginTableRecord,
+  claimTable,
+  placeSlot,
+  recordTables,
+  roomIn,
+} from '../storage/record-slots'
 import { draft } from '../storage/segments'
 import type { Tables } from '../storage/table'
 import type { Handle, Value } from '../types'
-import { keyCount } from '../values/key-lists'
 import { arrayIndexOr } from '../values/keys'
 import { bodyWordsOf, CORD, FORM, HASH, hashOfBody, PIECE, REST } from '../values/pieces'
 import type { Store } from '../values/store'
-import { pack, packedBody, unpack } from '../values/text'
-import { looksLikeIndex, quickHash, shareKeys, wordsOfKey } from '../storage/key-sharing'
+import { unpack } from '../values/text'
 
 export type Primitive = Exclude<Value, Handle>
 
-/** Keys as bodies, one after another. The place of a LONG_KEY is taken by a string on the stack, under its value. */
-export interface Keys {
-  words: Int32Array
-  start: number
-  end: number
-  count: number
-}
+/** The place of a LONG_KEY is taken by a string on the stack, under its value. */
+export type { Keys }
 
 /** The address in the top value, or in one that many below it. */
 export function peek({ words, top }: ValueStack, below = 0): number {
@@ -151,27 +151,23 @@ export function putItem(store: Store, stack: ValueStack, index: number, link: Li
   const { mem } = store
   const list = peek(stack, 1)
   noteLinks(store, stack, 1, LIST_GROUP, link)
-  if (isPacked(mem, list)) return moveValues(mem, stack, 1, list + PACKED_ITEMS + 2 * index)
+  if (index < mem[list + LENGTH]) return moveValues(mem, stack, 1, itemSlot(mem, list, index))
   moveValues(mem, stack, 1, listItems.writableSlot(store, list, index))
   mem[list + LENGTH] = index + 1
 }
 
-const packedNames: Keys = { words: new Int32Array(MOST_KEYS * (1 + MOST_KEY_LENGTH / 2)), start: 0, end: 0, count: 0 }
-
 /** True if the record is to be filled by `putPacked`, and false if by `putEntry`. */
 export function openRecord(store: Store, stack: ValueStack, names: readonly string[]): boolean {
   store.strings.expectMany()
-  const isPacked = names.length <= MOST_KEYS && packNames(names) && beginPackedRecord(store, packedNames)
+  const isPacked = beginRecord(store, bodiesOf(names)) !== 0
   if (!isPacked) beginTableRecord(store, names.length)
   stack.pushFrom(OBJECT_REGISTER)
   return isPacked
 }
 
-/** A record with the keys of one that is packed. Fill it by `putPacked`. */
-export function openRecordLike(store: Store, stack: ValueStack, model: number): void {
-  const keys = store.mem[model + KEY_LIST]
-  const record = store.begin(recordTypes[keyCount(store.mem, keys)])
-  if (keys !== 0) share(store.arena, keys, record + KEY_LIST)
+/** A record with the keys of a key list. Fill it by `putPacked`. */
+export function openRecordWith(store: Store, stack: ValueStack, keyList: number): void {
+  beginRecordWith(store, keyList)
   stack.pushFrom(OBJECT_REGISTER)
 }
 
@@ -183,14 +179,17 @@ export function openTableRecord(store: Store, stack: ValueStack, size: number): 
 
 export function putPacked(store: Store, stack: ValueStack, place: number, link: Link): void {
   noteLinks(store, stack, 1, RECORD_GROUP, link)
-  moveValues(store.mem, stack, 1, peek(stack, 1) + PACKED_VALUES + 2 * place)
+  moveValues(store.mem, stack, 1, placeSlot(store.mem, peek(stack, 1), place))
 }
 
-/** Pushes a value and puts it, in one, for a packed record or list: their values begin at the same word. */
+/** `pushValue` and `putPacked` in one. */
 export function setPacked(store: Store, stack: ValueStack, place: number, value: Primitive): void {
-  const slot = peek(stack) + PACKED_VALUES + 2 * place
-  store.clear(slot) // of half a string, if this is a second attempt
-  store.put(slot, value, ACYCLIC, INITIAL)
+  setSlot(store, placeSlot(store.mem, peek(stack), place), value)
+}
+
+/** `pushValue` and `putItem` in one, for a list of up to MOST_PACKED items. */
+export function setItem(store: Store, stack: ValueStack, index: number, value: Primitive): void {
+  setSlot(store, itemSlot(store.mem, peek(stack), index), value)
 }
 
 /** A map or a set. Fill it by `putEntry`. */
@@ -207,7 +206,7 @@ export function putEntry(store: Store, stack: ValueStack, tables: Tables, link: 
   noteLinks(store, stack, count, tables.group, link)
   stageFrom(store, KEY_REGISTER, stack, key)
   if (count === 2) stageFrom(store, VALUE_REGISTER, stack, key + 2)
-  tables.setStaged(store, tables === recordTables ? tableOfRecord(store, owner) : owner)
+  tables.setStaged(store, tables === recordTables ? claimTable(store, owner) : owner)
   stack.dropTo(key)
 }
 
@@ -218,7 +217,7 @@ export function closeList(store: Store, stack: ValueStack, count: number): void 
   noteLinks(store, stack, count, LIST_GROUP, INITIAL)
   const list = beginList(store, count)
   store.mem[list + LENGTH] = count
-  moveValues(store.mem, stack, count, count <= MOST_PACKED ? list + PACKED_ITEMS : listItems.slot(store.mem, list, 0))
+  moveValues(store.mem, stack, count, itemSlot(store.mem, list, 0))
   stack.pushFrom(OBJECT_REGISTER)
 }
 
@@ -234,9 +233,12 @@ export function addItems(store: Store, stack: ValueStack, count: number): void {
 /** Makes a record of the top values. Unless it `isWhole`, more will come by `addEntries`. */
 export function closeRecord(store: Store, stack: ValueStack, keys: Keys, isWhole: boolean): void {
   const { mem } = store
-  if (isWhole && beginPackedRecord(store, keys)) {
+  const record = isWhole ? beginRecord(store, keys) : 0
+  if (record !== 0) {
+    const inside = Math.min(keys.count, roomIn(mem, record))
     noteLinks(store, stack, keys.count, RECORD_GROUP, INITIAL)
-    moveValues(mem, stack, keys.count, mem[OBJECT_REGISTER] + PACKED_VALUES)
+    if (inside < keys.count) moveValues(mem, stack, keys.count - inside, placeSlot(mem, record, inside))
+    moveValues(mem, stack, inside, placeSlot(mem, record, 0))
   } else {
     fillTable(store, stack, keys, beginTableRecord(store, keys.count))
   }
@@ -245,10 +247,15 @@ export function closeRecord(store: Store, stack: ValueStack, keys: Keys, isWhole
 
 /** Adds the top values to the record under them. */
 export function addEntries(store: Store, stack: ValueStack, keys: Keys): void {
-  fillTable(store, stack, keys, tableOfRecord(store, peek(stack, valuesFor(keys))))
+  fillTable(store, stack, keys, claimTable(store, peek(stack, valuesFor(keys))))
 }
 
 // The parts of those --------------------------------------------------------------------------------------------------
+
+function setSlot(store: Store, slot: number, value: Primitive): void {
+  store.clear(slot) // of half a string, if this is a second attempt
+  store.put(slot, value, ACYCLIC, INITIAL)
+}
 
 function stageWords(store: Store, register: number, payload: number, tag: number): void {
   const { mem } = store
@@ -283,39 +290,6 @@ export function moveValues(mem: Int32Array, stack: ValueStack, count: number, sl
     mem[to] = words[from]
     mem[to + TAG] = words[from + TAG]
   }
-}
-
-/** False if a name is too long. */
-function packNames(names: readonly string[]): boolean {
-  const { words } = packedNames
-  let end = 0
-  for (const name of names) {
-    if (name.length > MOST_KEY_LENGTH) return false
-    if (name.length > 0) pack(name)
-    words[end++] = name.length > 0 ? packedBody[0] : 0
-    for (let word = 1, size = bodyWordsOf(words[end - 1]); word < size; word++) words[end++] = packedBody[word]
-  }
-  packedNames.end = end
-  packedNames.count = names.length
-  return true
-}
-
-/** The key list comes first, so that no record is made, and counted as freed, in vain. */
-function beginPackedRecord(store: Store, { words, start, end, count }: Keys): boolean {
-  const { mem } = store
-  vacate(mem, NODE_REGISTER)
-  if (count > 0 && !shareKeys(store, NODE_REGISTER, count, words, start, end)) return false
-  const record = store.begin(recordTypes[count])
-  mem[record + KEY_LIST] = mem[NODE_REGISTER]
-  mem[NODE_REGISTER] = 0
-  return true
-}
-
-/** Returns its table. */
-function beginTableRecord(store: Store, size: number): number {
-  const table = tableOfRecord(store, store.begin(recordTypes[0]))
-  recordTables.entries.reserve(store, table, size)
-  return table
 }
 
 function valuesFor({ words, start, end, count }: Keys): number {

@@ -12,7 +12,7 @@ import { INITIAL, type Link, STORED } from '../lifetime/type-graph'
 import type { ValueStack } from '../lifetime/value-stacks'
 import { TAG_OBJECT } from '../memory/layout'
 import { MOST_PACKED } from '../storage/list-items'
-import { recordTables } from '../storage/record-entries'
+import { recordTables } from '../storage/record-slots'
 import type { Value } from '../types'
 import { arrayIndexOr, normalKey } from '../values/keys'
 import { isValue, needsStorage, type Store } from '../values/store'
@@ -77,7 +77,9 @@ class Importer {
     if (form === 'table record') this.push(arrayIndexOr((names as string[])[done]))
     const value = names === undefined ? (source as unknown[])[done] : (source as Record<string, unknown>)[names[done]]
     if (isPrimitive(value) && (form === 'packed record' || (form === 'list' && frame.length <= MOST_PACKED))) {
-      if (needsStorage(value)) store.pacer.attempt(build.setPacked, store, stack, frame.done++, value)
+      const set = form === 'list' ? build.setItem : build.setPacked
+      if (needsStorage(value)) store.pacer.attempt(set, store, stack, frame.done++, value)
+      else if (form === 'list') build.setItem(store, stack, frame.done++, value)
       else build.setPacked(store, stack, frame.done++, value)
     } else {
       this.push(value)

@@ -21,8 +21,8 @@ import { INITIAL, type Link, STORED } from '../lifetime/type-graph'
 import type { ValueStack } from '../lifetime/value-stacks'
 import { MOST_KEY_LENGTH, MOST_KEYS, PIECE_LENGTH, TAG_OBJECT, TAG_STRING, VALUE_REGISTER } from '../memory/layout'
 import { WordStack } from '../memory/word-stack'
-import { MOST_PACKED, PACKED_ITEMS } from '../storage/list-items'
-import { KEY_LIST, PACKED_VALUES, recordTables, TABLE } from '../storage/record-entries'
+import { itemSlot, MOST_PACKED } from '../storage/list-items'
+import { keyListOf, placeSlot, recordTables, tableOf } from '../storage/record-slots'
 import { SIZE, type Tables } from '../storage/table'
 import type { Value } from '../types'
 import { keyCount } from '../values/key-lists'
@@ -128,11 +128,13 @@ class Thawer {
   /** An operation that does steps of a packed list or record for as long as their values are simple. */
   private static fillPacked(this: void, thawer: Thawer): void {
     const { store, block, form, item, steps } = thawer
-    const slots = build.peek(thawer.stack) + (form === PACKED_RECORD ? PACKED_VALUES : PACKED_ITEMS)
+    const { mem } = store
+    const copy = build.peek(thawer.stack)
     const values = item + (form === PACKED_RECORD ? F.TABLE_VALUES : 1)
     for (let { done } = thawer; done < steps; thawer.done = ++done) {
-      if (form === FLOATS) store.putNumber(slots + 2 * done, block.float64(values + 2 * done))
-      else if (!putSimple(store, slots + 2 * done, block, block.word(values + done))) return
+      const slot = form === PACKED_RECORD ? placeSlot(mem, copy, done) : itemSlot(mem, copy, done)
+      if (form === FLOATS) store.putNumber(slot, block.float64(values + 2 * done))
+      else if (!putSimple(store, slot, block, block.word(values + done))) return
     }
   }
 
@@ -204,7 +206,7 @@ class Thawer {
   private putEntry(tables: Tables, place: number): void {
     const { store, stack } = this
     store.pacer.attempt(build.putEntry, store, stack, tables, this.link)
-    const table = tables === recordTables ? store.mem[build.peek(stack) + TABLE] : build.peek(stack)
+    const table = tables === recordTables ? tableOf(store.mem, build.peek(stack)) : build.peek(stack)
     if (store.mem[table + SIZE] !== place + 1) this.block.fail()
   }
 
@@ -290,8 +292,8 @@ class Thawer {
     const { block, store, stack } = this
     if (block.countOf(keys, F.KEYS) !== count) block.fail()
     const model = this.models.get(keys)
-    if (model !== 0 && keyCount(store.mem, store.mem[model + KEY_LIST]) === count) {
-      store.pacer.attempt(build.openRecordLike, store, stack, model)
+    if (model !== 0 && keyCount(store.mem, keyListOf(store.mem, model)) === count) {
+      store.pacer.attempt(build.openRecordWith, store, stack, keyListOf(store.mem, model))
       return true
     }
     const names = this.packableNames(keys, count)

@@ -1,19 +1,29 @@
-// The keys that like records share: | header | how many | keys |, all value slots. No key is an array index, and no two
-// are equal. A key list never changes, and is counted like any storage, so it dies with the last of its records.
+// The keys that like records share. No key is an array index, and no two are equal.
+//
+//   | header | PARENT | COUNT | keys, as value slots |
+//
+// A key list never changes, and is counted like any storage, so it dies with the last of its records. One that was made
+// by adding a key holds the list that it extends, its PARENT, so that the next record to go that way finds every step.
 
-import { birthOf } from '../lifetime/counts'
+import { birthOf, isAlive } from '../lifetime/counts'
 import { ACYCLIC } from '../lifetime/type-graph'
-import { HEADER_WORDS, MOST_KEYS, ROLE_STORAGE, STAMP } from '../memory/layout'
+import { MOST_KEYS, ROLE_STORAGE, STAMP } from '../memory/layout'
 import { builtinType, sizeClasses } from '../memory/shapes'
 import type { Strings } from './strings'
 
-export const COUNT = HEADER_WORDS
-const KEYS = COUNT + 2
+export const PARENT = 2
+export const COUNT = 3
+const KEYS = 4
 export const CACHE_LINES = 1024
+const MOST_CACHE_LINES = 16 * CACHE_LINES
+/** A search displaces the names of a living key list once in this many tries. A prime keeps in step with no loop. */
+const PATIENCE = 31
 /** Up to this many names, comparing each is faster than hashing. */
 const FEW_NAMES = 12
 
-export const keyListFor = sizeClasses(2, MOST_KEYS, (keys) => builtinType(ROLE_STORAGE, ACYCLIC, { values: 1 + keys }))
+export const keyListFor = sizeClasses(2, MOST_KEYS, (values) =>
+  builtinType(ROLE_STORAGE, ACYCLIC, { refs: 1, raw: 1, values }),
+)
 
 export function keyCount(mem: Int32Array, keys: number): number {
   return keys === 0 ? 0 : mem[keys + COUNT]
@@ -55,15 +65,19 @@ export class Names {
 
 export const NO_NAMES = new Names(-1, 0, [])
 
-export function lineOf(keys: number): number {
-  return Math.imul(keys, 0x9e3779b1) >>> 22
+/** A key list's line in a cache of 2 ** (32 - shift) lines. */
+export function lineOf(keys: number, shift = 22): number {
+  return Math.imul(keys, 0x9e3779b1) >>> shift
 }
 
-/** Reads key lists, and remembers those read lately. */
+/** Reads key lists, and remembers those read lately. The cache grows if searches keep finding it full of living ones. */
 export class KeyLists {
   /** Those made lately, once there are any: see storage/key-sharing.ts. */
   made: Int32Array | undefined = undefined
-  private readonly decoded = new Array<Names>(CACHE_LINES).fill(NO_NAMES)
+  private decoded = new Array<Names>(CACHE_LINES).fill(NO_NAMES)
+  private shift = Math.clz32(CACHE_LINES - 1)
+  /** The searches that have found their line taken, since the cache last grew. */
+  private conflicts = 0
 
   constructor(
     private readonly mem: Int32Array,
@@ -72,7 +86,7 @@ export class KeyLists {
 
   /** The names of a key list, if they are at hand. */
   known(keys: number): Names | undefined {
-    const names = this.decoded[lineOf(keys)]
+    const names = this.decoded[lineOf(keys, this.shift)]
     return names.address === keys && names.birth === this.mem[keys + STAMP] ? names : undefined
   }
 
@@ -80,10 +94,29 @@ export class KeyLists {
     return this.known(keys) ?? this.decode(keys)
   }
 
+  /** For a search of a list that is not known. Decoding costs as much as tens of searches, so it may decline. */
+  readIfWorthwhile(keys: number): Names | undefined {
+    const { address, birth } = this.decoded[lineOf(keys, this.shift)]
+    if (address < 0 || !isAlive(this.mem, address, birth)) return this.decode(keys)
+    if (++this.conflicts % PATIENCE !== 0) return undefined
+    if (this.conflicts > 4 * this.decoded.length) this.grow()
+    return this.decode(keys)
+  }
+
+  private grow(): void {
+    this.conflicts = 0
+    if (this.decoded.length === MOST_CACHE_LINES) return
+    const shift = this.shift - 2
+    const decoded = new Array<Names>(4 * this.decoded.length).fill(NO_NAMES)
+    for (const names of this.decoded) if (names !== NO_NAMES) decoded[lineOf(names.address, shift)] = names
+    this.decoded = decoded
+    this.shift = shift
+  }
+
   private decode(keys: number): Names {
     const { mem, strings } = this
     const names: string[] = []
     for (let place = 0; place < keyCount(mem, keys); place++) names.push(strings.read(mem[keySlot(keys, place)]))
-    return (this.decoded[lineOf(keys)] = new Names(keys, birthOf(mem, keys), names))
+    return (this.decoded[lineOf(keys, this.shift)] = new Names(keys, birthOf(mem, keys), names))
   }
 }

@@ -10,6 +10,8 @@ import { forSeeds } from '../support/random'
 import { ELEMENTS } from '../support/values'
 
 const MOST_SHARERS = 6
+/** A list or record that is made with no more values than this is copied at once, and shares nothing. */
+const MOST_PACKED = 64
 const budget = fc.integer({ min: 1, max: 4 })
 
 /** A sharer is `{ handle, items, segments }`, and a segment is a token that stands for a piece of storage. */
@@ -139,7 +141,7 @@ const sharerRules = {
   },
 }
 
-const size = fc.constantFrom(1, 5, 128, 129, 400, 513, 1100)
+const size = fc.constantFrom(1, 5, 64, 65, 128, 129, 400, 513, 1100)
 
 test.each(Object.keys(CONTAINERS))('overwriting copies the one segment written, if it is shared: %s', (kind) =>
   forSeeds(8, { budget, size }, (random, { budget, size }) => {
@@ -152,7 +154,8 @@ test.each(Object.keys(CONTAINERS))('overwriting copies the one segment written, 
         const index = random.below(size)
         const number = random.below(1e6)
         using box = boxed(heap, number)
-        family.expectCopies(sharer, [Math.floor(index / leaf)], () => sharer.handle.set(keyAt(index), box))
+        const segments = kind !== 'map' && size <= MOST_PACKED ? [] : [Math.floor(index / leaf)]
+        family.expectCopies(sharer, segments, () => sharer.handle.set(keyAt(index), box))
         if (kind === 'list') sharer.items[index] = number
         else sharer.items.set(keyAt(index), number)
       },
