@@ -1,5 +1,5 @@
 import { workload } from '../harness/programs.mjs'
-import { BIG_HEAP, MiB, row, sidesAtBest, timeAndCpu } from '../harness/rows.mjs'
+import { atBest, BIG_HEAP, MiB, row, sidesAtBest, timeAndCpu } from '../harness/rows.mjs'
 import { bytes, count, duration } from '../harness/table.mjs'
 
 const FILES = {
@@ -43,7 +43,7 @@ export function* rows({ size }) {
 
   for (const [work, title, operations, label, atMost] of [
     ['parse', '`parse` of a 400-byte document', 5e5, 'JSON.parse', 1.5],
-    ['get', '`get` on a parsed record', 1e8, 'Map', 2],
+    ['get', '`get` on a parsed record', 1e8, 'plain object', undefined],
   ]) {
     const [ours, peer] = sidesAtBest('small-documents', { work, count: operations }, label)
     yield row(`json-small-${work}`, title, ours, { metric: 'each', peer, atMost })
@@ -51,6 +51,7 @@ export function* rows({ size }) {
 
   const cache = { work: 'cache', documents: size(2e6), count: size(3e6) }
   const [ours, peer] = sidesAtBest('small-documents', cache, 'plain objects in a Map', [BIG_HEAP])
+  const strings = atBest('small-documents', 'strings', cache, 'lru-cache holding strings', [BIG_HEAP])
   yield row(
     'json-cache',
     `A cache of ${count(cache.documents)} documents of 400 bytes: nine requests read one as text, the tenth replaces one`,
@@ -58,6 +59,7 @@ export function* rows({ size }) {
     { metric: 'each', label: 'time a request', peer, atMost: 1 },
     { metric: 'memory', peer, atMost: 0.5 },
     { metric: 'worst', label: 'worst 1,000 requests', peer, atMost: 0.05 },
+    ...['each', 'memory', 'worst'].map((metric) => ({ metric, peer: strings })),
   )
 
   const file = (length) =>

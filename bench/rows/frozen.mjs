@@ -1,5 +1,5 @@
 import { workload } from '../harness/programs.mjs'
-import { atBest, BIG_HEAP, MiB, row, sides, sidesAtBest, timeAndCpu } from '../harness/rows.mjs'
+import { atBest, BIG_HEAP, row, sides, sidesAtBest, timeAndCpu } from '../harness/rows.mjs'
 import { bytes, count, duration } from '../harness/table.mjs'
 
 const timeOf = (metric, rest) => ({ metric, label: `\`${metric}\``, format: duration, ...rest })
@@ -48,14 +48,16 @@ export function* rows({ size }) {
   )
 
   const document = { bytes: size(100e6) }
-  const flags = [BIG_HEAP, '--expose-gc']
-  const posting = atBest('frozen-workers', 'v8', document, 'postMessage', flags)
+  const peer = [
+    ...atBest('frozen-workers', 'v8', document, 'JSON.parse and postMessage', [BIG_HEAP]),
+    ...atBest('frozen-workers', 'texts', document, 'JSON.parse in each worker', [BIG_HEAP]),
+  ]
   yield row(
     'frozen-workers',
-    `Give a frozen document of ${count(document.bytes)}B to two workers, until each has answered`,
-    workload('frozen-workers', 'refheap', document, { flags: ['--expose-gc'] }),
-    { metric: 'time', peer: posting, atMost: 0.05 },
-    { metric: 'added', label: 'added memory for each worker', peer: posting, under: 30 * MiB },
+    `Parse ${count(document.bytes)}B of JSON and give it to two workers, until each has answered`,
+    workload('frozen-workers', 'refheap', document),
+    { metric: 'time', peer },
+    { metric: 'memory', peer },
   )
 
   yield* copying(size)

@@ -12,11 +12,15 @@ function refheap({ closures }) {
   return repeated(closures, (i) => heap.scope(() => makeAdder(a, b)(i & 255)))
 }
 
-// V8 may inline all of this and allocate nothing, as it would in a user's program.
+// The closure is stored before it is called, or V8 would inline it and make nothing.
 function v8({ closures }) {
   const [a, b] = [{ value: 1 }, { value: 2 }]
   const makeAdder = (a, b) => (n) => a.value + b.value + n
-  return repeated(closures, (i) => makeAdder(a, b)(i & 255))
+  const listeners = new Array(16).fill(makeAdder(a, b))
+  return repeated(closures, (i) => {
+    listeners[i & 15] = makeAdder(a, b)
+    return listeners[i & 15](i & 255)
+  })
 }
 
 await main({ refheap, v8 }, { closures: 10e6 })

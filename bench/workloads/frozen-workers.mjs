@@ -1,5 +1,5 @@
-// Gives a document to two workers that are already running, and waits until each has answered a question about it.
-// The document is copies of a real one, each parsed afresh, up to `bytes` of JSON text.
+// Gives a document to two workers that are already running, from its text until each has answered a question about it.
+// The document is copies of a real one, up to `bytes` of JSON text.
 
 import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
@@ -25,14 +25,16 @@ function answer(document, at, nameOf) {
 
 let kept
 
-function serve(message) {
-  if (!(message instanceof SharedArrayBuffer))
+function serve({ memory, texts, document }) {
+  if (memory === undefined) {
+    kept = document ?? texts.map((text) => JSON.parse(text))
     return answer(
-      (kept = message),
+      kept,
       (list, i) => list[i],
       (city) => city.name,
     )
-  kept = FrozenGraph.open(message)
+  }
+  kept = FrozenGraph.open(memory)
   return answer(
     kept.root,
     (list, i) => list.get(i),
@@ -40,43 +42,35 @@ function serve(message) {
   )
 }
 
-function copies(bytes, parse) {
+/** `prepare` makes the message from the texts, and is timed too. */
+async function give(bytes, prepare) {
   const text = readFileSync(datasetPath('cities'), 'utf8')
-  return Array.from({ length: Math.ceil(bytes / text.length) }, () => parse(text))
-}
-
-/** `added` counts the workers themselves, too. */
-async function give(message) {
-  const before = process.memoryUsage.rss()
+  const texts = new Array(Math.ceil(bytes / text.length)).fill(text)
   const workers = Array.from({ length: WORKERS }, () => new Worker(new URL(import.meta.url)))
   const hear = () => Promise.all(workers.map(async (worker) => (await once(worker, 'message'))[0]))
   await hear()
   const start = performance.now()
+  const message = prepare(texts)
   for (const worker of workers) worker.postMessage(message)
   const checksum = String(await hear())
-  const figures = { time: performance.now() - start, added: (process.memoryUsage.rss() - before) / WORKERS, checksum }
+  const time = performance.now() - start
   await Promise.all(workers.map((worker) => worker.terminate()))
-  return figures
+  return { time, checksum }
 }
 
-/** So that garbage which is freed meanwhile does not hide what the workers add. */
-async function settled(message) {
-  globalThis.gc()
-  globalThis.gc()
-  await new Promise((resolve) => setTimeout(resolve, 300))
-  return give(message)
+function frozen(texts) {
+  const heap = new Heap()
+  kept = heap.freeze(heap.list(texts.map((text) => heap.parse(text))))
+  heap.dispose()
+  return { memory: kept.memory }
 }
 
 if (isMainThread) {
   await main(
     {
-      refheap({ bytes }) {
-        const heap = new Heap()
-        const graph = heap.freeze(heap.list(copies(bytes, (text) => heap.parse(text))))
-        heap.dispose()
-        return settled(graph.memory)
-      },
-      v8: ({ bytes }) => settled(copies(bytes, JSON.parse)),
+      refheap: ({ bytes }) => give(bytes, frozen),
+      v8: ({ bytes }) => give(bytes, (texts) => ({ document: texts.map((text) => JSON.parse(text)) })),
+      texts: ({ bytes }) => give(bytes, (texts) => ({ texts })),
     },
     { bytes: 100e6 },
   )

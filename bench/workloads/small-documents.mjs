@@ -1,5 +1,6 @@
 // Documents of about 400 bytes, as a server meets them: parsing one, reading a field, and keeping millions in a cache.
 
+import { LRUCache } from 'lru-cache'
 import { Heap } from 'refheap'
 
 import { Laps, main, seededRandom, timedEach } from '../harness/workload.mjs'
@@ -34,12 +35,18 @@ function inPasses(passes, items, pass) {
 const parsing = (count, idOf) =>
   inPasses(count / 1000, texts(1000), (all) => all.reduce((sum, text) => sum + idOf(text), 0))
 
-function getting(count, recordOf) {
-  return inPasses(count / 2000, texts(1000).map(recordOf), (records) => {
-    let sum = 0
-    for (let index = 0; index < records.length; index++) sum += records[index].get('id') + records[index].get('total')
-    return sum / 2
-  })
+const getting = (count, recordOf, pass) => inPasses(count / 2000, texts(1000).map(recordOf), pass)
+
+function sumByGet(records) {
+  let sum = 0
+  for (let index = 0; index < records.length; index++) sum += records[index].get('id') + records[index].get('total')
+  return sum / 2
+}
+
+function sumByProperty(records) {
+  let sum = 0
+  for (let index = 0; index < records.length; index++) sum += records[index].id + records[index].total
+  return sum / 2
 }
 
 /** One request in ten replaces a document. */
@@ -64,7 +71,7 @@ const perGet = (figures) => ({ ...figures, each: figures.each / 2 })
 function refheap(settings) {
   const heap = new Heap()
   if (settings.work === 'parse') return parsing(settings.count, (text) => heap.scope(() => heap.parse(text).get('id')))
-  if (settings.work === 'get') return perGet(getting(settings.count, (text) => heap.parse(text)))
+  if (settings.work === 'get') return perGet(getting(settings.count, (text) => heap.parse(text), sumByGet))
   const cache = heap.map()
   return serving(
     settings,
@@ -75,8 +82,7 @@ function refheap(settings) {
 
 function v8(settings) {
   if (settings.work === 'parse') return parsing(settings.count, (text) => JSON.parse(text).id)
-  if (settings.work === 'get')
-    return perGet(getting(settings.count, (text) => new Map(Object.entries(JSON.parse(text)))))
+  if (settings.work === 'get') return perGet(getting(settings.count, (text) => JSON.parse(text), sumByProperty))
   const cache = new Map()
   return serving(
     settings,
@@ -85,4 +91,13 @@ function v8(settings) {
   )
 }
 
-await main({ refheap, v8 }, { work: 'parse', count: 5e5, documents: 2e6 })
+function strings(settings) {
+  const cache = new LRUCache({ max: settings.documents })
+  return serving(
+    settings,
+    (id) => cache.get(id),
+    (id, text) => cache.set(id, Buffer.from(text).toString()), // a body is a string of its own
+  )
+}
+
+await main({ refheap, v8, strings }, { work: 'parse', count: 5e5, documents: 2e6 })

@@ -39,7 +39,9 @@ test('every public operation has a row that uses it', async () => {
     name
       .split(':')[0]
       .split(', ')
-      .filter((operation) => String(row).replace(`'${name}'`, '').includes(operation.split('.').at(-1))),
+      .filter((operation) =>
+        new RegExp(`\\b${operation.split('.').at(-1)}\\b`).test(String(row).replace(`'${name}'`, '')),
+      ),
   )
   const operations = publicOperations()
   expect(operations).toEqual(expect.arrayContaining(['Heap.list', 'HeapList.is', 'HeapMap.get', 'Cells.get', 'run']))

@@ -130,18 +130,21 @@ test('words that another thread changes and puts back while they are read', asyn
     { eval: true },
   )
   onTestFinished(() => scribbler.terminate())
+  let refusals = 0
   await forSeeds(Math.ceil(RUNS / 10), {}, (random) =>
     withGraph(random, 10, async (words, attempt) => {
       const stop = new Int32Array(new SharedArrayBuffer(4))
       scribbler.postMessage({ words, stop })
       await once(scribbler, 'message')
       try {
-        for (let trial = 0; trial < 40; trial++) attempt()
+        // On a busy machine the other thread may not run for a while, so the trials go on until one meets its damage.
+        for (let trial = 0; trial < 40 || (refusals === 0 && trial < 20_000); trial++) if (!attempt()) refusals++
       } finally {
         Atomics.store(stop, 0, 1)
       }
     }),
   )
+  expect(refusals).toBeGreaterThan(0)
 })
 
 test('an index with no empty slot, and lists that lie over one another, come to an end', () => {
