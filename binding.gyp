@@ -27,8 +27,12 @@
         "MACOSX_DEPLOYMENT_TARGET": "11.0",
       },
       "msvs_settings": {"VCCLCompilerTool": {"ExceptionHandling": 1, "AdditionalOptions": ["/std:c++20"]}},
-      # Node's settings build Microsoft's standard library without exceptions.
-      "conditions": [["OS=='win'", {"defines!": ["_HAS_EXCEPTIONS=0"], "defines": ["_HAS_EXCEPTIONS=1"]}]],
+      "conditions": [
+        # Node's settings build Microsoft's standard library without exceptions.
+        ["OS=='win'", {"defines!": ["_HAS_EXCEPTIONS=0"], "defines": ["_HAS_EXCEPTIONS=1"]}],
+        # A mapped file's finalizer may outlive the last worker that loaded the addon, so the addon is never unloaded.
+        ["OS=='linux'", {"ldflags": ["-Wl,-z,nodelete"]}],
+      ],
     }
   ]
 }

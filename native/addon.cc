@@ -8,7 +8,10 @@
 #include <array>
 #include <atomic>
 #include <bit>
+#include <map>
 #include <memory>
+#include <mutex>
+#include <optional>
 #include <span>
 #include <stdexcept>
 #include <vector>
@@ -19,6 +22,13 @@
 #include "system.h"
 
 static_assert(std::endian::native == std::endian::little, "values are laid out for little-endian machines");
+
+// Only newer runtimes have this function. A weak symbol is null in the others, where the addon must load too.
+#ifndef _WIN32
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" __attribute__((weak, visibility("default"))) napi_status node_api_create_external_sharedarraybuffer(
+    napi_env env, void* data, size_t bytes, void (*finalize)(void* data, void* hint), void* hint, napi_value* result);
+#endif
 
 namespace refheap {
 namespace {
@@ -146,20 +156,22 @@ void use_huge_pages(const Arguments<1>& args) {
 // Discards on one of Node's threads. It holds the memory meanwhile, and a worker that ends waits for it.
 class Discard final : public Napi::AsyncWorker {
  public:
+  using Method = void (*)(void* start, size_t bytes);
+
   // A job is not completed until the event loop turns, which it may never do. So each lets go for those before it.
-  static void start(Napi::Value view, std::span<double> doubles) {
+  static void start(Napi::Value view, std::span<double> doubles, Method method) {
     for (Discard* const job : holding()) {
       if (job->done_) job->view_.Reset();
     }
     std::erase_if(holding(), [](const Discard* job) { return job->view_.IsEmpty(); });
-    auto job = std::make_unique<Discard>(view, doubles);
+    auto job = std::make_unique<Discard>(view, doubles, method);
     holding().reserve(holding().size() + 1);
     job->Queue();
     holding().push_back(job.release());
   }
 
-  Discard(Napi::Value view, std::span<double> doubles)
-      : AsyncWorker(view.Env(), "refheap.discard"), view_(Napi::Persistent(view)), doubles_(doubles) {}
+  Discard(Napi::Value view, std::span<double> doubles, Method method)
+      : AsyncWorker(view.Env(), "refheap.discard"), view_(Napi::Persistent(view)), doubles_(doubles), method_(method) {}
 
  private:
   static std::vector<Discard*>& holding() {
@@ -173,7 +185,7 @@ class Discard final : public Napi::AsyncWorker {
     constexpr size_t OVERLAP = size_t{1} << 13;
     for (size_t at = 0; at < doubles_.size(); at += STEP) {
       const auto part = doubles_.subspan(at, std::min(STEP + OVERLAP, doubles_.size() - at));
-      discard_memory(part.data(), part.size_bytes());
+      method_(part.data(), part.size_bytes());
     }
     done_ = true;
   }
@@ -185,11 +197,96 @@ class Discard final : public Napi::AsyncWorker {
 
   Napi::Reference<Napi::Value> view_;
   std::span<double> doubles_;
+  Method method_;
   std::atomic<bool> done_ = false;
 };
 
 void discard_later(const Arguments<1>& args) {
-  Discard::start(args.value(0), args.array<double>(0, napi_float64_array));
+  Discard::start(args.value(0), args.array<double>(0, napi_float64_array), discard_memory);
+}
+
+// The files that any thread has mapped. Scripts can write all of a block, so nothing in it can vouch for its pages.
+class MappedFiles {
+ public:
+  // The list is never destroyed, since a buffer's finalizer may run on another thread while the process exits.
+  static MappedFiles& all() {
+    static auto* const files = new MappedFiles;
+    return *files;
+  }
+
+  // V8 does not say when it frees a buffer that a file lies over, so an entry may stay until its place is taken.
+  void add(std::span<Word> block, int32_t checksum) {
+    const std::scoped_lock lock(mutex_);
+    files_.erase(files_.lower_bound(block.data()), files_.lower_bound(block.data() + block.size()));
+    files_[block.data()] = {.words = block.size(), .checksum = checksum};
+  }
+
+  std::optional<int32_t> checksum_of(std::span<Word> block) {
+    const std::scoped_lock lock(mutex_);
+    const auto file = files_.find(block.data());
+    if (file == files_.end() || file->second.words != block.size()) return std::nullopt;
+    return file->second.checksum;
+  }
+
+  void remove(Word* start) {
+    const std::scoped_lock lock(mutex_);
+    files_.erase(start);
+  }
+
+ private:
+  struct File {
+    size_t words;
+    int32_t checksum;
+  };
+
+  std::mutex mutex_;
+  std::map<Word*, File> files_;
+};
+
+Napi::Value map_external(const Arguments<3>& args) {
+#ifndef _WIN32
+  if (node_api_create_external_sharedarraybuffer == nullptr) return args.env().Undefined();
+  const auto bytes = static_cast<size_t>(args.integer(0));
+  auto* const start = static_cast<Word*>(map_file(nullptr, args.word(1), bytes));
+  if (start == nullptr) return args.env().Undefined();
+  const auto finalize = [](void* data, void* end) {
+    MappedFiles::all().remove(static_cast<Word*>(data));
+    unmap_file(data, static_cast<char*>(end) - static_cast<char*>(data));
+  };
+  Word* const end = start + bytes / sizeof(Word);
+  napi_value memory = nullptr;
+  if (node_api_create_external_sharedarraybuffer(args.env(), start, bytes, finalize, end, &memory) == napi_ok) {
+    MappedFiles::all().add({start, end}, args.word(2));
+    return {args.env(), memory};
+  }
+  unmap_file(start, bytes);
+#endif
+  return args.env().Undefined();
+}
+
+bool map_over(const Arguments<3>& args) {
+  const auto block = args.words(0);
+  if (map_file(block.data(), args.word(1), block.size_bytes()) == nullptr) return false;
+  MappedFiles::all().add(block, args.word(2));
+  return true;
+}
+
+Napi::Value mapped_checksum(const Arguments<1>& args) {
+  const auto checksum = MappedFiles::all().checksum_of(args.words(0));
+  return checksum ? Napi::Value::From(args.env(), *checksum) : args.env().Undefined();
+}
+
+// The range begins inside the first page, which stays, and is rounded up to whole doubles, which fit in the last.
+void detach(const Arguments<2>& args) {
+  const auto block = args.words(0);
+  if (!MappedFiles::all().checksum_of(block)) return;
+  MappedFiles::all().remove(block.data());
+  const auto rest = std::span(reinterpret_cast<double*>(block.data()), (block.size() + 1) / 2).subspan(1);
+  if (args.flag(1)) {
+    Discard::start(args.value(0), rest, detach_file);
+  } else {
+    detach_file(rest.data(), rest.size_bytes());
+  }
 }
 
 // V8 begins or advances a full collection when it hears of this much more memory, and goes on though it is taken back.
@@ -276,6 +373,10 @@ Napi::Object init(Napi::Env /*env*/, Napi::Object exports) {
       method<discard_pages>("discardPages"),
       method<discard_bytes>("discardBytes"),
       method<discard_later>("discardLater"),
+      method<map_external>("mapFile"),
+      method<map_over>("mapFileOver"),
+      method<mapped_checksum>("mappedChecksum"),
+      method<detach>("detachFile"),
       method<use_huge_pages>("useHugePages"),
       method<hurry_collector>("hurryCollector"),
       method<read_totals>("readTotals"),

@@ -1,5 +1,6 @@
 #include "system.h"
 
+#include <algorithm>
 #include <memory>
 #include <new>
 
@@ -7,6 +8,7 @@
 #include <windows.h>
 #else
 #include <sys/mman.h>
+#include <unistd.h>
 #endif
 
 namespace refheap {
@@ -67,6 +69,52 @@ void prefer_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] size_t byt
   if (shrink_to_whole_pages(start, bytes)) madvise(start, bytes, MADV_HUGEPAGE);
 #endif
 }
+
+#ifdef _WIN32
+
+// Windows cannot rename over a file that is mapped, so the file could never be replaced.
+void* map_file(void* /*at*/, int /*descriptor*/, size_t /*bytes*/) { return nullptr; }
+void detach_file(void* /*start*/, size_t /*bytes*/) {}
+void unmap_file(void* /*start*/, size_t /*bytes*/) {}
+
+#else
+
+namespace {
+
+size_t page_bytes() { return static_cast<size_t>(sysconf(_SC_PAGESIZE)); }
+
+// With no descriptor the pages are zeroes. Few are ever written, so no swap is reserved for them.
+void* map_pages(void* at, size_t bytes, int descriptor = -1) {
+  const int flags = MAP_PRIVATE | MAP_NORESERVE | (at == nullptr ? 0 : MAP_FIXED) | (descriptor < 0 ? MAP_ANON : 0);
+  void* const start = mmap(at, bytes, PROT_READ | PROT_WRITE, flags, descriptor, 0);
+  return start == MAP_FAILED ? nullptr : start;
+}
+
+}  // namespace
+
+void* map_file(void* at, int descriptor, size_t bytes) {
+  const size_t copied = std::min(bytes, page_bytes());
+  void* const start = map_pages(at, bytes, descriptor);
+  if (start != nullptr && map_pages(start, copied) != nullptr &&
+      pread(descriptor, start, copied, 0) == static_cast<ssize_t>(copied)) {
+    return start;
+  }
+  // A mapping that fails may already have removed the pages that it was to replace.
+  if (at != nullptr) {
+    map_pages(at, bytes);
+  } else if (start != nullptr) {
+    unmap_file(start, bytes);
+  }
+  return nullptr;
+}
+
+void detach_file(void* start, size_t bytes) {
+  if (std::align(page_bytes(), 1, start, bytes) != nullptr) map_pages(start, bytes);
+}
+
+void unmap_file(void* start, size_t bytes) { munmap(start, bytes); }
+
+#endif
 
 }  // namespace refheap
 

@@ -14,4 +14,14 @@ void supply_memory(void* start, size_t bytes);
 // A hint, for a range that is about to be written whole.
 void prefer_huge_pages(void* start, size_t bytes);
 
+// Maps a file privately, with a copy in place of its first page, and returns null if it cannot. `at` is null, or the
+// start of whole pages for it to lie over.
+void* map_file(void* at, int descriptor, size_t bytes);
+
+// Puts zeroed pages in place of all that the range touches, but for a page that it begins in the middle of.
+void detach_file(void* start, size_t bytes);
+
+// Gives back the addresses that `map_file` chose.
+void unmap_file(void* start, size_t bytes);
+
 }  // namespace refheap

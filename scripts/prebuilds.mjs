@@ -15,7 +15,9 @@ const IMPORTS = '.cache/node_api.a'
 const TARGETS = {
   'linux-arm64': {
     package: 'g++-aarch64-linux-gnu',
-    commands: (compile) => [['aarch64-linux-gnu-g++', ...compile('refheap.glibc.node'), '-fPIC']],
+    commands: (compile) => [
+      ['aarch64-linux-gnu-g++', ...compile('refheap.glibc.node'), '-fPIC', ...gypList('ldflags')],
+    ],
   },
   // A Windows library names the file that it imports from, and carries its own C++ runtime.
   'win32-x64': {

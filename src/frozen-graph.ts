@@ -4,15 +4,15 @@ import { inspect, types } from 'node:util'
 
 import { pathOf } from './files'
 import './inspect/print'
+import { checkedOptions } from './json/options'
 import type { JSONTarget, StringifyOptions, WriteJSONOptions } from './json/types'
 import { stringify, writeJSON } from './json/write'
 import { describe, KIND } from './lifetime/handle'
 import type { Frozen } from './derived-types'
 import type { FrozenHandle, Handle, Readable } from './types'
-import { load, save } from './frozen/file'
+import { Contents } from './frozen/contents'
+import { load, map, save } from './frozen/file'
 import { addressIn, type FrozenRef } from './frozen/handle'
-import { checkLength, type Header, HEADER_BYTES, readHeader } from './frozen/header'
-import { openMemory } from './frozen/memory'
 import { OpenBlock } from './frozen/open-block'
 import { toJS } from './transfer/to-js'
 
@@ -36,14 +36,14 @@ export class FrozenGraph<T extends Handle = Handle> {
   readonly #rootAddress: number
   #root: Frozen<T> | undefined
 
-  private constructor(key: symbol, memory: SharedArrayBuffer, header: Header) {
+  private constructor(key: symbol, contents: Contents) {
     if (key !== OPENING)
-      throw new TypeError('Get a FrozenGraph from heap.freeze, FrozenGraph.open or FrozenGraph.load.')
+      throw new TypeError('Get a FrozenGraph from heap.freeze, or from FrozenGraph.open, load or map.')
+    const { header } = contents
     this.objects = header.objects
     this.bytes = header.bytes
     this.#rootAddress = header.root
-    this.#block = new OpenBlock(memory, header)
-    openMemory(memory, header)
+    this.#block = new OpenBlock(contents)
   }
 
   /** Opens the `memory` of a graph that is still open, in any thread, in constant time. */
@@ -51,14 +51,29 @@ export class FrozenGraph<T extends Handle = Handle> {
     if (!types.isSharedArrayBuffer(memory)) {
       throw new TypeError(`open takes a frozen graph's memory, which is a SharedArrayBuffer, not ${describe(memory)}.`)
     }
-    const header = readHeader(new Uint8Array(memory, 0, Math.min(memory.byteLength, HEADER_BYTES)), 'This memory')
-    checkLength(header, memory.byteLength, 'This memory')
-    return new FrozenGraph(OPENING, memory, header)
+    return new FrozenGraph(OPENING, Contents.open(memory))
   }
 
   /** Reads a file that `save` wrote, and checks every byte. */
   static async load<T extends Handle = Handle>(path: string | { readonly href: string }): Promise<FrozenGraph<T>> {
     return FrozenGraph.open(await load(checkedPath(path, 'load')))
+  }
+
+  /**
+   * Opens a file that `save` wrote, in place, so that all processes share one copy of it. Where it cannot map, it loads.
+   * It first checks every byte or, with `verify: false`, only the header and the length. Replace the file only by renaming.
+   */
+  static async map<T extends Handle = Handle>(
+    path: string | { readonly href: string },
+    options?: { verify?: boolean | undefined; signal?: AbortSignal | undefined },
+  ): Promise<FrozenGraph<T>> {
+    const { verify = true, signal } = checkedOptions('map', options, ['verify', 'signal'])
+    return FrozenGraph.open(await map(checkedPath(path, 'map'), verify, signal))
+  }
+
+  /** Whether its memory is a file's own pages. */
+  get isMapped(): boolean {
+    return this.#block.isMapped
   }
 
   get root(): Frozen<T> {

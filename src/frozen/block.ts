@@ -9,9 +9,9 @@ import { Tasks } from '../lifetime/tasks'
 import type { FrozenHandle, FrozenValue } from '../types'
 import { Decoder } from '../values/decoder'
 import { bigintOf } from '../values/store'
+import { CACHE_MASK, type Contents } from './contents'
 import * as F from './format'
-import { damaged, type Header } from './header'
-import { closeMemory } from './memory'
+import { damaged, overwritten } from './header'
 
 export type Primitive = undefined | null | boolean | number | bigint | string
 
@@ -20,7 +20,9 @@ export type Wrap = (block: Block, address: number) => FrozenHandle
 
 const CONSTANTS = [null, undefined, false, true]
 const NO_MEMORY = new SharedArrayBuffer(0)
-const CACHE_MASK = 1023
+const NO_WORDS = new Int32Array(NO_MEMORY)
+const NO_DATA = new DataView(NO_MEMORY)
+const NO_DECODER = new Decoder(NO_WORDS)
 const MOST_CACHED_LENGTH = 64
 
 function disposedError(): HeapDisposedError {
@@ -44,26 +46,30 @@ export abstract class Block {
   declare readonly wraps: (Wrap | undefined)[]
   /** Made by src/reader/ at its first use. */
   declare reader: unknown
-  #memory: SharedArrayBuffer
+  readonly #fileChecksum: number | undefined
+  /** Until the count on the memory is given back. */
+  #contents: Contents | undefined
   #data: DataView
   #decoder: Decoder
   #tasks: Tasks | undefined = undefined
   /** The graph itself, and each `save` and `read` under way. Together they have one count on the memory. */
   #holders = 1
-  /** The strings read lately, by address. A short one that is read again has its text kept; until then it has ~address. */
-  readonly #cachedAt = new Int32Array(CACHE_MASK + 1)
-  readonly #cached = new Array<string>(CACHE_MASK + 1).fill('')
+  readonly #cachedAt: Int32Array
+  readonly #cached: string[]
 
   /** It takes over a count on the memory. */
-  constructor(memory: SharedArrayBuffer, { seed, bytes }: Header) {
-    this.seed = seed
-    this.size = bytes / 4
-    this.#memory = memory
-    Object.defineProperty(this, 'words', { value: new Int32Array(memory, 0, this.size), writable: true })
-    Object.defineProperty(this, 'wraps', { value: [] })
+  constructor(contents: Contents) {
+    this.seed = contents.header.seed
+    this.size = contents.words.length
+    Object.defineProperty(this, 'words', { value: contents.words, writable: true })
+    Object.defineProperty(this, 'wraps', { value: contents.wraps })
     Object.defineProperty(this, 'reader', { writable: true })
-    this.#data = new DataView(memory, 0, bytes)
-    this.#decoder = new Decoder(this.words)
+    this.#fileChecksum = contents.fileChecksum
+    this.#contents = contents
+    this.#data = contents.data
+    this.#decoder = contents.decoder
+    this.#cachedAt = contents.cachedAt
+    this.#cached = contents.cached
   }
 
   /** A primitive, or a handle to an object. */
@@ -73,9 +79,13 @@ export abstract class Block {
     return this.words.length === 0
   }
 
+  get isMapped(): boolean {
+    return this.#fileChecksum !== undefined
+  }
+
   get memory(): SharedArrayBuffer {
     this.assertOpen()
-    return this.#memory
+    return this.words.buffer as SharedArrayBuffer
   }
 
   get tasks(): Tasks {
@@ -101,7 +111,13 @@ export abstract class Block {
   }
 
   fail(): never {
-    throw this.isClosed ? disposedError() : damaged('This frozen graph', 'something has written over its memory')
+    if (this.isClosed) throw disposedError()
+    throw this.isMapped ? overwritten() : damaged('This frozen graph', 'something has written over its memory')
+  }
+
+  /** In a mapped file that has been written over, nearly every search misses. Its last word has changed too. */
+  assertSameFile(): void {
+    if (this.#fileChecksum !== undefined && this.words[this.size - 1] !== this.#fileChecksum) this.fail()
   }
 
   /** The count of the item that has this head. */
@@ -169,15 +185,15 @@ export abstract class Block {
 
   release(): void {
     if (--this.#holders > 0) return
-    closeMemory(this.#memory)
-    this.#memory = NO_MEMORY
+    this.#contents?.close()
+    this.#contents = undefined
   }
 
   close(): void {
     if (this.isClosed) return
-    this.words = new Int32Array(NO_MEMORY)
-    this.#data = new DataView(NO_MEMORY)
-    this.#decoder = new Decoder(this.words)
+    this.words = NO_WORDS
+    this.#data = NO_DATA
+    this.#decoder = NO_DECODER
     this.release()
     this.#tasks?.endAll(disposedError)
   }

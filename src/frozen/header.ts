@@ -45,6 +45,11 @@ export function damaged(source: string, evidence: string): RefheapError {
   return badImage(source, `is damaged: ${evidence}. Restore it from a copy, or freeze the graph again.`)
 }
 
+export function overwritten(): RefheapError {
+  const advice = 'Replace a mapped file only by renaming another over it, as save does, and then map it again.'
+  return badImage('This frozen graph', `is damaged: its file was damaged, or has been written over in place. ${advice}`)
+}
+
 export function cutShort(source: string, bytes: number, expected: number | string): RefheapError {
   return badImage(source, `is cut short: it has ${bytes} bytes of ${expected}. Copy or save it again.`)
 }

@@ -1,7 +1,7 @@
 // Finding a key among KEYS or in a SET. Each search gives the key's place, or ABSENT, and ends whatever the block holds.
 
 import { arrayIndexOr } from '../values/keys'
-import { CACHE_LINES, lineOf, Names, NO_NAMES } from '../values/key-lists'
+import { lineOf, Names } from '../values/key-lists'
 import type { Block } from './block'
 import * as F from './format'
 import { addressIn } from './handle'
@@ -33,13 +33,18 @@ export function isItem(block: Block, value: number, { words, size, count }: Item
   return count < F.LONG || block.word(value - 1) === count
 }
 
+function miss(block: Block): number {
+  block.assertSameFile()
+  return ABSENT
+}
+
 /** Among the `count` values from `first` on. */
 export function scan(block: Block, first: number, count: number, key: number | Item): number {
   for (let place = 0; place < count; place++) {
     const value = block.word(first + place)
     if (typeof key === 'number' ? value === key : isItem(block, value, key)) return place
   }
-  return ABSENT
+  return miss(block)
 }
 
 function findValue(block: Block, keys: number, value: number): number {
@@ -52,7 +57,7 @@ function findValue(block: Block, keys: number, value: number): number {
     if (slot === 0) break
     if (((slot ^ hash) & ~mask) === 0 && block.word(keys + (slot & mask)) === value) return (slot & mask) - 1
   }
-  return ABSENT
+  return miss(block)
 }
 
 /** It repeats `findValue`, so that the commonest search stays small enough to be inlined. */
@@ -66,7 +71,7 @@ function findItem(block: Block, keys: number, item: Item): number {
     if (slot === 0) break
     if (((slot ^ hash) & ~mask) === 0 && isItem(block, block.word(keys + (slot & mask)), item)) return (slot & mask) - 1
   }
-  return ABSENT
+  return miss(block)
 }
 
 export function find(block: Block, keys: number, key: unknown): number {
@@ -86,11 +91,12 @@ const LONGEST_NAME = 256
 
 /** Records' keys, as JavaScript strings once they have been searched as many times as there are keys to decode. */
 export class RecordKeys {
-  private readonly decoded = new Array<Names>(CACHE_LINES).fill(NO_NAMES)
-  /** For each line: the keys last searched there, and how many times in a row. */
-  private readonly searches = new Int32Array(2 * CACHE_LINES)
-
-  constructor(private readonly block: Block) {}
+  constructor(
+    private readonly block: Block,
+    private readonly decoded: Names[],
+    /** For each line: the keys last searched there, and how many times in a row. */
+    private readonly searches: Int32Array,
+  ) {}
 
   placeOf(keys: number, name: string): number {
     const names = this.decoded[lineOf(keys)]

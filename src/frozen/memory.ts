@@ -12,6 +12,9 @@ import { addon } from '../memory/addon'
 import { type Header, HEADER_BYTES, OPEN_GRAPHS } from './header'
 
 const GONE = -1
+const MOST_GRAPHS = 2 ** 30 - 1
+/** This bit of the count says that the block may be a file's pages. Only the addon knows for certain. */
+const MAPPED = 2 ** 30
 const KIB = 2 ** 10
 const MIB = 2 ** 20
 
@@ -37,8 +40,9 @@ function takeLingering(): boolean {
 /** Opening takes constant time, so it leaves the asking for later. */
 const hurry = new Alarm(() => addon.hurryCollector())
 
-function weigh({ seed, bytes }: Header): void {
-  if (recentBlocks.includes(seed)) return
+/** A file that is read again has its old seed, but a new block. */
+function weigh({ seed, bytes }: Header, isNew: boolean): void {
+  if (!isNew && recentBlocks.includes(seed)) return
   if (recentBlocks.push(seed) > RECENT_BLOCKS) recentBlocks.shift()
   if (takeLingering()) hurry.atEndOfTurn()
   lingering += bytes
@@ -72,26 +76,43 @@ export function discard(memory: SharedArrayBuffer): void {
   else addon.discardLater(view)
 }
 
+export function markMapped(words: Int32Array): void {
+  words[OPEN_GRAPHS] = MAPPED
+}
+
+/** The last word that a mapped block's file had at first. Any other block gives `undefined`. */
+export function mappedChecksum(words: Int32Array): number | undefined {
+  return words[OPEN_GRAPHS] >= MAPPED ? addon.mappedChecksum(words) : undefined
+}
+
+export function unmap(words: Int32Array): void {
+  addon.detachFile(words, words.byteLength > MOST_DISCARDED_AT_ONCE)
+}
+
 /** Changes the count atomically, and returns what it has become. */
-function recount(memory: SharedArrayBuffer, change: (count: number) => number): number {
-  const header = new Int32Array(memory, 0, HEADER_BYTES / 4)
+function recount(words: Int32Array, change: (count: number) => number): number {
   for (;;) {
-    const count = Atomics.load(header, OPEN_GRAPHS)
-    if (Atomics.compareExchange(header, OPEN_GRAPHS, count, change(count)) === count) return change(count)
+    const count = Atomics.load(words, OPEN_GRAPHS)
+    if (Atomics.compareExchange(words, OPEN_GRAPHS, count, change(count)) === count) return change(count)
   }
 }
 
-export function openMemory(memory: SharedArrayBuffer, header: Header): void {
-  if (recount(memory, (count) => (count < 0 ? count : Math.min(count + 1, 2 ** 31 - 1))) < 0) {
+const oneMore = (count: number): number => (count < 0 || (count & MOST_GRAPHS) === MOST_GRAPHS ? count : count + 1)
+const oneFewer = (count: number): number => (count > 0 && (count & MOST_GRAPHS) > 1 ? count - 1 : GONE)
+
+export function openMemory(words: Int32Array, header: Header): void {
+  const count = recount(words, oneMore)
+  if (count < 0) {
     throw new HeapDisposedError(
       'Every frozen graph on this memory has been disposed. Keep one open until the receiver has opened its own.',
     )
   }
-  weigh(header)
+  weigh(header, (count & MOST_GRAPHS) === 1)
 }
 
-export function closeMemory(memory: SharedArrayBuffer): void {
-  if (recount(memory, (count) => (count > 1 ? count - 1 : GONE)) !== GONE) return
-  lingering = Math.max(0, lingering - Math.max(0, memory.byteLength - REMNANT))
-  discard(memory)
+export function closeMemory(words: Int32Array, isMapped: boolean): void {
+  if (recount(words, oneFewer) !== GONE) return
+  lingering = Math.max(0, lingering - Math.max(0, words.byteLength - REMNANT))
+  if (isMapped) unmap(words)
+  else discard(words.buffer as SharedArrayBuffer)
 }

@@ -3,19 +3,20 @@
 import type { FrozenValue } from '../types'
 import { Block } from './block'
 import { type KeyedBlock, ListHandle, MapHandle, RecordHandle, SetHandle } from './containers'
+import type { Contents } from './contents'
 import * as F from './format'
-import type { Header } from './header'
 import { RecordKeys } from './keys'
 import { BufferHandle, DateHandle } from './leaves'
-import { Types } from './struct'
+import { type FrozenType, Types } from './struct'
 
 export class OpenBlock extends Block implements KeyedBlock {
-  readonly #recordKeys = new RecordKeys(this)
+  readonly #recordKeys: RecordKeys
   readonly #types: Types
 
-  constructor(memory: SharedArrayBuffer, header: Header) {
-    super(memory, header)
-    this.#types = new Types(this, header.types)
+  constructor(contents: Contents) {
+    super(contents)
+    this.#recordKeys = new RecordKeys(this, contents.names, contents.searches)
+    this.#types = new Types(this, contents.header.types, contents.types as FrozenType[])
   }
 
   get recordKeys(): RecordKeys {

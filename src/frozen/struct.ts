@@ -118,13 +118,13 @@ function sharedType(definition: F.Definition): FrozenType {
 
 /** The struct types of one block. */
 export class Types {
-  private readonly byIndex: (FrozenType | undefined)[] = []
   /** No two definitions overlap, so together they are smaller than the block. */
   private bytesLeft: number
 
   constructor(
     private readonly block: Block,
     private readonly list: number,
+    private readonly byIndex: (FrozenType | undefined)[],
   ) {
     this.bytesLeft = 4 * block.size
   }

@@ -1,4 +1,4 @@
-// The options of the JSON methods.
+// The options of the JSON methods, and of the others that read files.
 
 import { describe } from '../lifetime/handle'
 
@@ -7,6 +7,7 @@ export interface JSONOptions {
   lines?: boolean | undefined
   gzip?: boolean | undefined
   bigints?: boolean | undefined
+  verify?: boolean | undefined
   signal?: AbortSignal | undefined
   onProgress?: ((bytesRead: number) => void) | undefined
 }
@@ -16,6 +17,7 @@ const KINDS: Record<keyof JSONOptions, [string, (value: unknown) => boolean]> = 
   lines: ['a boolean', (value) => typeof value === 'boolean'],
   gzip: ['a boolean', (value) => typeof value === 'boolean'],
   bigints: ['a boolean', (value) => typeof value === 'boolean'],
+  verify: ['a boolean', (value) => typeof value === 'boolean'],
   signal: ['an AbortSignal', (value) => typeof (value as AbortSignal | null)?.throwIfAborted === 'function'],
   onProgress: ['a function', (value) => typeof value === 'function'],
 }

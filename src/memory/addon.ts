@@ -45,6 +45,14 @@ export interface Addon {
   discardBytes(view: Float64Array): void
   /** The same, soon, on another thread. */
   discardLater(view: Float64Array): void
+  /** A file's pages as a buffer, if the runtime has external shared buffers and the system maps the file. */
+  mapFile(bytes: number, fd: number, checksum: number): SharedArrayBuffer | undefined
+  /** Lays a file over a buffer that has whole pages of its own. False if the system refuses. */
+  mapFileOver(block: Int32Array, fd: number, checksum: number): boolean
+  /** What either of those was given, if this block is still mapped. */
+  mappedChecksum(block: Int32Array): number | undefined
+  /** Lets go of a mapped block's file, now or on another thread. The block stays safe to touch. */
+  detachFile(block: Int32Array, isLater: boolean): void
   /** A hint, for memory that is about to be written whole. */
   useHugePages(view: Float64Array): void
   /** Prompts V8 to collect, without waiting for it. */

@@ -55,6 +55,14 @@ export default {
     },
     5,
   ],
+  'FrozenGraph.map': [
+    ({ heap, folder }) => {
+      const path = join(folder, 'mapped.refheap')
+      const saved = heap.scope(() => heap.freeze(heap.buffer('u8', 20_000))).save(path)
+      return () => saved.then(() => FrozenGraph.map(path)).then((graph) => graph.dispose())
+    },
+    5,
+  ],
   [`${named('FrozenList', ['get', 'at', 'indexOf', 'includes'])}, FrozenSet.has, FrozenSet.values`]({ heap }) {
     const { root } = frozen(heap)
     return () => void [root.indexOf(root.get(1)), root.includes(1), root.at(-1).has('key'), ...root.at(-1).values()]
