@@ -65,7 +65,7 @@ export class FrozenGraph<T extends Handle = Handle> {
    */
   static async map<T extends Handle = Handle>(
     path: string | { readonly href: string },
-    options?: { verify?: boolean | undefined; signal?: AbortSignal | undefined },
+    options?: { verify?: boolean | undefined; signal?: WriteJSONOptions['signal'] },
   ): Promise<FrozenGraph<T>> {
     const { verify = true, signal } = checkedOptions('map', options, ['verify', 'signal'])
     return FrozenGraph.open(await map(checkedPath(path, 'map'), verify, signal))
