@@ -14,6 +14,7 @@ import { verify } from './inspect/verify'
 import { countOf, isAlive } from './lifetime/counts'
 import { ADDRESS, assertFunction, BIRTH, describe, isHandle, type Ref } from './lifetime/handle'
 import { settingsFrom } from './options'
+import './queries/index'
 import type {
   BufferData,
   BufferType,

@@ -1,7 +1,7 @@
 // The handles of frozen lists, records, maps and sets.
 
 import { badIndex, HeapIterator, isIndex } from '../kinds/builtin'
-import { describe } from '../lifetime/handle'
+import { describe, EVERY_LIST } from '../lifetime/handle'
 import type { FrozenList, FrozenMap, FrozenRecord, FrozenSet, FrozenValue } from '../types'
 import type { Block } from './block'
 import * as F from './format'
@@ -94,6 +94,10 @@ function itemsOf(block: Block, list: number): IterableIterator<FrozenValue> {
   return new ValueIterator(block, list + 1, list + 1 + block.count(list, head))
 }
 
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- EVERY_LIST adds these members
+export interface ListHandle extends Pick<FrozenList, 'at'> {}
+
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- as above
 export class ListHandle extends Container implements FrozenList {
   get length(): number {
     return countAt(this._graph, this._id)
@@ -104,13 +108,6 @@ export class ListHandle extends Container implements FrozenList {
     const head = block.word(list)
     if (!isIndex(index, block.count(list, head))) throw badIndex(index, this.length)
     return itemAt(block, list, head, index)
-  }
-
-  at(index: number): FrozenValue {
-    const { length } = this
-    if (typeof index !== 'number') throw badIndex(index, length)
-    const fromStart = index < 0 ? index + length : index
-    return isIndex(fromStart, length) ? this.get(fromStart) : undefined
   }
 
   indexOf(value: FrozenValue): number {
@@ -243,9 +240,10 @@ export class MapHandle extends TableHandle<FrozenValue> implements FrozenMap {
 
 const TABLE_MEMBERS = { writes: ['set', 'delete', 'clear'], copies: ['copy'] }
 
+EVERY_LIST.giveTo(ListHandle.prototype)
 builtinFrozenKind(ListHandle.prototype, 'list', {
-  writes: ['set', 'push', 'pop', 'shift', 'unshift', 'insert', 'remove', 'clear', 'reverse', 'sort'],
-  copies: ['copy', 'slice', 'filter'],
+  writes: ['set', 'push', 'pop', 'shift', 'unshift', 'insert', 'remove', 'clear', 'reverse', 'sort', 'sortBy'],
+  copies: ['copy', 'slice', 'filter', 'groupBy', 'keyBy'],
 })
 builtinFrozenKind(SetHandle.prototype, 'set', { writes: ['add', 'delete', 'clear'], copies: ['copy'] })
 builtinFrozenKind(RecordHandle.prototype, 'record', TABLE_MEMBERS)

@@ -4,16 +4,7 @@
 
 import { ForeignHandleError } from '../errors'
 import { builtinName, refuseWritesToGetters } from '../kinds/builtin'
-import {
-  ADDRESS,
-  defineMembers,
-  describe,
-  HOME,
-  isHandle,
-  KIND,
-  refuseIndex,
-  SHOWING_MEMBERS,
-} from '../lifetime/handle'
+import { ADDRESS, defineMembers, describe, EVERY_HANDLE, HOME, isHandle, KIND, refuseIndex } from '../lifetime/handle'
 import { type FrozenHandle, joinFamily } from '../types'
 import type { Family } from '../values/store'
 import type { Block } from './block'
@@ -69,6 +60,8 @@ function refusingCopy(member: string): (this: FrozenRef) => never {
 function base(inherited: object | null, ownKeys: (string | symbol)[], traps: ProxyHandler<object>): object {
   const members = Object.create(new Proxy(Object.create(inherited) as object, traps)) as object
   for (const key of ownKeys) Object.defineProperty(members, key, { writable: true })
+  defineMembers(members, { [Symbol.dispose](): void {} })
+  EVERY_HANDLE.giveTo(members)
   return members
 }
 
@@ -79,7 +72,6 @@ export const STRUCT_BASE = base(null, [BLOCK, ADDRESS], { set: refuseAssignment 
 /** The others have string keys, since test frameworks compare iterables by those and by their elements alone. */
 export const BUILTIN_BASE = base(Object.prototype, ['_graph', '_id'], { set: refuseAssignment, get: refuseIndex })
 
-for (const base of [STRUCT_BASE, BUILTIN_BASE]) defineMembers(base, { ...SHOWING_MEMBERS, [Symbol.dispose](): void {} })
 Object.defineProperty(STRUCT_BASE, HOME, {
   get(this: Record<symbol, Block>): Block {
     return this[BLOCK]

@@ -3,7 +3,7 @@
 import { inspect } from 'node:util'
 
 import { Weak } from '../kinds/weak'
-import { ADDRESS, BIRTH, defineMembers, KIND, presenter, type Ref } from '../lifetime/handle'
+import { ADDRESS, BIRTH, defineMembers, EVERY_HANDLE, KIND, type Ref } from '../lifetime/handle'
 import { TAG_OBJECT, TAG_STRING } from '../memory/layout'
 import { HeapReader } from '../reader/heap-reader'
 import { readerOf } from '../reader/index'
@@ -99,8 +99,11 @@ class Printer {
   }
 }
 
-presenter.print = (handle, depth, options) =>
-  new Printer(readerOf(handle), options as Options).show(handle, depth, options as Options)
+EVERY_HANDLE.define({
+  [inspect.custom](this: Ref, depth: number | null, options: Options): unknown {
+    return new Printer(readerOf(this), options).show(this, depth, options)
+  },
+})
 
 /** It gets its name below, because the bundler renames a class whose name is taken. */
 class WeakLikeness {

@@ -1,6 +1,6 @@
 // Makes a function into a handle. Its fields are private, so Object.assign can neither copy nor change them.
 
-import { ADDRESS, BIRTH, ENTRY, OWNER } from '../lifetime/handle'
+import { ADDRESS, BIRTH, ENTRY, EVERY_HANDLE, OWNER } from '../lifetime/handle'
 
 /** A base class whose instance is its argument: the only way to give an existing object private fields. */
 const Existing = function (target: object) {
@@ -48,3 +48,4 @@ export class FunctionHandle extends Existing {
 
 Object.setPrototypeOf(FunctionHandle.prototype, Function.prototype)
 Reflect.deleteProperty(FunctionHandle.prototype, 'constructor')
+EVERY_HANDLE.giveTo(FunctionHandle.prototype)

@@ -55,7 +55,7 @@ export function reverse(handle: Container): void {
   reverseItems(handle[HOME], addressIn(handle, LIST_GROUP))
 }
 
-function withCopy<R>(handle: Container, use: (copy: Container, length: number) => R): R {
+export function withCopy<R>(handle: Container, use: (copy: Container, length: number) => R): R {
   const store = handle[HOME]
   const copy = copyContainer(handle, LIST_GROUP) as Container
   try {
@@ -79,8 +79,8 @@ export function filter(handle: Container, keep: (item: Value, index: number) => 
   })
 }
 
-/** A list that its comparator has let die has no order to keep. */
-function permute(handle: Container, order: Int32Array): void {
+/** A list that a callback has let die has no order to keep. */
+export function permute(handle: Container, order: Int32Array): void {
   const store = handle[HOME]
   store.arena.assertOpen()
   if (isAlive(store.mem, handle[ADDRESS], handle[BIRTH])) permuteItems(store, handle[ADDRESS], order)

@@ -1,10 +1,11 @@
 // The handles of lists. storage/list-items.ts says where their items are.
 
-import { describe, HOME, type Ref } from '../lifetime/handle'
+import { describe, EVERY_LIST, HOME, type Ref } from '../lifetime/handle'
+import { mismatchError } from '../lifetime/runtime'
 import { INITIAL, type Link, LIST_GROUP, STORED } from '../lifetime/type-graph'
 import { TAG, TAG_OBJECT, VALUE_REGISTER } from '../memory/layout'
-import type { HeapList, Value } from '../types'
-import { badIndex, builtinKind, pushArityError, HeapIterator, isIndex, isIterable } from './builtin'
+import type { FrozenList, FrozenValue, HeapList, Value } from '../types'
+import { badIndex, builtinKind, familyOf, pushArityError, HeapIterator, isIndex, isIterable } from './builtin'
 import { addressIn, Container, filled, keeperOf, locate } from './container'
 import { filter, indexOf, reverse, slice, sort } from './list-passes'
 import { needsStorage, type Store } from '../values/store'
@@ -131,6 +132,20 @@ function searchArityError(name: string): TypeError {
   return new TypeError(`${name} takes exactly one value. To search a part of the list, slice it.`)
 }
 
+EVERY_LIST.define({
+  at(this: FrozenList & Ref, index: number): FrozenValue {
+    if (familyOf(this) !== 'list') throw mismatchError(this)
+    const { length } = this
+    if (typeof index !== 'number') throw badIndex(index, length)
+    const fromStart = index < 0 ? index + length : index
+    return isIndex(fromStart, length) ? this.get(fromStart) : undefined
+  },
+})
+
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- EVERY_LIST and src/queries/ add these members
+export interface List extends Pick<HeapList, 'at'> {}
+
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- as above
 export class List extends Container implements HeapList {
   get length(): number {
     return this[HOME].mem[addressIn(this, LIST_GROUP) + LENGTH]
@@ -141,13 +156,6 @@ export class List extends Container implements HeapList {
     const { mem } = store
     const list = addressIn(this, LIST_GROUP)
     return store.read(itemSlot(mem, list, checkedIndex(mem, list, index)), keeperOf(this))
-  }
-
-  at(index: number): Value {
-    const length = this[HOME].mem[addressIn(this, LIST_GROUP) + LENGTH]
-    if (typeof index !== 'number') throw badIndex(index, length)
-    const fromStart = index < 0 ? index + length : index
-    return isIndex(fromStart, length) ? this.get(fromStart) : undefined
   }
 
   set(index: number, value: Value): void {
@@ -248,6 +256,7 @@ class ListIterator extends HeapIterator<Value> {
   }
 }
 
+EVERY_LIST.giveTo(List.prototype)
 builtinKind(listTypes, 'list', List.prototype, {
   locate,
   wrap: (store, address, birth, owner, entry) => new List(store, address, birth, owner, entry),

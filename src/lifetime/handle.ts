@@ -50,12 +50,6 @@ export interface Home {
   release(handle: Ref): void
 }
 
-/** How handles show themselves. That takes a reader, so the modules that do it lie above this one and fill these in. */
-export const presenter = {} as {
-  toJSON(handle: Ref, key: unknown): unknown
-  print(handle: Ref, depth: number | null, options: object): unknown
-}
-
 let lastSerial = 0
 
 /** A number that no other scope or root of any heap has had. It also makes handles of two heaps unequal. */
@@ -76,18 +70,34 @@ export function keeperOf(handle: Ref): unknown {
   return handle[ENTRY] === BORROWED ? handle[OWNER] : handle
 }
 
-/** The members of every handle, frozen ones too. */
-export const SHOWING_MEMBERS = {
-  [Symbol.for('nodejs.util.inspect.custom')](this: Ref, depth: number | null, options: object): unknown {
-    return presenter.print(this, depth, options)
-  },
+/**
+ * Members that are written once for several prototypes, the heap's and the frozen ones. Any layer can define more, so a
+ * handle can have a method that needs the layers above its own.
+ */
+class SharedMembers {
+  private readonly members = {}
+  private readonly prototypes: object[] = []
+
+  /** The prototype is kept for good, so it must be one of the library's own. */
+  giveTo(prototype: object): void {
+    this.prototypes.push(prototype)
+    defineMembers(prototype, this.members)
+  }
+
+  define(members: object): void {
+    Object.assign(this.members, members)
+    for (const prototype of this.prototypes) defineMembers(prototype, members)
+  }
+}
+
+export const EVERY_HANDLE = new SharedMembers()
+export const EVERY_LIST = new SharedMembers()
+
+EVERY_HANDLE.define({
   [Symbol.toPrimitive](this: Ref): string {
     return `[${this[KIND].name}]`
   },
-  toJSON(this: Ref, key: unknown = ''): unknown {
-    return presenter.toJSON(this, key)
-  },
-}
+})
 
 function release(this: Ref): void {
   this[HOME].release(this)
@@ -119,6 +129,7 @@ export function refuseIndex(target: object, key: string | symbol, handle: unknow
 function handleBase(inherited: object | null, ownKeys: string[], traps: ProxyHandler<object>): object {
   const base = Object.create(new Proxy(Object.create(inherited) as object, traps)) as object
   for (const key of [ADDRESS, BIRTH, OWNER, ENTRY, ...ownKeys]) Object.defineProperty(base, key, { writable: true })
+  EVERY_HANDLE.giveTo(base)
   return base
 }
 
@@ -134,7 +145,7 @@ export function defineMembers(prototype: object, members: object): void {
 
 /** Makes `prototype` that of a kind of handle. */
 export function defineHandleMembers(prototype: object, kind: object): void {
-  defineMembers(prototype, { ...SHOWING_MEMBERS, [Symbol.dispose]: release, [KIND]: kind })
+  defineMembers(prototype, { [Symbol.dispose]: release, [KIND]: kind })
 }
 
 /**

@@ -11,6 +11,7 @@ import { ADDRESS, type Ref } from '../lifetime/handle'
 import * as L from '../memory/layout'
 import type { Decoder } from '../values/decoder'
 import { type KindRow, KINDS } from './kinds'
+import type { Step } from './paths'
 import { type Cursor, LARGE, MOST_SMALL_LENGTH, type Primitive, type Reader, Run } from './reader'
 import { type Shape, shapeOfNames, shapeWith } from './shapes'
 
@@ -79,6 +80,11 @@ export class FrozenReader implements Reader {
     return (this.block.words[list] & F.KIND_MASK) === F.FLOATS ? ~(list + 1 + 2 * index) : list + 1 + index
   }
 
+  itemOf(handle: Ref, index: number): number {
+    const list = this.addressOf(handle)
+    return index < this.lengthOf(list) ? this.item(list, index) : 0
+  }
+
   shapeOf(object: number): Shape | undefined {
     const { block } = this
     const head = block.word(object)
@@ -93,13 +99,20 @@ export class FrozenReader implements Reader {
   }
 
   find(object: number, key: string): number {
-    const { block } = this
-    const head = block.word(object)
-    const place =
-      (head & F.KIND_MASK) === F.STRUCT
-        ? this.shapeOfStruct(head).names.indexOf(key)
-        : block.recordKeys.placeOf(block.word(object + F.TABLE_KEYS), key)
+    const place = this.placeOf(object, key)
     return place === ABSENT ? 0 : this.member(object, place)
+  }
+
+  /** A record's layout is its keys, and a struct's is its head. The stamp tells which it is. */
+  child(object: number, step: Step): number {
+    const head = this.block.word(object)
+    const kind = head & F.KIND_MASK
+    if (kind !== F.RECORD && kind !== F.STRUCT) {
+      return ROWS[kind] === list && step.isBelow(this.lengthOf(object)) ? this.item(object, step.index) : 0
+    }
+    const layout = kind === F.RECORD ? this.block.word(object + F.TABLE_KEYS) : head
+    if (layout !== step.layout || kind !== step.stamp) step.remember(layout, kind, this.placeOf(object, step.key))
+    return step.place === ABSENT ? 0 : this.member(object, step.place)
   }
 
   cursor(object: number, fromPlace = 0): Cursor {
@@ -118,6 +131,10 @@ export class FrozenReader implements Reader {
 
   addressAt(cell: number): number {
     return this.block.word(cell)
+  }
+
+  objectAt(cell: number): number {
+    return this.tagAt(cell) === L.TAG_OBJECT ? this.block.word(cell) : 0
   }
 
   numberAt(cell: number): number {
@@ -164,6 +181,13 @@ export class FrozenReader implements Reader {
 
   isLone(): boolean {
     return false
+  }
+
+  private placeOf(object: number, key: string): number {
+    const { block } = this
+    const head = block.word(object)
+    if ((head & F.KIND_MASK) === F.STRUCT) return this.shapeOfStruct(head).names.indexOf(key)
+    return block.recordKeys.placeOf(block.word(object + F.TABLE_KEYS), key)
   }
 
   private tagOfBare(cell: number): number {

@@ -1,6 +1,7 @@
 // The reader of a heap. A cell is a value slot: a struct's field of any other form is first copied to SCRATCH.
 
 import type { Body } from '../kinds/closure'
+import { addressIn, type Container } from '../kinds/container'
 import { maps } from '../kinds/map'
 import { sets } from '../kinds/set'
 import { ANY, REFERENCE, STRING, WEAK } from '../kinds/struct/fields'
@@ -12,8 +13,8 @@ import { ACYCLIC, INITIAL, LIST_GROUP, RECORD_GROUP } from '../lifetime/type-gra
 import { pageOf } from '../memory/arena'
 import * as L from '../memory/layout'
 import { itemSlot, LENGTH, ownedItemSlot } from '../storage/list-items'
-import { RecordCursor, regularKeys, valueSlot } from '../storage/record-entries'
-import { placeSlot } from '../storage/record-slots'
+import { knownPlace, RecordCursor, regularKeys, valueSlot } from '../storage/record-entries'
+import { keyListOf, placeSlot } from '../storage/record-slots'
 import { isUnique } from '../storage/segments'
 import { type Tables, VALUE } from '../storage/table'
 import { Cursor as TableCursor } from '../storage/table-cursor'
@@ -22,6 +23,7 @@ import type { Decoder } from '../values/decoder'
 import { FORM, isCord, PIECE, REST } from '../values/pieces'
 import type { Store } from '../values/store'
 import { type KindRow, KINDS } from './kinds'
+import type { Step } from './paths'
 import { type Cursor, LARGE, MOST_SMALL_LENGTH, type Primitive, type Reader, Run } from './reader'
 import { type Shape, shapeOfNames, shapeWith } from './shapes'
 
@@ -74,6 +76,11 @@ export class HeapReader implements Reader {
     return itemSlot(this.words, list, index)
   }
 
+  itemOf(handle: Ref, index: number): number {
+    const list = addressIn(handle as Container, LIST_GROUP)
+    return index < this.words[list + LENGTH] ? itemSlot(this.words, list, index) : 0
+  }
+
   /** Decoding keys that serve one record alone would cost more than it saves. */
   shapeOf(object: number): Shape | undefined {
     if (!this.isRecord(object)) return this.shapeOfFields(object)
@@ -91,6 +98,16 @@ export class HeapReader implements Reader {
     return place < 0 ? 0 : this.field(object, place)
   }
 
+  /** A record's layout is its key list, whose stamp tells it from a later one at that address. */
+  child(object: number, step: Step): number {
+    const { words } = this
+    if (!this.isRecord(object)) return this.childOfOther(object, step)
+    const keys = keyListOf(words, object)
+    if (keys !== step.layout || words[keys + L.STAMP] !== step.stamp) return this.searchRecord(object, step)
+    const slot = placeSlot(words, object, step.place)
+    return words[slot + L.TAG] === L.TAG_HOLE ? this.searchRecord(object, step) : slot
+  }
+
   cursor(object: number, fromPlace = 0): Cursor {
     if (this.isRecord(object)) return new RecordEntries(this.store, object, fromPlace)
     return new TableEntries(this.store, object, this.kindAt(object) === KINDS.map ? maps : sets)
@@ -102,6 +119,10 @@ export class HeapReader implements Reader {
 
   addressAt(cell: number): number {
     return this.words[cell]
+  }
+
+  objectAt(cell: number): number {
+    return this.words[cell + L.TAG] === L.TAG_OBJECT ? this.words[cell] : 0
   }
 
   numberAt(cell: number): number {
@@ -152,6 +173,26 @@ export class HeapReader implements Reader {
 
   private isRecord(object: number): boolean {
     return this.words[pageOf(object) + L.PAGE_GROUP] === RECORD_GROUP
+  }
+
+  private searchRecord(record: number, step: Step): number {
+    const { store, words } = this
+    const keys = keyListOf(words, record)
+    const place = knownPlace(store, record, step.key)
+    if (place >= 0) step.remember(keys, words[keys + L.STAMP], place)
+    return valueSlot(store, record, step.key)
+  }
+
+  /** A struct's layout is the complement of its type's id. */
+  private childOfOther(object: number, step: Step): number {
+    const layout = ~this.words[pageOf(object) + L.PAGE_TYPE]
+    if (layout !== step.layout) {
+      const kind = this.kindAt(object)
+      if (kind === KINDS.list) return step.isBelow(this.lengthOf(object)) ? this.item(object, step.index) : 0
+      if (kind !== KINDS.struct) return 0
+      step.remember(layout, 0, this.shapeOfFields(object).names.indexOf(step.key))
+    }
+    return step.place < 0 ? 0 : this.field(object, step.place)
   }
 
   private shapeOfFields(object: number): Shape {

@@ -19,3 +19,30 @@ export function indexNamedBy(key: string): number {
   const index = Number(key) >>> 0
   return String(index) === key ? index : -1
 }
+
+/** One key of a path, for `Reader.child`. It remembers where the key was last found, so it serves only one reader. */
+export class Step {
+  readonly key: string
+  readonly index: number
+  /** In objects that have this layout and stamp, the key is at `place`. Each reader gives those two its own meaning. */
+  layout = -1
+  stamp = 0
+  place = 0
+
+  constructor(key: string) {
+    // Having been a property's name, it is V8's own copy, which is compared with another by address.
+    this.key = Object.keys({ [key]: 0 })[0]
+    this.index = indexNamedBy(key)
+  }
+
+  /** Whether the key is an index of a list of that length. */
+  isBelow(length: number): boolean {
+    return this.index >= 0 && this.index < length
+  }
+
+  remember(layout: number, stamp: number, place: number): void {
+    this.layout = layout
+    this.stamp = stamp
+    this.place = place
+  }
+}

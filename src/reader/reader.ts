@@ -10,6 +10,7 @@ import type { Ref } from '../lifetime/handle'
 import type { Handle, Value } from '../types'
 import type { Decoder } from '../values/decoder'
 import type { KindRow } from './kinds'
+import type { Step } from './paths'
 import type { Shape } from './shapes'
 
 export type Primitive = Exclude<Value, Handle>
@@ -42,12 +43,16 @@ export interface Reader {
   lengthOf(list: number): number
   /** The index must be below the length. */
   item(list: number, index: number): number
+  /** The same by the list's handle, and 0 past the end. Throws if the list has died. */
+  itemOf(list: Ref, index: number): number
   /** The keys of a struct, of a closure, or of a record that is like others. Any other record needs a cursor. */
   shapeOf(object: number): Shape | undefined
   /** The value at a place of the object's shape. */
   member(object: number, place: number): number
   /** The value of a key of a record or a struct, or 0. */
   find(object: number, key: string): number
+  /** The value at one key of a path, or 0. A path goes through records, structs and lists. */
+  child(object: number, step: Step): number
   /** Visits a map, a set, or a record from a place of its shape on. */
   cursor(object: number, fromPlace?: number): Cursor
 
@@ -55,6 +60,8 @@ export interface Reader {
   tagAt(cell: number): number
   /** Of an object or a string. */
   addressAt(cell: number): number
+  /** The address if the value is an object, and otherwise 0. */
+  objectAt(cell: number): number
   /** The tag must be TAG_INT or below. */
   numberAt(cell: number): number
   primitiveAt(cell: number): Primitive

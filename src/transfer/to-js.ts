@@ -4,7 +4,7 @@
 // children of one container are all made before any is filled, which is the order in which `freeze` lays them out.
 
 import { generate } from '../generate'
-import { isHandle, keeperOf, presenter, type Ref } from '../lifetime/handle'
+import { EVERY_HANDLE, isHandle, keeperOf, type Ref } from '../lifetime/handle'
 import { TAG_INT, TAG_OBJECT } from '../memory/layout'
 import { type Owner, readerFor, readerOf, readerOfHome } from '../reader/index'
 import { KINDS, LEAF, LIST, MAP, RECORD } from '../reader/kinds'
@@ -237,11 +237,13 @@ export function toJS(owner: Owner, value: unknown): unknown {
   return isValue(value) && !isHandle(value) ? value : copyOf(readerFor(owner, value, "toJS's argument"), value as Ref)
 }
 
-/** JSON.stringify asks only once for `toJSON`, so a date and a host's value are asked here. */
-presenter.toJSON = (handle, key) => {
-  const reader = readerOf(handle)
-  const kind = reader.kindAt(reader.addressOf(handle))
-  const copy = copyOf(reader, handle) as { toJSON?: (key: unknown) => unknown } | null | undefined
-  if (kind === KINDS.closure) return undefined
-  return kind.form === LEAF && typeof copy?.toJSON === 'function' ? copy.toJSON(key) : copy
-}
+EVERY_HANDLE.define({
+  /** JSON.stringify asks only once for `toJSON`, so a date and a host's value are asked here. */
+  toJSON(this: Ref, key: unknown = ''): unknown {
+    const reader = readerOf(this)
+    const kind = reader.kindAt(reader.addressOf(this))
+    const copy = copyOf(reader, this) as { toJSON?: (key: unknown) => unknown } | null | undefined
+    if (kind === KINDS.closure) return undefined
+    return kind.form === LEAF && typeof copy?.toJSON === 'function' ? copy.toJSON(key) : copy
+  },
+})

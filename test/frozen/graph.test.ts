@@ -28,7 +28,8 @@ const everyKind = () =>
     date: heap.date(1),
   })
 
-const READING = 'length size get at has indexOf includes keys values entries type isUnique toArray read time toJSON'
+const READING =
+  'length size get at bisect column rows has indexOf includes keys values entries type isUnique toArray read time toJSON'
 
 function membersOf(handle) {
   const names = new Set()
