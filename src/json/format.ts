@@ -1,11 +1,10 @@
 // The marks and white space between JSON's values.
 
 import { isHandle } from '../lifetime/handle'
-import type { Output } from './output'
+import { COMMA, type Output, type Spelling } from './output'
 
 const NEWLINE = 0x0a
 const SPACE = 0x20
-const COMMA = 0x2c
 const COLON = 0x3a
 const OPEN_LIST = 0x5b
 const CLOSE_LIST = 0x5d
@@ -53,6 +52,14 @@ export class Format {
     if (!this.isFirst) this.out.byte(this.depth === 1 && this.style.lines ? NEWLINE : COMMA)
     this.isFirst = false
     if (this.isIndented) this.newLine()
+  }
+
+  /** All that comes before the value at a place of a shape. */
+  member(spelling: Spelling, place: number): void {
+    if (this.isIndented) this.lead()
+    this.out.key(spelling, place, !this.isIndented && !this.isFirst)
+    if (this.isIndented) this.out.byte(SPACE)
+    this.isFirst = false
   }
 
   afterKey(): void {

@@ -1,13 +1,13 @@
 // JSON's tokens as UTF-8, spelt as `JSON.stringify` spells them.
 
 import { Buffer } from 'node:buffer'
-import { TextDecoder } from 'node:util'
 
 import type { Run } from '../reader/reader'
 import type { Shape } from '../reader/shapes'
 
 const QUOTE = 0x22
 const BACKSLASH = 0x5c
+export const COMMA = 0x2c
 const MINUS = 0x2d
 const POINT = 0x2e
 const ZERO = 0x30
@@ -17,8 +17,33 @@ const MOST_GROWTH = 2 ** 28
 /** For the marks and the number that one step may write. Whatever has no such bound makes its own room. */
 const STEP_BYTES = 64
 
-/** Three times as fast as a Buffer's own decoding. */
-const utf8 = new TextDecoder('utf-8', { ignoreBOM: true })
+const DECODED_UNITS = 2 ** 17
+let decoded: Uint16Array | undefined
+
+/** The text of bytes that are known to be UTF-8, in a third of the time of a decoder that must check them. */
+function textOf(bytes: Buffer, view: DataView, length: number): string {
+  if (length > DECODED_UNITS) return bytes.toString('utf8', 0, length)
+  const units = (decoded ??= new Uint16Array(DECODED_UNITS + 4))
+  let count = 0
+  for (let at = 0; at < length;) {
+    const word = view.getInt32(at, true)
+    if ((word & 0x80808080) === 0 && at + 4 <= length) {
+      units[count] = word & 0xff
+      units[count + 1] = (word >> 8) & 0xff
+      units[count + 2] = (word >> 16) & 0xff
+      units[count + 3] = word >> 24
+      count += 4
+      at += 4
+      continue
+    }
+    const leadingOnes = Math.clz32(~(word << 24))
+    let code = bytes[at++] & (0x7f >> leadingOnes)
+    for (let left = leadingOnes; left > 1; left--) code = (code << 6) | (bytes[at++] & 0x3f)
+    if (code > 0xffff) units[count++] = 0xd7c0 + (code >> 10)
+    units[count++] = code > 0xffff ? 0xdc00 | (code & 0x3ff) : code
+  }
+  return Buffer.from(units.buffer, 0, 2 * count).toString('ucs2')
+}
 
 /** Whether any of four Latin-1 units is a quote, a backslash, a control character or past ASCII. */
 function needsCare(word: number): boolean {
@@ -26,8 +51,8 @@ function needsCare(word: number): boolean {
   return (stops & 0x80808080) !== 0
 }
 
-/** A shape's keys as JSON strings. Each begins at a word, so that it can be copied a word at a time. */
-class Spelling {
+/** A shape's keys as JSON, each with its colon. Each begins at a word, so that it can be copied a word at a time. */
+export class Spelling {
   /** By place: the key's first word, and its length in bytes. */
   readonly starts: number[] = []
   readonly lengths: number[] = []
@@ -35,7 +60,7 @@ class Spelling {
   readonly isAscii: boolean
 
   constructor({ names }: Shape) {
-    const keys = names.map((name) => JSON.stringify(name))
+    const keys = names.map((name) => `${JSON.stringify(name)}:`)
     for (const key of keys) {
       const bytes = Buffer.from(`${key}   `)
       this.starts.push(this.words.length)
@@ -50,6 +75,8 @@ export class Output {
   used = 0
   private bytes: Buffer
   private view: DataView
+  /** How many bytes fit, with room left for one more step. */
+  private room: number
   private isAscii = true
   /** A high surrogate whose partner may begin the next piece, or 0. */
   private high = 0
@@ -57,6 +84,7 @@ export class Output {
   constructor(private readonly size: number) {
     this.bytes = Buffer.allocUnsafeSlow(size)
     this.view = new DataView(this.bytes.buffer)
+    this.room = size - STEP_BYTES
   }
 
   /** Empties it. The bytes are good until the next write. */
@@ -67,9 +95,7 @@ export class Output {
   }
 
   takeText(): string {
-    const text = this.isAscii
-      ? this.bytes.toString('latin1', 0, this.used)
-      : utf8.decode(this.bytes.subarray(0, this.used))
+    const text = this.isAscii ? this.bytes.toString('latin1', 0, this.used) : textOf(this.bytes, this.view, this.used)
     this.empty()
     return text
   }
@@ -149,12 +175,14 @@ export class Output {
     return (shape.spelling ??= new Spelling(shape)) as Spelling
   }
 
-  key({ starts, lengths, words, isAscii }: Spelling, place: number): void {
-    this.reserve(lengths[place])
+  key({ starts, lengths, words, isAscii }: Spelling, place: number, needsComma: boolean): void {
+    const length = lengths[place]
+    this.reserve(length)
     const { view } = this
-    const end = this.used + lengths[place]
-    for (let at = this.used, word = starts[place]; at < end; at += 4) view.setInt32(at, words[word++], true)
-    this.used = end
+    let at = this.used
+    if (needsComma) view.setUint8(at++, COMMA)
+    const end = (this.used = at + length)
+    for (let word = starts[place]; at < end; at += 4) view.setInt32(at, words[word++], true)
     if (!isAscii) this.isAscii = false
   }
 
@@ -200,7 +228,7 @@ export class Output {
   }
 
   private reserve(bytes: number): void {
-    if (this.used + bytes + STEP_BYTES > this.bytes.length)
+    if (this.used + bytes > this.room)
       this.resize(this.used + Math.min(3 * this.used, MOST_GROWTH) + bytes + STEP_BYTES)
   }
 
@@ -209,6 +237,7 @@ export class Output {
     this.bytes.copy(bytes, 0, 0, this.used)
     this.view = new DataView(bytes.buffer)
     this.bytes = bytes
+    this.room = size - STEP_BYTES
   }
 
   private whole(value: number): void {

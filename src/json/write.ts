@@ -35,6 +35,8 @@ function styleOf({ indent = '', lines = false, bigints = false }: JSONOptions): 
 
 /** One call of `stringify`, which writes each object as soon as the plain data comes to it. */
 class WholeText implements Embedder {
+  private text = ''
+
   constructor(
     private readonly owner: Owner,
     private readonly format: Format,
@@ -48,17 +50,18 @@ class WholeText implements Embedder {
   embed(reader: Reader, object: number, path: Path | undefined): void {
     const writer = new Writer(reader, this.format, this.stack, path)
     writer.begin(object)
-    while (writer.write(constants.MAX_STRING_LENGTH + 1)) this.assertFits()
+    while (writer.write(SLICE_BYTES)) this.takeSlice()
   }
 
   of(value: unknown): string {
     writePlain(value, this.format, this)
-    this.assertFits()
-    return this.format.out.takeText()
+    return this.takeSlice()
   }
 
-  private assertFits(): void {
-    if (this.format.out.used <= constants.MAX_STRING_LENGTH) return
+  /** V8 joins the slices when the text is first used, as it does for `JSON.stringify`. */
+  private takeSlice(): string {
+    const slice = this.format.out.takeText()
+    if (this.text.length + slice.length <= constants.MAX_STRING_LENGTH) return (this.text += slice)
     throw new RangeError('The JSON is too long for a string. Use writeJSON.')
   }
 }

@@ -111,9 +111,7 @@ export class Writer {
     for (const { length } = shape.names; this.done < length;) {
       const { used } = out
       const { isFirst } = format
-      format.lead()
-      out.key(spelling, this.done)
-      format.afterKey()
+      format.member(spelling, this.done)
       const outcome = this.writeValue(reader.member(object, this.done++))
       if (outcome === OMITTED) this.takeBack(used, isFirst)
       if (outcome !== WRITTEN || out.used >= this.enough) return
