@@ -54,8 +54,18 @@ import { makeSet } from './kinds/set'
 import { Store } from './values/store'
 import { defineStruct } from './kinds/struct/struct'
 import { parse, readJSON } from './json/read'
+import { Parts } from './json/stream'
 import { stringify, writeJSON } from './json/write'
-import type { ReadJSONOptions, StringifyOptions, WriteJSONOptions, JSONSource, JSONTarget } from './json/types'
+import type {
+  ParseOptions,
+  Part,
+  ReadJSONOptions,
+  StreamJSONOptions,
+  StringifyOptions,
+  WriteJSONOptions,
+  JSONSource,
+  JSONTarget,
+} from './json/types'
 import type { Parsed, Thawed } from './derived-types'
 import { thaw } from './transfer/thaw'
 import { toJS } from './transfer/to-js'
@@ -155,15 +165,22 @@ export class Heap {
   }
 
   /** What `from(JSON.parse(text))` gives, with no JavaScript object made on the way. Bytes are UTF-8 or UTF-16. */
+  parse<T = unknown>(source: string | ArrayBufferView | ArrayBufferLike, options: ParseOptions | undefined): Parsed<T>
   parse<T = unknown>(source: string | ArrayBufferView | ArrayBufferLike): Parsed<T>
-  parse(source: unknown): unknown {
-    return parse(this.#store, source)
+  parse(source: unknown, options?: unknown): unknown {
+    return parse(this.#store, source, options)
   }
 
   /** The same for a file or a stream of any size, in slices. The result belongs to the async scope that called. */
   readJSON<T = unknown>(source: JSONSource, options?: ReadJSONOptions): Promise<Parsed<T>>
   readJSON(source: unknown, options?: unknown): Promise<unknown> {
     return readJSON(this.#store, source, options)
+  }
+
+  /** Reads an array or object that may be larger than memory, in parts. Each part lasts until the loop goes on. */
+  streamJSON<T = unknown>(source: JSONSource, options?: StreamJSONOptions): AsyncIterableIterator<Part<T>>
+  streamJSON(source: unknown, options?: unknown): AsyncIterableIterator<unknown> {
+    return new Parts(this.#store, source, options)
   }
 
   /** The text that `JSON.stringify` gives, at any depth. Plain data may have handles in it, frozen ones too. */

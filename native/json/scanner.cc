@@ -17,6 +17,8 @@ static_assert(FIRST_CELL + 2 * MOST_STEP_WORDS < LEAST_TAPE_WORDS);
 
 constexpr size_t MOST_IDLE_ITEMS = 8192;
 constexpr int MOST_DIGITS = 19;  // that always fit in 64 bits
+constexpr uint64_t MOST_SAFE_INTEGER = (uint64_t{1} << 53) - 1;
+constexpr Byte RECORD_SEPARATOR = 0x1e;  // before each value of RFC 7464, and of `jq --seq`
 constexpr int64_t HUGE_EXPONENT = int64_t{1} << 40;
 
 bool is_digit(Byte byte) { return byte >= '0' && byte <= '9'; }
@@ -48,19 +50,29 @@ void Scanner::scan(std::span<Byte> window, size_t from, size_t to, Word flags, s
   window_ = window.data();
   at_ = window_ + from;
   end_ = window_ + to;
-  out_ = &tape[FIRST_CELL];
+  out_ = first_cell_ = &tape[FIRST_CELL];
   out_limit_ = &tape[tape.size() - MOST_STEP_WORDS];
   flags_ = flags;
   line_start_ += static_cast<int64_t>(from);
+  if ((flags & ENTERS) != 0) ++watched_;
+  if ((flags & IS_PAST) != 0) watched_ = 0;
+  if (due_ == SOUGHT_VALUE_DUE) is_naming_ = false;
 
   Status status = GOING;
-  while (status == GOING && out_ < out_limit_) status = step();
+  if ((flags & CUTS) != 0) {
+    cut();
+  } else {
+    while (status == GOING && out_ < out_limit_) status = step();
+  }
+  if ((flags & (SEEKS | IS_PAST)) != 0 && !is_naming_) out_ = first_cell_;
   report(status, tape);
 }
 
 void Scanner::restart(Word flags) {
-  due_ = (flags & HAS_LINES) != 0 ? LINE_DUE : VALUE_DUE;
-  level_ = {.first_key = 0, .waiting = 0, .after_value = END_DUE, .is_made = false};
+  due_ = (flags & (HAS_LINES | IS_SEQUENCE)) != 0 ? NEXT_DUE : VALUE_DUE;
+  level_ = {0, 0, static_cast<uint8_t>((flags & IS_SEQUENCE) != 0 ? NEXT_DUE : END_DUE), false};
+  watched_ = 0;
+  is_naming_ = false;
   outer_.clear();
   keys_end_ = 0;
   line_ = 1;
@@ -78,23 +90,33 @@ void Scanner::report(Status status, std::span<Word> tape) {
   tape[TAPE_END] = static_cast<Word>(out_ - tape.data());
   tape[HELD_WORDS] = static_cast<Word>(std::min<size_t>(INT32_MAX, 2 * outer_.size() + keys_end_));
   std::memcpy(&tape[LINE], position.data(), sizeof position);
-  if (status > HUNGRY) restart(flags_);
+  if (status > DONE && (flags_ & HAS_LINES) != 0) abandon_line();
+  tape[WHOLE_VALUES] = whole_members().values;
+  const bool may_be_cut = watched_ > 0 || (flags_ & (HAS_LINES | IS_SEQUENCE)) != 0;
+  if (status >= DONE && !may_be_cut) restart(flags_);
 }
 
 inline Status Scanner::step() {
-  if (due_ >= QUOTE_DUE) return due_ == QUOTE_DUE ? continue_string() : join();
+  if (due_ >= QUOTE_DUE) return resume();
   if (*at_ <= ' ') {
     if (const Status status = skip_space(); status != GOING) return status;
   }
   const Byte byte = *at_;
   switch (due_) {
-    case LINE_DUE:
-      if (level_.waiting == LIST_BATCH) emit_items();
+    case NEXT_DUE:
+      if (level_.waiting == LIST_BATCH) emit_items(level_);
       return value();
     case FIRST_ITEM_DUE:
-      return byte == ']' ? close() : value();
+      if (byte == ']') return close();
+      [[fallthrough]];
     case VALUE_DUE:
     case ITEM_DUE:
+      if (is_seeking_here() && byte != ']') [[unlikely]] {
+        due_ = SOUGHT_VALUE_DUE;
+        return AT_VALUE;
+      }
+      [[fallthrough]];
+    case SOUGHT_VALUE_DUE:
       return value();
     case FIRST_KEY_DUE:
       if (byte == '}') return close();
@@ -112,6 +134,11 @@ inline Status Scanner::step() {
   }
 }
 
+Status Scanner::resume() {
+  if (due_ == QUOTE_DUE) return continue_string();
+  return due_ == JOIN_DUE ? join() : skip_bad_line();
+}
+
 inline Status Scanner::after_member(Byte closer) {
   if (*at_ == closer) return close();
   return *at_ == ',' ? comma() : unexpected();
@@ -121,10 +148,11 @@ inline Status Scanner::after_member(Byte closer) {
 Status Scanner::skip_space() {
   for (;; ++at_) {
     while (*at_ == ' ' || *at_ == '\t') ++at_;
+    if (*at_ == RECORD_SEPARATOR && due_ == NEXT_DUE && (flags_ & IS_SEQUENCE) != 0) continue;
     if (*at_ != '\n' && *at_ != '\r') return at_ == end_ ? end_text() : GOING;
     if ((flags_ & HAS_LINES) != 0) {
-      if (due_ != END_DUE && due_ != LINE_DUE) return due_;
-      due_ = LINE_DUE;
+      if (due_ != END_DUE && due_ != NEXT_DUE) return due_;
+      due_ = NEXT_DUE;
     }
     if (*at_ == '\r' || !follows_return_ || at_ - window_ != line_start_) ++line_;
     follows_return_ = *at_ == '\r';
@@ -134,8 +162,8 @@ Status Scanner::skip_space() {
 
 Status Scanner::end_text() {
   if ((flags_ & IS_LAST) == 0) return HUNGRY;
-  if (due_ != END_DUE && due_ != LINE_DUE) return due_;
-  if ((flags_ & HAS_LINES) != 0) emit_items();
+  if (due_ != END_DUE && due_ != NEXT_DUE) return due_;
+  due_ = NEXT_DUE;
   return DONE;
 }
 
@@ -191,11 +219,14 @@ inline Status Scanner::number() {
   const Byte* at = *first == '0' ? first + 1 : read_digits(first, digits);
   if (at == first) return stop_at(at, DIGIT_DUE);
 
+  const Byte* const whole_end = at;
+  const auto is_too_long = [&] { return at - at_ > MOST_NUMBER_LENGTH; };
+  const auto want_digit = [&] { return is_too_long() ? SHORTER_NUMBER_DUE : stop_at(at, DIGIT_DUE); };
   int64_t exponent = 0;
   if (*at == '.') {
     const Byte* const fraction = at + 1;
     at = read_digits(fraction, digits);
-    if (at == fraction) return stop_at(at, DIGIT_DUE);
+    if (at == fraction) return want_digit();
     exponent = fraction - at;
   }
   const bool fits = digits_fit(first, at);
@@ -203,14 +234,18 @@ inline Status Scanner::number() {
   if (*at == 'e' || *at == 'E') {
     const int sign = *++at == '-' ? -1 : 1;
     if (*at == '-' || *at == '+') ++at;
-    if (!is_digit(*at)) return stop_at(at, DIGIT_DUE);
+    if (!is_digit(*at)) return want_digit();
     int64_t power = 0;
     for (; is_digit(*at); ++at) power = std::min(HUGE_EXPONENT, power * 10 + (*at - '0'));
     exponent += sign * power;
   }
+  if (is_too_long()) return SHORTER_NUMBER_DUE;
   if (at == end_ && (flags_ & IS_LAST) == 0) return HUNGRY;
+  if (level_.after_value == NEXT_DUE && (is_digit(*at) || *at == '-')) return stop_at(at, SPACE_DUE);
 
-  if (const auto size = fits ? nearest_double(digits, exponent) : std::nullopt) {
+  if (digits > MOST_SAFE_INTEGER && fits && at == whole_end && (flags_ & HAS_BIGINTS) != 0) {
+    emit_bigint(digits, is_negative);
+  } else if (const auto size = fits ? nearest_double(digits, exponent) : std::nullopt) {
     emit_number(is_negative ? -*size : *size);
   } else {
     emit(static_cast<Word>(at_ - window_), OP_NUMBER);
@@ -237,30 +272,31 @@ inline Status Scanner::open(Status due, Status after_value) {
 }
 
 inline Status Scanner::close() {
+  if (outer_.size() == watched_) return AT_CLOSER;
   if (*at_++ == ']') {
-    emit_items();
+    emit_items(level_);
   } else {
-    emit_entries(true);
+    emit_entries(level_, keys_end_, true);
   }
   level_ = outer_.back();
   outer_.pop_back();
   return end_value();
 }
 
-void Scanner::emit_items() {
-  emit(level_.waiting, level_.is_made ? OP_ITEMS : OP_LIST);
-  level_.waiting = 0;
-  level_.is_made = true;
+void Scanner::emit_items(Level& level) {
+  if (level.waiting > 0 || !level.is_made) emit(level.waiting, level.is_made ? OP_ITEMS : OP_LIST);
+  level.waiting = 0;
+  level.is_made = true;
 }
 
-void Scanner::emit_entries(bool is_last) {
-  const size_t words = keys_end_ - level_.first_key;
-  emit(level_.waiting, level_.is_made ? OP_ENTRIES : is_last ? OP_RECORD : OP_RECORD_START);
+void Scanner::emit_entries(Level& level, size_t keys_end, bool is_last) {
+  const size_t words = keys_end - level.first_key;
+  emit(level.waiting, level.is_made ? OP_ENTRIES : is_last ? OP_RECORD : OP_RECORD_START);
   *out_++ = static_cast<Word>(words);
-  out_ = std::copy_n(keys_.begin() + level_.first_key, words, out_);
-  keys_end_ = level_.first_key;
-  level_.waiting = 0;
-  level_.is_made = true;
+  out_ = std::copy_n(keys_.begin() + level.first_key, words, out_);
+  keys_end_ -= words;
+  level.waiting = 0;
+  level.is_made = true;
 }
 
 }  // namespace refheap::json

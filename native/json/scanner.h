@@ -19,6 +19,9 @@ using Word = int32_t;
 using Byte = uint8_t;
 using Status = int32_t;
 
+// The size of a body: see src/values/pieces.ts.
+inline int body_words(Word form) { return (form & 1) != 0 ? (form + 5) >> 2 : (form + 14) >> 3; }
+
 class Scanner {
  public:
   // Scans window[from, to) until that is used up, the tape is full, or the text is done or wrong.
@@ -29,13 +32,20 @@ class Scanner {
   struct Level {
     uint32_t first_key;
     uint16_t waiting;
-    uint8_t after_value;  // ITEM_END_DUE, ENTRY_END_DUE, or at the top END_DUE
+    uint8_t after_value;  // ITEM_END_DUE, ENTRY_END_DUE, or at the top END_DUE or NEXT_DUE
     bool is_made;
+  };
+
+  // The finished members of a level: the values that they have on the builder's stack, and where their keys end.
+  struct Members {
+    Word values;
+    size_t keys_end;
   };
 
   void restart(Word flags);
   void report(Status status, std::span<Word> tape);
   Status step();
+  Status resume();
   Status skip_space();
   Status after_member(Byte closer);
   Status end_text();
@@ -51,8 +61,16 @@ class Scanner {
   Status comma();
   void emit(Word payload, Word tag);
   void emit_number(double number);
-  void emit_items();
-  void emit_entries(bool is_last);
+  void emit_items(Level& level);
+  void emit_entries(Level& level, size_t keys_end, bool is_last);
+
+  // In parts.cc.
+  [[nodiscard]] bool is_seeking_here() const { return (flags_ & SEEKS) != 0 && outer_.size() == watched_; }
+  Level& watched_level() { return watched_ < outer_.size() ? outer_[watched_] : level_; }
+  Members whole_members();
+  void cut();
+  void abandon_line();
+  Status skip_bad_line();
 
   // In strings.cc.
   Status key();
@@ -66,13 +84,15 @@ class Scanner {
   Status end_key();
   Status join();
   Word* room_for_key();
-  void emit_text();
+  void emit_text(Word operation = OP_TEXT);
+  void emit_bigint(uint64_t size, bool is_negative);
   void emit_piece(int length);
 
   // Of this call.
   const Byte* window_ = nullptr;
   const Byte* at_ = nullptr;
   const Byte* end_ = nullptr;
+  Word* first_cell_ = nullptr;
   Word* out_ = nullptr;
   Word* out_limit_ = nullptr;  // any one step fits between here and the end of the tape
   Word flags_ = 0;
@@ -82,6 +102,8 @@ class Scanner {
   std::vector<Level> outer_;
   std::vector<Word> keys_;  // bodies, up to keys_end_
   size_t keys_end_ = 0;
+  size_t watched_ = 0;      // the depth of the watched level
+  bool is_naming_ = false;  // the tape has a key of that level, for a parser that seeks
 
   // The string that is being read the slow way: its full pieces are on the tape already.
   std::array<uint16_t, PIECE_LENGTH + 8> units_{};
@@ -105,16 +127,16 @@ inline void Scanner::emit(Word payload, Word tag) {
 inline Status Scanner::end_value() {
   ++level_.waiting;
   due_ = level_.after_value;
-  return *at_ == ',' && due_ != END_DUE ? comma() : GOING;
+  return *at_ == ',' && due_ <= ENTRY_END_DUE ? comma() : GOING;
 }
 
 inline Status Scanner::comma() {
   ++at_;
   if (due_ == ITEM_END_DUE) {
-    if (level_.waiting == LIST_BATCH) emit_items();
+    if (level_.waiting == LIST_BATCH) emit_items(level_);
     due_ = ITEM_DUE;
   } else {
-    if (level_.waiting == MOST_KEYS) emit_entries(false);
+    if (level_.waiting == MOST_KEYS) emit_entries(level_, keys_end_, false);
     due_ = KEY_DUE;
   }
   return GOING;

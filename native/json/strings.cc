@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <charconv>
 #include <cstring>
 #include <string_view>
 
@@ -24,8 +25,6 @@ int plain_prefix(uint64_t bytes) {
   const uint64_t stops = ((bytes ^ ONES * '"') - ONES) | ((bytes ^ ONES * '\\') - ONES) | (bytes - ONES * ' ') | bytes;
   return std::countr_zero(stops & ONES * 0x80) / 8;
 }
-
-int body_words(Word form) { return (form & 1) != 0 ? (form + 5) >> 2 : (form + 14) >> 3; }
 
 // If the string at `quote` is plain, whole and no longer than `most`, makes `body` of it and moves past it.
 bool copy_plain(const Byte*& quote, Word* body, int most) {
@@ -82,6 +81,11 @@ Word* Scanner::room_for_key() {
 }
 
 Status Scanner::key() {
+  if (is_seeking_here()) [[unlikely]] {
+    out_ = first_cell_;
+    is_naming_ = true;
+    return begin_string(true);
+  }
   Word* const body = room_for_key();
   if (!copy_plain(at_, body, MOST_KEY_LENGTH)) return begin_string(true);
   keys_end_ += body_words(body[0]);
@@ -102,12 +106,20 @@ Status Scanner::string() {
 }
 
 // Its body is in place already, after the cell.
-void Scanner::emit_text() {
+void Scanner::emit_text(Word operation) {
   const Word* const body = out_ + 2;
   if (body[0] == 0) return emit(0, TAG_STRING);
   const int words = body_words(body[0]);
-  emit(hash_of(body, words), OP_TEXT);
+  emit(hash_of(body, words), operation);
   out_ += words;
+}
+
+void Scanner::emit_bigint(uint64_t size, bool is_negative) {
+  std::array<char, 24> text{'-'};
+  const char* const end = std::to_chars(&text[is_negative ? 1 : 0], &text.back(), size, 16).ptr;
+  out_[2] = static_cast<Word>(2 * (end - text.data()));
+  std::memcpy(out_ + 3, text.data(), text.size());
+  emit_text(OP_BIGINT);
 }
 
 void Scanner::emit_piece(int length) {
@@ -193,10 +205,10 @@ Status Scanner::decode(const Byte*& at, uint32_t& code) const {
   return code < LEAST_CODES[length] || code > 0x10ffff || is_refused_surrogate ? UTF8_DUE : GOING;
 }
 
-// A key that is too long to share goes to the builder's stack, like a value.
+// A key that is too long to share, or that the parser wants to see, goes to the builder's stack, like a value.
 Status Scanner::end_string() {
   ++at_;
-  if (is_key_ && pieces_ == 0 && length_ <= MOST_KEY_LENGTH) {
+  if (is_key_ && !is_naming_ && pieces_ == 0 && length_ <= MOST_KEY_LENGTH) {
     Word* const body = room_for_key();
     write_body(std::span(units_).first(length_), body);
     keys_end_ += body_words(body[0]);

@@ -10,6 +10,21 @@ export interface Position {
   readonly column: number
 }
 
+/** Where the scanner has stopped, and why. */
+export interface Fault {
+  readonly due: number
+  readonly position: Position
+  /** The text from there on, as far as it is at hand. It is empty where the text ends. */
+  readonly found: string
+  /** The byte before that, if it is at hand. */
+  readonly before: string
+  readonly isNested: boolean
+  readonly hasLines: boolean
+}
+
+const SHOWN_CHARACTERS = 32
+export const SHOWN_BYTES = 4 * (SHOWN_CHARACTERS + 1)
+
 const START: Position = { line: 1, column: 1 }
 
 const EXPECTATIONS: Record<number, string> = {
@@ -22,20 +37,39 @@ const EXPECTATIONS: Record<number, string> = {
   [T.QUOTE_DUE]: 'a closing quote',
   [T.ESCAPE_DUE]: 'a valid escape',
   [T.DIGIT_DUE]: 'a digit',
+  [T.SPACE_DUE]: 'a space between two values',
 }
 
+const packedWith = (format: string): string => `it is compressed with ${format}. Unpack it first.`
+
 /** By the first bytes of the file, in hexadecimal. */
-const SIGNATURES = { '1f8b': 'gzip', '504b0304': 'zip', '28b52ffd': 'Zstandard' }
+const SIGNATURES = {
+  '1f8b':
+    'it is compressed with gzip. A file is unpacked when it is read by its path, and a stream with the option { gzip: true }.',
+  '504b0304': packedWith('zip'),
+  '28b52ffd': packedWith('Zstandard'),
+  fd377a58: packedWith('xz'),
+  '425a68': packedWith('bzip2'),
+  '04224d18': packedWith('LZ4'),
+  '89524648': 'it is a frozen graph. Open it with FrozenGraph.load, or with the command refheap show.',
+}
 
-const GZIP_ADVICE = 'readJSON unpacks a file by itself, and a stream if it has the option { gzip: true }.'
-
-/** By the character that was found, outside a string. */
+/** By the text that was found, outside a string. */
 const CAUSES: [RegExp, string][] = [
-  [/[/#]/, 'JSON has no comments.'],
-  [/['‘’“”`]/, 'JSON has strings only in straight double quotes.'],
-  [/\uFEFF/, 'That is a byte-order mark: give the bytes of the file, or take it off.'],
-  [/</, 'It may be HTML or XML.'],
-  [/\0/, 'It may be binary data.'],
+  [/^(\/|#)/, 'JSON has no comments.'],
+  [/^(```|~~~)/, 'That is a Markdown fence: take off the lines that open and close it.'],
+  [/^['‘’“”`]/, 'JSON has strings only in straight double quotes.'],
+  [/^\uFEFF/, 'That is a byte-order mark: give the bytes of the file, or take it off.'],
+  [/^[\u00A0\u2007\u202F]/, 'That is a no-break space: put a plain space in its place.'],
+  [/^[\p{Z}\p{Cf}]/u, 'That is an invisible character, but not a space of JSON: put a plain space in its place.'],
+  [/^</, 'It may be HTML or XML.'],
+  [/^\0/, 'It may be binary data.'],
+]
+
+/** The same, where a value was due. A word must end as a value does, so that prose is not taken for one. */
+const WRONG_WORDS: [RegExp, string][] = [
+  [/^(nan|inf|infinity|none|undefined)\s*([,\]}]|$)/i, 'JSON has no NaN, Infinity, None or undefined, only null.'],
+  [/^(True|TRUE|False|FALSE|Null|NULL)\s*([,\]}]|$)/, 'JSON writes true, false and null in lower case.'],
 ]
 
 function syntaxError(message: string, code: string, { line, column }: Position): SyntaxError {
@@ -52,44 +86,65 @@ export function gzipError(fault: string, cause?: unknown): SyntaxError {
 
 export function refuseSignature(head: Buffer): void {
   const hex = head.toString('hex', 0, 4)
-  for (const [signature, format] of Object.entries(SIGNATURES)) {
-    if (!hex.startsWith(signature)) continue
-    const advice = format === 'gzip' ? GZIP_ADVICE : 'Unpack it first.'
-    throw syntaxError(`This is not JSON: it is compressed with ${format}. ${advice}`, 'ERR_JSON_SYNTAX', START)
+  for (const [signature, reason] of Object.entries(SIGNATURES)) {
+    if (hex.startsWith(signature)) throw syntaxError(`This is not JSON: ${reason}`, 'ERR_JSON_SYNTAX', START)
   }
+}
+
+/** The start of a text, in quotes. */
+export function excerpt(text: string): string {
+  const characters = [...text.slice(0, SHOWN_BYTES)]
+  const shown = characters.slice(0, SHOWN_CHARACTERS).join('')
+  return JSON.stringify(characters.length > SHOWN_CHARACTERS ? `${shown}…` : shown)
 }
 
 function causeInString(due: number, found: string): string {
   if (due === T.ESCAPE_DUE) return 'A backslash itself is written \\\\.'
-  return /[\r\n]/.test(found) ? 'A line break in a string is written \\n.' : 'A control character must be escaped.'
+  return /^[\r\n]/.test(found) ? 'A line break in a string is written \\n.' : 'A control character must be escaped.'
 }
 
-function likelyCause(due: number, found: string, hasLines: boolean): string | undefined {
+function causeAfterValue({ found, before, position, hasLines }: Fault): string | undefined {
+  if (/^,\s*[[{]/.test(found))
+    return 'Values with commas between them need "[" before the first and "]" after the last.'
+  if (!/^([[{"]|(true|false|null)\b)/.test(found) && !(/^-?\d/.test(found) && !/\d/.test(before))) return undefined
+  if (hasLines) return 'JSON Lines has one value on a line. For more, use { sequence: true } in place of lines.'
+  return position.line === 2 && position.column === 1
+    ? 'If it is JSON Lines, use readJSON with { lines: true }.'
+    : 'If it is one value after another, use readJSON with { sequence: true }.'
+}
+
+function likelyCause(fault: Fault): string {
   assertPatternRoom()
+  const { due, found } = fault
+  if (found === '') {
+    return due === T.VALUE_DUE && !fault.isNested && fault.before <= ' ' ? 'It is empty.' : 'It may have been cut off.'
+  }
   if (due === T.QUOTE_DUE || due === T.ESCAPE_DUE) return causeInString(due, found)
-  if (hasLines && /[\r\n]/.test(found)) return 'In JSON Lines each value is whole on one line: is this plain JSON?'
-  if ((due === T.ITEM_DUE && found === ']') || (due === T.KEY_DUE && found === '}')) {
+  const [rest] = found.split(/[\r\n]/, 1)
+  if (fault.hasLines && rest === '') {
+    return 'In JSON Lines each value is whole on one line. If they span lines, use { sequence: true } in place of lines.'
+  }
+  if ((due === T.ITEM_DUE && found[0] === ']') || (due === T.KEY_DUE && found[0] === '}')) {
     return 'JSON allows no trailing comma.'
   }
-  if (due === T.END_DUE && /[[{"\dtfn-]/.test(found)) {
-    return hasLines ? 'JSON Lines has one value on a line.' : 'If it is JSON Lines, use readJSON with { lines: true }.'
-  }
   const isValue = !Object.hasOwn(EXPECTATIONS, due) || due === T.DIGIT_DUE
-  if (isValue && /[NIiun]/.test(found)) return 'JSON has no NaN, Infinity, None or undefined, only null.'
-  return CAUSES.find(([pattern]) => pattern.test(found))?.[1]
+  const known = (isValue ? [...WRONG_WORDS, ...CAUSES] : CAUSES).find(([pattern]) => pattern.test(rest))?.[1]
+  return (
+    known ?? (due === T.END_DUE ? causeAfterValue(fault) : undefined) ?? `It has ${excerpt(rest || found[0])} there.`
+  )
 }
 
-/** `found` is the character at `position`, or nothing where the text ends. */
-export function scanError(due: number, found: string, position: Position, hasLines: boolean, isBlank: boolean): Error {
-  const { line, column } = position
-  const where = `line ${line}, column ${column}`
+export function scanError(fault: Fault): SyntaxError {
+  const { due, position } = fault
+  const where = `line ${position.line}, column ${position.column}`
   if (due === T.UTF8_DUE) {
     return encodingError(`${where} is not UTF-8. Its encoding may be a code page such as Windows-1252`, position)
   }
-  const expected = due === T.END_DUE && hasLines ? 'the end of the line' : (EXPECTATIONS[due] ?? 'a value')
-  const ending = found === '' ? ', where the file ends' : ''
-  const cause =
-    found !== '' ? likelyCause(due, found, hasLines) : isBlank ? 'It is empty.' : 'It may have been cut off.'
-  const message = `This is not JSON: expected ${expected} at ${where}${ending}.`
-  return syntaxError(cause === undefined ? message : `${message} ${cause}`, 'ERR_JSON_SYNTAX', position)
+  const expected = due === T.END_DUE && fault.hasLines ? 'the end of the line' : (EXPECTATIONS[due] ?? 'a value')
+  const ending = fault.found === '' ? ', where the file ends' : ''
+  const message =
+    due === T.SHORTER_NUMBER_DUE
+      ? `The number at ${where} is too long. A number may have up to ${T.MOST_NUMBER_LENGTH} characters.`
+      : `This is not JSON: expected ${expected} at ${where}${ending}. ${likelyCause(fault)}`
+  return syntaxError(message, 'ERR_JSON_SYNTAX', position)
 }

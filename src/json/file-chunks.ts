@@ -2,7 +2,7 @@
 
 import { Buffer } from 'node:buffer'
 import { constants, open as openDescriptor, type Stats } from 'node:fs'
-import { open, stat } from 'node:fs/promises'
+import { type FileHandle, open, stat } from 'node:fs/promises'
 import { Socket } from 'node:net'
 import { promisify } from 'node:util'
 import { isMainThread } from 'node:worker_threads'
@@ -20,6 +20,11 @@ const MOST_READ_BYTES = 512 * 1024
  */
 const CAN_POLL_FIFO = process.platform === 'linux' && isMainThread && !process.versions.bun && !process.versions.deno
 
+/** A program may drop a stream of parts without ending it. Node would close its file with a warning, or an error. */
+const abandoned = new FinalizationRegistry<Promise<FileHandle>>((opening) => void closeFile(opening))
+
+const closeFile = (opening: Promise<FileHandle>): Promise<void> => opening.then((file) => file.close()).catch(ignore)
+
 /** The event loop watches the FIFO, so no thread is blocked on it. */
 async function fifoChunks(path: string): Promise<Chunks> {
   const fd = await promisify(openDescriptor)(path, constants.O_RDONLY | constants.O_NONBLOCK)
@@ -32,6 +37,7 @@ function blockChunks(path: string, stats: Stats): Chunks {
   const opening = open(path, 'r')
   opening.catch(ignore) // a read reports it
   const read = async (buffer: Buffer = Buffer.allocUnsafeSlow(size)) => (await opening).read(buffer, 0, size, null)
+  abandoned.register(read, opening, read)
   let lent: Buffer | undefined
   let ahead: ReturnType<typeof read> | undefined
   return {
@@ -43,7 +49,8 @@ function blockChunks(path: string, stats: Stats): Chunks {
       return buffer.subarray(0, bytesRead)
     },
     close() {
-      const closed = opening.then((file) => file.close()).catch(ignore)
+      abandoned.unregister(read)
+      const closed = closeFile(opening)
       return stats.isFile() ? closed : atMost(GRACE_MS, closed)
     },
   }

@@ -7,6 +7,7 @@ import { encodingError, refuseSignature } from './errors'
 
 /** JSON begins with an ASCII character, so this many bytes show the encoding. */
 const HEAD_BYTES = 4
+const STARTS = [...Buffer.from('{["-0123456789 \t\r\n')]
 const NO_BYTES = Buffer.alloc(0)
 const BYTE_ORDER_MARK = 0xfeff
 const LONE_SURROGATE = /\p{Surrogate}/gu
@@ -17,8 +18,13 @@ function opensText(unit: number): boolean {
   return unit === BYTE_ORDER_MARK || (unit > 0 && unit < 0x80)
 }
 
+/** Two bytes show the usual case, so a slow stream's first item need not wait for more. */
+function isPlainStart(head: Buffer): boolean {
+  return head[1] > 0 && STARTS.includes(head[0])
+}
+
 function encodingOf(head: Buffer): Encoding {
-  if ((head[0] === 0x7b || head[0] === 0x5b) && head[1] !== 0) return 'utf8' // a bracket, as is usual
+  if (isPlainStart(head)) return 'utf8'
   if (head.length >= 4 && (opensText(head.readUInt32LE()) || opensText(head.readUInt32BE()))) {
     throw encodingError('its encoding is UTF-32')
   }
@@ -73,7 +79,8 @@ export class Input {
       return this.giveText(chunk)
     }
     if (this.held.length > 0) chunk = Buffer.concat([this.held, chunk])
-    const kept = this.encoding === undefined && chunk.length < HEAD_BYTES ? chunk.length : this.giveBytes(chunk)
+    const isUnknown = this.encoding === undefined && chunk.length < HEAD_BYTES && !isPlainStart(chunk)
+    const kept = isUnknown ? chunk.length : this.giveBytes(chunk)
     this.held = kept === 0 ? NO_BYTES : Buffer.from(chunk.subarray(-kept))
   }
 

@@ -5,21 +5,27 @@ import { describe } from '../lifetime/handle'
 export interface JSONOptions {
   indent?: number | string | undefined
   lines?: boolean | undefined
+  sequence?: boolean | undefined
   gzip?: boolean | undefined
   bigints?: boolean | undefined
   verify?: boolean | undefined
   signal?: AbortSignal | undefined
   onProgress?: ((bytesRead: number) => void) | undefined
+  onBadLine?: ((error: SyntaxError) => void) | undefined
+  at?: unknown
 }
 
 const KINDS: Record<keyof JSONOptions, [string, (value: unknown) => boolean]> = {
   indent: ['a number or a string', (value) => typeof value === 'number' || typeof value === 'string'],
   lines: ['a boolean', (value) => typeof value === 'boolean'],
+  sequence: ['a boolean', (value) => typeof value === 'boolean'],
   gzip: ['a boolean', (value) => typeof value === 'boolean'],
   bigints: ['a boolean', (value) => typeof value === 'boolean'],
   verify: ['a boolean', (value) => typeof value === 'boolean'],
   signal: ['an AbortSignal', (value) => typeof (value as AbortSignal | null)?.throwIfAborted === 'function'],
   onProgress: ['a function', (value) => typeof value === 'function'],
+  onBadLine: ['a function', (value) => typeof value === 'function'],
+  at: ['keys joined by dots, or an array of keys', (value) => typeof value === 'string' || Array.isArray(value)],
 }
 
 const NONE: JSONOptions = Object.freeze({})

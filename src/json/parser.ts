@@ -5,12 +5,13 @@ import { Buffer } from 'node:buffer'
 import { HeapLimitError } from '../errors'
 import type { ValueStack } from '../lifetime/value-stacks'
 import { addon } from '../memory/addon'
-import { TAG, TAG_STRING } from '../memory/layout'
+import { TAG, TAG_BIGINT, TAG_STRING } from '../memory/layout'
 import { bodyWordsOf } from '../values/pieces'
 import type { Store } from '../values/store'
 import * as build from '../transfer/builder'
-import { scanError } from './errors'
+import { scanError, SHOWN_BYTES } from './errors'
 import type { Input } from './input'
+import type { JSONOptions } from './options'
 import * as T from './tape'
 
 const WINDOW_BYTES = 64 * 1024
@@ -32,6 +33,10 @@ class Workspace {
 let spare: Workspace | undefined
 
 export class Parser {
+  /** What the next scan is told. */
+  flags: number
+  /** The bytes of text since the last cut. */
+  scanned = 0
   private readonly space = spare ?? new Workspace()
   private window = this.space.window
   /** The bytes of the window that are yet to be scanned. */
@@ -43,26 +48,65 @@ export class Parser {
   private cell = 0
   private end = 0
   private status = T.HUNGRY
-  private flags: number
 
   constructor(
     private readonly store: Store,
     private readonly stack: ValueStack,
     private readonly input: Input,
-    hasLines: boolean,
+    { lines, sequence, bigints }: JSONOptions,
   ) {
     spare = undefined
-    this.flags = T.IS_FIRST | (hasLines ? T.HAS_LINES : 0)
+    this.flags = T.IS_FIRST | (lines ? T.HAS_LINES : 0) | (sequence ? T.IS_SEQUENCE : 0) | (bigints ? T.HAS_BIGINTS : 0)
   }
 
-  /** Does a little. False once it needs more input, or has left the whole value on the stack. */
-  work(): boolean {
+  /** Whether the stack holds all that has been scanned. */
+  get isCaughtUp(): boolean {
+    return this.cell === this.end
+  }
+
+  /** How many words at the bottom of the stack hold finished members of the watched level. */
+  get wholeWords(): number {
+    return 2 * this.space.tape[T.WHOLE_VALUES]
+  }
+
+  /** The first character of the value that it has stopped before. */
+  get opener(): string {
+    return String.fromCharCode(this.window[this.from])
+  }
+
+  /** Does a little. Returns GOING or, once it has caught up, why the scanner has stopped. */
+  work(): number {
     if (this.cell === this.end) {
-      if (this.status === T.HUNGRY && !this.refill()) return false
-      this.scan()
+      if (this.status === T.HUNGRY && !this.refill()) return T.HUNGRY
+      this.scanText()
     }
     this.store.pacer.attempt(runStride, this)
-    return this.cell < this.end || this.status !== T.DONE
+    return this.cell < this.end || this.status === T.HUNGRY ? T.GOING : this.status
+  }
+
+  /** Makes one container of the finished members, on top of the stack. It must have caught up. */
+  cut(): void {
+    const { stack, wholeWords } = this
+    stack.reserve(wholeWords)
+    stack.words.copyWithin(stack.top, 0, wholeWords).copyWithin(0, wholeWords, stack.top + wholeWords)
+    this.scan(this.flags | T.CUTS)
+    while (this.cell < this.end) this.store.pacer.attempt(runStride, this)
+    this.scanned = 0
+  }
+
+  /** What is wrong with the text, where the scanner has stopped. */
+  error(): SyntaxError {
+    const { window, from, status } = this
+    const { tape } = this.space
+    const [line, column] = new Float64Array(tape.buffer, 4 * T.LINE, 2)
+    return scanError({
+      due: status,
+      position: { line, column },
+      found: window.toString('utf8', from, Math.min(this.to, from + SHOWN_BYTES)),
+      before: window.toString('latin1', Math.max(0, from - 1), from),
+      isNested: tape[T.HELD_WORDS] > 0,
+      hasLines: (this.flags & T.HAS_LINES) !== 0,
+    })
   }
 
   /** Lets another parser have the workspace. */
@@ -92,22 +136,26 @@ export class Parser {
     return input.isExhausted || this.to > this.enough
   }
 
-  private scan(): void {
-    const { scanner, tape } = this.space
+  private scanText(): void {
+    const { tape } = this.space
     const { input, stack, store } = this
-    const flags = this.flags | (input.isExhausted ? T.IS_LAST : 0) | (input.hasText ? T.HAS_SURROGATES : 0)
-    addon.scan(scanner, this.window, this.from, this.to, flags, tape)
-    this.flags &= ~T.IS_FIRST
+    this.scan(this.flags | (input.isExhausted ? T.IS_LAST : 0) | (input.hasText ? T.HAS_SURROGATES : 0))
+    this.flags &= ~(T.IS_FIRST | T.ENTERS)
+    this.scanned += tape[T.STOPPED_AT] - this.from
     this.from = tape[T.STOPPED_AT]
     this.status = tape[T.STATUS]
     const left = this.to - this.from
-    this.enough = left > LONG_TOKEN ? 2 * left : left
-    if (this.status > T.DONE) throw this.error()
+    this.enough = left > LONG_TOKEN ? Math.max(left, Math.min(2 * left, T.MOST_NUMBER_LENGTH)) : left
     if (4 * (tape[T.HELD_WORDS] + stack.top) > Math.max(store.arena.limit, LEAST_HELD_BYTES))
       throw store.arena.limitError()
     store.strings.expectMany()
+  }
+
+  private scan(flags: number): void {
+    const { scanner, tape } = this.space
+    addon.scan(scanner, this.window, this.from, this.to, flags, tape)
     this.cell = T.FIRST_CELL
-    stack.reserve((this.end = tape[T.TAPE_END]))
+    this.stack.reserve((this.end = tape[T.TAPE_END]))
   }
 
   private run(end: number): void {
@@ -119,8 +167,9 @@ export class Parser {
       cell += 2
       if (tag <= TAG_STRING) {
         stack.push(payload, tag)
-      } else if (tag === T.OP_TEXT) {
+      } else if (tag <= T.OP_BIGINT) {
         build.pushBody(store, stack, tape, cell, payload)
+        if (tag === T.OP_BIGINT) stack.words[stack.top - 2 + TAG] = TAG_BIGINT
         cell += bodyWordsOf(tape[cell])
       } else if (tag === T.OP_LIST) {
         build.closeList(store, stack, payload)
@@ -135,17 +184,15 @@ export class Parser {
       } else if (tag === T.OP_JOIN) {
         build.joinStrings(store, stack)
       } else {
-        build.pushValue(store, stack, Number(this.window.toString('latin1', payload, tape[cell++])))
+        build.pushValue(store, stack, this.numberAt(payload, tape[cell++]))
       }
     }
   }
 
-  private error(): Error {
-    const { tape } = this.space
-    const [line, column] = new Float64Array(tape.buffer, 4 * T.LINE, 2)
-    const [found = ''] = this.window.toString('utf8', this.from, Math.min(this.to, this.from + 4))
-    const isBlank = this.status === T.VALUE_DUE && tape[T.HELD_WORDS] === 0
-    return scanError(this.status, found, { line, column }, (this.flags & T.HAS_LINES) !== 0, isBlank)
+  private numberAt(start: number, end: number): number | bigint {
+    const text = this.window.toString('latin1', start, end)
+    const isBig = (this.flags & T.HAS_BIGINTS) !== 0 && !['.', 'e', 'E'].some((mark) => text.includes(mark))
+    return isBig ? BigInt(text) : Number(text)
   }
 }
 

@@ -122,6 +122,56 @@ describe('sources', () => {
   })
 })
 
+describe('options', () => {
+  test('bigints keeps the integers that a double cannot', async () => {
+    const safe = ['9007199254740991', '-9007199254740991', '-0', '9007199254740993.0', '1e30', `${'9'.repeat(30)}E0`]
+    const big = [
+      '9007199254740992',
+      '-9007199254740992',
+      '1850000000000000123',
+      '18446744073709551617',
+      '-'.padEnd(3000, '7'),
+    ]
+    const text = `[${[...safe, ...big]}]`
+    const expected = [...safe.map(Number), ...big.map(BigInt)]
+    expect(await read(streamOf(text), { bigints: true })).toEqual(expected)
+    expect(await read(streamOf(text))).toEqual(JSON.parse(text))
+    heap.scope(() => {
+      const list = heap.parse(text, { bigints: true })
+      expect([...list]).toEqual(expected)
+      expect(big.map((digits) => heap.set(list).has(BigInt(digits)))).not.toContain(false)
+      const ids = '[{"id":1850000000000000123},{"id":1850000000000000124}]'
+      expect(heap.stringify(heap.parse(ids, { bigints: true }), { bigints: true })).toBe(ids)
+    })
+  })
+
+  test('a sequence needs spaces only between numbers, and may have the separators of jq --seq', async () => {
+    const sequence = (text) => read(streamOf(text), { sequence: true })
+    expect(await sequence('{"a":\n1}[]"b"2 3 null')).toEqual([{ a: 1 }, [], 'b', 2, 3, null])
+    expect(await sequence('\x1e[1]\n\x1e2\n')).toEqual([[1], 2])
+    expect(await sequence('')).toEqual([])
+    for (const text of ['01', '1-2']) await expect(sequence(text)).rejects.toThrow(/a space between two values/)
+    await expect(sequence('{},{}')).rejects.toMatchObject({ column: 3 })
+  })
+
+  test('onBadLine is given bytes that are not UTF-8 too, and ends the read if it throws', async () => {
+    const bytes = Buffer.from('1\r\n["café"]\r\n{"a":[2\r\n3\r\n"cut', 'latin1')
+    const errors = []
+    expect(await read(streamOf(bytes), { lines: true, onBadLine: (error) => errors.push(error) })).toEqual([1, 3])
+    expect(errors).toMatchObject([{ code: 'ERR_JSON_ENCODING', line: 2 }, { line: 3, column: 8 }, { line: 5 }])
+    const onBadLine = () => {
+      throw new RangeError('enough')
+    }
+    await expect(read(streamOf(bytes), { lines: true, onBadLine })).rejects.toThrow('enough')
+  })
+
+  test('parse refuses a reviver, and ignores an index', () => {
+    expect(() => heap.parse('1', (_, value) => value)).toThrow(refusal(TypeError, /no reviver/))
+    expect(() => heap.parse('1', { lines: true })).toThrow(refusal(TypeError, /no option "lines"/))
+    expect(['1', '2'].map(heap.parse, heap)).toEqual([1, 2])
+  })
+})
+
 describe('text that is not JSON', () => {
   test.each([
     ['', 1, 1, /empty/],
@@ -139,6 +189,20 @@ describe('text that is not JSON', () => {
     ['["C:\\data"]', 1, 5, /backslash/],
     ['["two\nlines"]', 1, 6, /line break/],
     ['<!doctype html>', 1, 1, /HTML/],
+    ['tru', 1, 4, /cut off/],
+    ['id,name\n1,Ann', 1, 1, /It has "id,name" there/],
+    ['name,id', 1, 1, /It has "name,id" there/],
+    ['Internal Server Error', 1, 1, /It has "Internal Server Error" there/],
+    ['None of your business, and more than that', 1, 1, /It has "None of your business, and more …" there/],
+    ['2024-01-01,5', 1, 5, /It has "-01-01,5" there/],
+    ['{"a": None}', 1, 7, /None/],
+    ['{"a": True}', 1, 7, /lower case/],
+    ['```json\n{}\n```', 1, 1, /Markdown fence/],
+    ['{"a":\u00a01}', 1, 6, /no-break space/],
+    ['[1,\u200b2]', 1, 4, /invisible/],
+    ['{"a":1}{"a":2}', 1, 8, /sequence: true/],
+    ['{\n  "a": 1\n}\n{\n  "a": 2\n}\n', 4, 1, /sequence: true/],
+    ['{"a":1},\n{"a":2}', 1, 8, /commas between them/],
   ])('%j is refused at line %i, column %i', async (text, line, column, cause) => {
     const expected = {
       name: 'SyntaxError',
@@ -181,6 +245,29 @@ describe('text that is not JSON', () => {
       column,
       message: expect.stringMatching(cause),
     })
+  })
+
+  test.each([
+    ['xz', 'fd377a585a000004', /compressed with xz/],
+    ['bzip2', '425a683931415926', /compressed with bzip2/],
+  ])('a file packed by %s is named', async (_, hex, cause) => {
+    await expect(read(fileWith(Buffer.from(hex, 'hex')))).rejects.toEqual(refusal(SyntaxError, cause))
+  })
+
+  test('a frozen graph is named', async () => {
+    const path = fileWith('')
+    using graph = heap.scope(() => heap.freeze(heap.list()))
+    await graph.save(path)
+    await expect(read(path)).rejects.toEqual(refusal(SyntaxError, /frozen graph.*FrozenGraph.load/))
+  })
+
+  test('a number of over a million characters is refused, without waiting for its end', async () => {
+    const expected = { code: 'ERR_JSON_SYNTAX', column: 2, message: expect.stringMatching(/too long.* 1000000 /) }
+    const endless = new PassThrough()
+    endless.write(`[${'1'.repeat(1_000_001)}`)
+    await expect(read(endless)).rejects.toMatchObject(expected)
+    expect(() => heap.parse(`[0.${'1'.repeat(999_999)}]`)).toThrow(expect.objectContaining(expected))
+    expect(await read(streamOf(`[0.${'1'.repeat(999_998)}]`))).toEqual([1 / 9])
   })
 
   const quoted = (...bytes) => Buffer.from([0x5b, 0x22, ...bytes, 0x22, 0x5d])

@@ -34,6 +34,22 @@ export default {
     },
     5,
   ],
+  'Heap.streamJSON: one more part of an endless source, with a bad line in it': ({ heap }) => {
+    const source = new PassThrough()
+    const parts = heap.streamJSON(source, { lines: true, onBadLine() {}, signal: new AbortController().signal })
+    return async (index) => {
+      source.write(`${textFor(index)}\n${index % 50 === 0 ? '[[],\n' : ''}`)
+      await parts.next()
+    }
+  },
+  'Heap.streamJSON: read to its end, or left': [
+    ({ heap }) =>
+      async (index) => {
+        const source = new PassThrough().end(textFor(index))
+        for await (const part of heap.streamJSON(source, { at: `key ${index}` })) if (part.length > index % 6) break
+      },
+    20,
+  ],
   'Heap.readJSON, Heap.writeJSON': [
     ({ heap, folder }) =>
       async (index) => {
