@@ -48,6 +48,15 @@ describe.each(['heap', 'frozen'])('on a %s', (where) => {
       },
     ))
 
+  test('stringify gives characters of every width, in a text of many slices', () => {
+    const rows = Array.from({ length: 9000 }, (_, n) => ({ ø: 'x'.repeat(n % 7) + ['é', 'Ж', '€', '😀', ''][n % 5] }))
+    const plain = { long: 'é€😀'.repeat(50_000) }
+    return withTwin(
+      () => heap.from(rows),
+      (root, owner) => expect(owner.stringify([root, plain, root])).toBe(JSON.stringify([rows, plain, rows])),
+    )
+  })
+
   test('toJS keeps sharing and cycles among records that have generated code', () => {
     const shared = { name: 'x'.repeat(5000) }
     const rows = Array.from({ length: 100 }, (_, id) => ({ id, shared, self: null, tags: [id, 0.5], mixed: [1, 'a'] }))
