@@ -7,6 +7,8 @@ export interface Location {
   readonly column: number
 }
 
+export const NOWHERE: Location = { filename: '<script>', line: 1, column: 1 }
+
 abstract class LocatedError extends RefheapError implements Location {
   readonly filename: string
   readonly line: number
@@ -23,6 +25,8 @@ abstract class LocatedError extends RefheapError implements Location {
 /** A syntax error, or an exception that the script did not catch. The message starts with the error's own name. */
 export class ScriptError extends LocatedError {
   declare readonly code: 'ERR_SCRIPT'
+  /** The script's frames, a line for each: where the error was made, or where any other value was thrown. */
+  readonly scriptStack: string = ''
 
   constructor(message: string, location: Location, options?: { cause?: unknown }) {
     super('ERR_SCRIPT', message, location, options)
@@ -47,11 +51,13 @@ export class UnsupportedSyntaxError extends LocatedError {
 }
 
 /** The script has used up its `timeout`. */
-export class ScriptTimeoutError extends RefheapError {
+export class ScriptTimeoutError extends LocatedError {
   declare readonly code: 'ERR_SCRIPT_TIMEOUT'
+  /** The script's frames when it was stopped, a line for each. */
+  readonly scriptStack: string = ''
 
   constructor(timeout: number) {
-    super('ERR_SCRIPT_TIMEOUT', `The script did not finish within its timeout of ${timeout} ms.`)
+    super('ERR_SCRIPT_TIMEOUT', `The script did not finish within its timeout of ${timeout} ms.`, NOWHERE)
   }
 
   override get name(): string {

@@ -4,8 +4,7 @@ import { ScriptError } from './errors'
 import { type ContextOptions, Engine, rethrow } from './host/engine'
 import { checkOptions, CONTEXT_OPTIONS } from './host/options'
 import { demandTime, scoped } from './runtime/meter'
-import { FULFILLED, outcomeOf, PENDING, REJECTED } from './runtime/promises'
-import { hold, realm } from './runtime/realm'
+import { FULFILLED, markHandled, outcomeOf, PENDING, REJECTED } from './runtime/promises'
 import type { Obj } from './runtime/values'
 import { isScript, type Script, UNNAMED } from './sources'
 
@@ -66,23 +65,24 @@ function scriptsOf(source: unknown, filename: string): readonly Script[] {
   throw new TypeError("run's source must be a string, or an array of { source, filename } with strings for both.")
 }
 
+function fail(error: ScriptError): never {
+  throw error
+}
+
 function runScripts(engine: Engine, scripts: readonly Script[], onIdle: RunOptions['onIdle']): void {
-  const unhandled = (realm.unhandled = realm.heap.set<Obj>())
-  const settle = (): void => {
-    engine.settle()
-    for (const promise of unhandled) rethrow(hold(promise))
-  }
   const idle = (): boolean => {
     const goesOn = onIdle?.() ?? false
     demandTime()
-    settle()
+    engine.finish()
     return goesOn
   }
   const programs = scripts.map((script) => engine.prepare(script, false))
   programs.forEach((program, index) => {
     const running = program() as Obj | undefined
-    settle()
+    if (running !== undefined) markHandled(running)
+    engine.finish()
     while (running?.slot0 === PENDING && scoped(idle));
+    if (running?.slot0 === REJECTED) rethrow(running)
     if (running?.slot0 !== PENDING) return
     const location = { filename: scripts[index].filename, line: 1, column: 1 }
     throw new ScriptError('Error: The module awaits a promise that nothing can settle', location)
@@ -97,7 +97,7 @@ function runScripts(engine: Engine, scripts: readonly Script[], onIdle: RunOptio
 export function run(source: string | readonly Script[], options: RunOptions = {}): void {
   checkOptions(options, 'run', [...CONTEXT_OPTIONS, 'filename', 'onIdle'])
   const scripts = scriptsOf(source, options.filename ?? UNNAMED)
-  const engine = new Engine(options, false)
+  const engine = new Engine({ ...options, onUnhandledRejection: options.onUnhandledRejection ?? fail }, false)
   try {
     engine.enter(() => runScripts(engine, scripts, options.onIdle))
   } finally {

@@ -1,8 +1,6 @@
 // The sources of a context lie end to end, so that one number names any place in any of them.
 
-import { getLineInfo } from 'acorn'
-
-import type { Location } from './errors'
+import { type Location, NOWHERE } from './errors'
 
 export interface Script {
   readonly source: string
@@ -11,9 +9,25 @@ export interface Script {
   readonly module?: boolean
 }
 
-export const UNNAMED = '<script>'
+export const UNNAMED = NOWHERE.filename
+
+const LINE_ENDS = '\n\r\u2028\u2029'
+
+/** It matches no pattern, since it may be asked for when the stack is nearly full. */
+function lineStartsOf(text: string): number[] {
+  const starts = [0]
+  for (let offset = 0; offset < text.length; offset++) {
+    if (LINE_ENDS.includes(text[offset]) && !text.startsWith('\r\n', offset)) starts.push(offset + 1)
+  }
+  return starts
+}
 
 export class Source {
+  /** Its functions, each after those that it contains. */
+  readonly functions: { readonly start: number; readonly end: number; readonly name: string }[] = []
+  private lineStarts: number[] | undefined = undefined
+  private descriptions: Map<number, string> | undefined = undefined
+
   constructor(
     readonly text: string,
     readonly filename: string,
@@ -21,9 +35,36 @@ export class Source {
     readonly base: number,
   ) {}
 
+  contains(position: number): boolean {
+    return position >= this.base && position <= this.base + this.text.length
+  }
+
+  callsSuperAt(position: number): boolean {
+    return this.text.startsWith('super(', position - this.base)
+  }
+
   locate(offset: number): Location {
-    const { line, column } = getLineInfo(this.text, offset)
-    return { filename: this.filename, line, column: column + 1 }
+    const starts = (this.lineStarts ??= lineStartsOf(this.text))
+    let line = 0
+    for (let beyond = starts.length; beyond - line > 1;) {
+      const middle = (line + beyond) >>> 1
+      if (starts[middle] <= offset) line = middle
+      else beyond = middle
+    }
+    return { filename: this.filename, line: line + 1, column: offset - starts[line] + 1 }
+  }
+
+  /** The function and the place, as a frame of a stack gives them. */
+  describe(position: number): string {
+    const offset = position - this.base
+    let description = this.descriptions?.get(offset)
+    if (description === undefined) {
+      const { filename, line, column } = this.locate(offset)
+      const name = this.functions.find(({ start, end }) => start < offset && offset < end)?.name
+      description = name ? `${name} (${filename}:${line}:${column})` : `${filename}:${line}:${column}`
+      ;(this.descriptions ??= new Map<number, string>()).set(offset, description)
+    }
+    return description
   }
 }
 
@@ -42,13 +83,15 @@ export class Sources {
     this.all.delete(source)
   }
 
+  find(position: number): Source | undefined {
+    for (const source of this.all) if (source.contains(position)) return source
+    return undefined
+  }
+
   /** A promise can outlive the source that rejected it. */
   locate(position: number): Location {
-    for (const source of this.all) {
-      const offset = position - source.base
-      if (offset >= 0 && offset <= source.text.length) return source.locate(offset)
-    }
-    return { filename: UNNAMED, line: 1, column: 1 }
+    const source = this.find(position)
+    return source?.locate(position - source.base) ?? NOWHERE
   }
 }
 

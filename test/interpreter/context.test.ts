@@ -174,7 +174,7 @@ describe('crossing', () => {
     using context = open({ globals: { fail, relay: (f) => f() } })
     const caught = (source) =>
       context.evaluate(`try { ${source} } catch (e) { [e instanceof RangeError, e.stack, { ...e }] }`)
-    expect(caught('fail()')).toEqual([true, 'RangeError: far', { code: 'E' }])
+    expect(caught('fail()')).toEqual([true, 'RangeError: far\n    at <script>:1:7', { code: 'E' }])
     expect(caught('relay(() => { throw { own: 1 } })')).toEqual([false, undefined, { own: 1 }])
   })
 

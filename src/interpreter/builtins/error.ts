@@ -4,6 +4,7 @@ import { arrayOf } from '../runtime/iterate'
 import { makeError } from '../runtime/objects'
 import { dataOf, findProperty, get, has } from '../runtime/read'
 import { ERROR_TYPES, realm } from '../runtime/realm'
+import { framesOfConstruction } from '../runtime/stack'
 import { concatenate } from '../runtime/text'
 import { HIDDEN, isObject, type Obj, type Val } from '../runtime/values'
 import { constants, defineClass, install, method } from './natives'
@@ -14,6 +15,7 @@ function create([message, options]: Val[], prototype: Obj): Obj {
     prototype,
     typeof name === 'string' ? name : 'Error',
     message === undefined ? undefined : toText(message),
+    framesOfConstruction(),
   )
   if (isObject(options) && has(options, 'cause')) install(error, 'cause', get(options, 'cause'))
   return error

@@ -59,6 +59,11 @@ export function pointOf(node: Node, phase = 0): number {
   return node.start * PHASES + phase + 1
 }
 
+/** Where the node that has this point starts. */
+export function offsetOf(point: number): number {
+  return Math.floor((point - 1) / PHASES)
+}
+
 function isWithin(point: number, { start, end }: Node): boolean {
   return point > start * PHASES && point <= end * PHASES
 }

@@ -13,10 +13,11 @@ import { makeFunction } from '../runtime/objects'
 import { makePromise, rejectWith } from '../runtime/promises'
 import { peekNamed } from '../runtime/read'
 import { type Intrinsic, realm } from '../runtime/realm'
-import { conclude, NEXT } from '../runtime/suspension'
+import { enterCall, inCall, leaveCall, unwindCall } from '../runtime/stack'
+import { conclude, NEXT, THROW, transfer } from '../runtime/suspension'
 import { isLong, unstow } from '../runtime/text'
 import { isNullish, isObject, type Obj, type Val } from '../runtime/values'
-import type { Context, Evaluate, Execute, FunctionOptions, Invoke } from './context'
+import { type Context, type Evaluate, type Execute, type FunctionOptions, type Invoke, offsetOf } from './context'
 import { compilePrologue, directSlots, isPlaced, type Prologue } from './parameters'
 import { CALLEE, type FunctionScopes, THIS } from './scopes'
 import { compileSequence } from './statements'
@@ -63,7 +64,14 @@ function coerced(self: Val): Obj {
   return isNullish(self) ? realm.global : toObject(self)
 }
 
-function invokerFor(node: FunctionNode, scopes: FunctionScopes, prologue: Prologue, body: Execute): Invoke {
+function invokerFor(
+  context: Context,
+  node: FunctionNode,
+  scopes: FunctionScopes,
+  prologue: Prologue,
+  body: Execute,
+): Invoke {
+  const position = context.positionOf(node.body)
   const { heap, frames, lexicals } = realm
   const { size, places: frameSize, captures } = scopes.body.unit
   const { everything, afterPlacing } = prologue
@@ -76,19 +84,26 @@ function invokerFor(node: FunctionNode, scopes: FunctionScopes, prologue: Prolog
   return (self, args, callee, newTarget) => {
     tick()
     const { working } = meter
-    const result = heap.scope(() => {
-      if (coerces && !isObject(self)) self = coerced(self)
-      const placed = places && placeArguments(blank, places, args)
-      const steps = placed === undefined ? everything : afterPlacing
-      const slots = placed ?? blank.slice()
-      if (thisSlot >= 0) slots[thisSlot] = self
-      // Code that has no use for a closure or a frame never looks at it.
-      const closure = (hasCaptures ? callee.closure : null) as FlatClosure
-      const activation = new Activation(slots, closure, frameSize === 0 ? lexicals : frames.create(frameSize))
-      for (let index = 0; index < steps.length; index++) steps[index](activation, args, self, callee, newTarget)
-      const completion = body(activation)
-      return typeof completion === 'symbol' ? undefined : completion
-    })
+    const depth = enterCall(position)
+    let result: Val
+    try {
+      result = heap.scope(() => {
+        if (coerces && !isObject(self)) self = coerced(self)
+        const placed = places && placeArguments(blank, places, args)
+        const steps = placed === undefined ? everything : afterPlacing
+        const slots = placed ?? blank.slice()
+        if (thisSlot >= 0) slots[thisSlot] = self
+        // Code that has no use for a closure or a frame never looks at it.
+        const closure = (hasCaptures ? callee.closure : null) as FlatClosure
+        const activation = new Activation(slots, closure, frameSize === 0 ? lexicals : frames.create(frameSize))
+        for (let index = 0; index < steps.length; index++) steps[index](activation, args, self, callee, newTarget)
+        const completion = body(activation)
+        return typeof completion === 'symbol' ? undefined : completion
+      })
+    } catch (error) {
+      throw unwindCall(depth, error)
+    }
+    leaveCall(depth)
     meter.working = working
     if (isLong(result)) reserve(result.length)
     return result
@@ -108,12 +123,15 @@ function constructorFor(invoke: Invoke): Construct {
 
 /** A call binds the parameters in a new frame, and leaves the body to the coroutine's driver. */
 function coroutineCode(
+  context: Context,
   node: FunctionNode,
   scopes: FunctionScopes,
   { everything }: Prologue,
   body: Execute,
 ): Partial<Code> {
   const { heap, frames, coroutines } = realm
+  const { base } = context.compilation.source
+  const position = context.positionOf(node.body)
   const { size } = scopes.body.unit
   const blank = emptySlots(size)
   const coerces = coercesThis(scopes)
@@ -122,7 +140,9 @@ function coroutineCode(
     tick()
     const activation = new Activation(blank.slice(), callee.closure as FlatClosure, frames.create(size))
     if (coerces && !isObject(self)) self = coerced(self)
-    for (const step of everything) step(activation, args, self, callee, undefined)
+    inCall(position, () => {
+      for (const step of everything) step(activation, args, self, callee, undefined)
+    })
     return coroutines.create(callee, activation.frame)
   }
 
@@ -153,7 +173,11 @@ function coroutineCode(
       for (let slot = 0; slot < size; slot++) slots[slot] = unstow(frames.get(frame, slot))
       const activation = new Activation(slots, callee.closure as FlatClosure, frame)
       activation.point = point
-      return conclude(body, activation)
+      // A rejection keeps the place where it arose.
+      const start = point === 0 ? position : transfer.mode === THROW ? realm.position : base + offsetOf(point)
+      const result = inCall(start, () => conclude(body, activation))
+      transfer.position = base + offsetOf(transfer.point)
+      return result
     })
   const instances = node.generator ? (node.async ? 'AsyncGenerator' : 'Generator') : undefined
   return { call, proceed, instances, usesCallee: true }
@@ -179,15 +203,21 @@ function compileCode(outer: Context, node: FunctionNode, scopes: FunctionScopes,
   const body = compileBody(context, node, scopes)
   const optional = node.params.findIndex(({ type }) => type === 'AssignmentPattern' || type === 'RestElement')
   const source = sourceOf(context, method ?? node)
+  context.compilation.source.functions.push({
+    start: node.start,
+    end: node.end,
+    name: adapt ? `new ${name || '<anonymous>'}` : name,
+  })
   const parts: Partial<Code> = {
     name,
+    position: context.positionOf(node.body),
     length: optional < 0 ? node.params.length : optional,
     source: method && 'static' in method && method.static ? source.replace(/^static\s*/, '') : source,
     usesCallee: unit.captures.length > 0 || unit.usesKeeper || mentionsItself(scopes),
     usesThis: scopes.parameters.bindings.get(THIS)?.used === true,
   }
-  if (unit.isCoroutine) return new Code({ ...parts, ...coroutineCode(node, scopes, prologue, body) })
-  const call = invokerFor(node, scopes, prologue, body)
+  if (unit.isCoroutine) return new Code({ ...parts, ...coroutineCode(context, node, scopes, prologue, body) })
+  const call = invokerFor(context, node, scopes, prologue, body)
   if (adapt !== undefined) return new Code(adapt(parts, call))
   if (method !== undefined || node.type === 'ArrowFunctionExpression') return new Code({ ...parts, call })
   return new Code({ ...parts, call, construct: constructorFor(call), instances: 'Object', sloppy: !strict })

@@ -36,14 +36,17 @@ export type Loop = WhileStatement | DoWhileStatement | ForStatement | ForInState
 interface Jumps {
   readonly onBreak: symbol
   readonly onContinue: symbol
+  /** Where each pass starts. */
+  readonly position: number
 }
 
 /** Nothing may follow the loop: V8 optimises it while it first runs, and would give up on code it has not yet seen. */
-function repeat(pass: () => Completion): Completion {
+function repeat(position: number, pass: () => Completion): Completion {
   const { heap } = realm
   const { working } = meter
   let completion: Completion
   do {
+    realm.position = position
     tick()
     meter.working = working
     completion = heap.scope(pass)
@@ -63,7 +66,8 @@ function renewBindings(context: Context): Evaluate<unknown> | undefined {
   )
 }
 
-function compileFor(context: Context, node: ForStatement, { onBreak, onContinue }: Jumps): Execute {
+function compileFor(context: Context, node: ForStatement, jumps: Jumps): Execute {
+  const { onBreak, onContinue } = jumps
   const enter = enterScope(context)
   const renew = renewBindings(context)
   const { init } = node
@@ -75,7 +79,7 @@ function compileFor(context: Context, node: ForStatement, { onBreak, onContinue 
     enter?.(activation)
     if (start?.(activation) === SUSPENDED) return SUSPENDED
     renew?.(activation)
-    return repeat(() => {
+    return repeat(jumps.position, () => {
       if (!test(activation)) return onBreak
       const completion = body(activation)
       if (completion !== NORMAL && completion !== onContinue) return completion
@@ -92,7 +96,7 @@ function compileWhile(context: Context, node: WhileStatement | DoWhileStatement,
   const body = context.statement(node.body)
   const testsFirst = node.type === 'WhileStatement'
   return (activation) =>
-    repeat(() => {
+    repeat(jumps.position, () => {
       if (testsFirst && !test(activation)) return onBreak
       const completion = body(activation)
       if (completion !== NORMAL && completion !== onContinue) return completion
@@ -160,7 +164,7 @@ function compileForIn(context: Context, node: ForInStatement, jumps: Jumps): Exe
   const { begin, visit } = compileTraversal(context, node, jumps, listKeys)
   return (activation) => {
     const listing = begin(activation)
-    return repeat(() => {
+    return repeat(jumps.position, () => {
       const key = activation.point === 0 ? nextKey(listing) : undefined
       return isHole(key) ? jumps.onBreak : visit(activation, key)
     })
@@ -222,12 +226,12 @@ function compileForOf(context: Context, node: ForOfStatement, jumps: Jumps): Exe
     }
     const iterator = begin(activation)
     const next = findNext(activation, iterator)
-    return repeat(() => pass(activation, iterator, next))
+    return repeat(jumps.position, () => pass(activation, iterator, next))
   }
 }
 
 export function compileLoop(outer: Context, node: Loop, labels: readonly string[]): Execute {
-  const jumps = { onBreak: Symbol('break'), onContinue: Symbol('continue') }
+  const jumps = { onBreak: Symbol('break'), onContinue: Symbol('continue'), position: outer.positionOf(node) }
   const scope = outer.analysis.blocks.get(node)
   const context = outer.within(scope, [{ labels, isDefault: true, ...jumps }, ...outer.targets])
   let loop: Execute

@@ -7,6 +7,7 @@ import { failure } from '../runtime/failures'
 import { scoped } from '../runtime/meter'
 import { getOwn, isExtensible } from '../runtime/read'
 import { hold, realm } from '../runtime/realm'
+import { inCall } from '../runtime/stack'
 import { CONFIGURABLE, ENUMERABLE, type Obj, type Val, WRITABLE } from '../runtime/values'
 import { define } from '../runtime/write'
 import type { Analysis } from './analysis'
@@ -78,12 +79,14 @@ export function compileScript(compilation: Compilation, wantsValue: boolean): ()
     const context = contextFor(compilation, analyseScript(program, source, wantsValue))
     const { globals, top } = context.analysis
     const steps = [...hoistFunctions(context), ...program.body.map((node) => context.statement(node as Statement))]
+    // The script's value is copied out after its last statement.
+    const end = context.positionOf(program.body.at(-1) ?? program)
     return () => {
       for (const global of globals.values()) checkGlobal(global, context.positionOf(global.declaration))
       scoped(() => globals.forEach(declareGlobal))
       const activation = activate(context)
-      realm.position = source.base
-      for (const step of steps) scoped(() => void step(activation))
+      inCall(source.base, () => steps.forEach((step) => scoped(() => void step(activation))))
+      realm.position = end
       const completion = top.bindings.get(COMPLETION)
       return completion && hold(activation.slots[completion.slot] as Val)
     }

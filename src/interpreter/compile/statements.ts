@@ -14,8 +14,7 @@ import type {
 } from 'acorn'
 
 import { toObject } from '../runtime/convert'
-import { caught } from '../runtime/exceptions'
-import { thrown } from '../runtime/failures'
+import { caught, raise } from '../runtime/exceptions'
 import { meter } from '../runtime/meter'
 import { strictEquals } from '../runtime/operators'
 import { hold, realm } from '../runtime/realm'
@@ -276,7 +275,7 @@ function compileSimple(context: Context, node: Statement | PropertyDefinition | 
       const value = context.last(node.argument, false)
       const position = context.positionOf(node)
       return (activation) => {
-        throw thrown(value(activation), position)
+        throw raise(value(activation), position)
       }
     }
     case 'TryStatement':

@@ -34,6 +34,8 @@ function blankError(object: Obj): Error {
   const [name, message] = ['name', 'message'].map((key) => toText(get(object, key) ?? ''))
   const error = type === 'AggregateError' ? new AggregateError([], message) : new globalThis[type](message)
   if (name !== type) hide(error, 'name', name)
+  const stack = dataOf(getOwn(object, 'stack'))
+  hide(error, 'stack', typeof stack === 'string' ? stack : Error.prototype.toString.call(error))
   return error
 }
 

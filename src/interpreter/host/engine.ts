@@ -5,25 +5,27 @@ import { type Handle, Heap, RefheapError } from 'refheap'
 import { installBuiltins } from '../builtins/index'
 import { Library } from '../compile/compilation'
 import { compileScript } from '../compile/program'
+import type { ScriptError } from '../errors'
 import { caught } from '../runtime/exceptions'
 import { thrown } from '../runtime/failures'
-import { meter } from '../runtime/meter'
-import { discardJobs, outcomeOf, runJobs } from '../runtime/promises'
+import { meter, scoped } from '../runtime/meter'
+import { discardJobs, markHandled, outcomeOf, runJobs } from '../runtime/promises'
 import { get } from '../runtime/read'
-import { Realm, realm, withRealm } from '../runtime/realm'
+import { hold, Realm, realm, withRealm } from '../runtime/realm'
 import { keyOf, type Obj, type Val } from '../runtime/values'
 import { createProperty, define, insist } from '../runtime/write'
-import type { Script, Sources } from '../sources'
-import { Bridge, type Gate, isUsable } from './bridge'
+import type { Script } from '../sources'
+import { Bridge, type Gate } from './bridge'
 import { Uncrossable } from './copy-in'
-import { isFatal } from './errors'
+import { type Fatal, isFatal, locateFatal } from './errors'
 import { type Load, Loader } from './loader'
+import { isUsable } from './loans'
 import { Modules } from './modules'
 
 export interface ContextOptions {
   /** Its `limit` bounds the script's memory. By default, a heap that all such contexts share. */
   heap?: Heap
-  /** Each property becomes a global variable, as a deep copy. */
+  /** Each property becomes a global variable, as a deep copy. A view is read in place. */
   globals?: object
   /** The most milliseconds that one entry from the host may take. */
   timeout?: number
@@ -31,6 +33,8 @@ export interface ContextOptions {
   print?: (line: string) => void
   /** With it, scripts have `require` and `import`. What it throws, they can catch. */
   load?: Load
+  /** Gets each rejection that has no handler once the jobs have run. */
+  onUnhandledRejection?: (error: ScriptError) => void
 }
 
 let sharedHeap: Heap | undefined
@@ -40,15 +44,16 @@ function disposedError(): Error {
 }
 
 export function rethrow(promise: Obj): never {
+  markHandled(promise)
   throw thrown(outcomeOf(promise), promise.slot2 as number)
 }
 
 export class Engine implements Gate {
-  readonly sources: Sources
   bridge!: Bridge
   private readonly heap: Heap
   private readonly library = new Library(Modules.importLater)
   private readonly timeout: number
+  private readonly onUnhandledRejection: ContextOptions['onUnhandledRejection']
   private realm!: Realm
   private root!: Handle
   private modules!: Modules
@@ -57,20 +62,33 @@ export class Engine implements Gate {
 
   /** With `outlivesErrors`, jobs still run after an exception, and a `ScriptError` has a copy of what was thrown. */
   constructor(
-    { heap, globals, timeout = Infinity, print = (line) => console.log(line), load }: ContextOptions,
+    {
+      heap,
+      globals,
+      timeout = Infinity,
+      print = (line) => console.log(line),
+      load,
+      onUnhandledRejection,
+    }: ContextOptions,
     private readonly outlivesErrors: boolean,
   ) {
     this.heap = heap ?? (sharedHeap ??= new Heap())
-    this.sources = this.library.sources
+    this.onUnhandledRejection = onUnhandledRejection
     this.timeout = Infinity
     try {
-      this.heap.scope(() => withRealm((this.realm = new Realm(this.heap, print)), () => this.furnish(load)))
+      this.heap.scope(() =>
+        withRealm((this.realm = new Realm(this.heap, print, this.library.sources)), () => this.furnish(load)),
+      )
       if (globals !== undefined) this.enter(() => this.defineGlobals(globals))
     } catch (error) {
       this.dispose()
       throw error
     }
     this.timeout = timeout
+  }
+
+  get isClosed(): boolean {
+    return this.isDisposed || !isUsable(this.heap, this.root)
   }
 
   assertOpen(): void {
@@ -81,6 +99,8 @@ export class Engine implements Gate {
   enter<R>(body: () => R): R {
     this.assertOpen()
     const { deadline, timeout, working } = meter
+    const { position, calls } = this.realm
+    const callDepth = calls.depth
     const own = this.timeout === Infinity ? Infinity : performance.now() + this.timeout
     let result!: R
     try {
@@ -92,6 +112,8 @@ export class Engine implements Gate {
       // The outermost deadline stays as it is, since it may have been marked as passed.
       if (own < deadline) Object.assign(meter, { deadline, timeout })
       meter.working = working
+      this.realm.position = position
+      calls.depth = callDepth
       if (--this.depth === 0) this.tidy()
     }
   }
@@ -99,6 +121,23 @@ export class Engine implements Gate {
   /** Runs the jobs, unless an entry further out will. */
   settle(): void {
     if (this.depth === 1) runJobs()
+  }
+
+  /** The same, and then reports the rejections that have no handler. Describing one can run script code, and add more. */
+  finish(): void {
+    const { unhandled } = realm
+    if (realm.lastJob !== realm.firstJob) this.translating(() => this.settle())
+    if (unhandled === undefined || unhandled.size === 0 || this.depth > 1) return
+    for (const promise of unhandled) {
+      const error = scoped(() => {
+        const exception = { value: outcomeOf(promise), position: promise.slot2 as number }
+        markHandled(hold(promise))
+        return this.bridge.scriptError(exception, this.outlivesErrors)
+      })
+      this.onUnhandledRejection?.call(undefined, error)
+      this.assertOpen()
+      this.translating(() => this.settle())
+    }
   }
 
   /** Returns a function that runs the script. It gives a script's value, or a promise of a module's namespace. */
@@ -121,6 +160,7 @@ export class Engine implements Gate {
 
   private furnish(load: Load | undefined): void {
     installBuiltins()
+    if (this.onUnhandledRejection !== undefined) realm.unhandled = realm.pin(this.heap.set<Obj>())
     this.bridge = new Bridge(this)
     this.modules = new Modules(new Loader(load, this.library), this.library)
     this.root = this.heap.retain(realm.pinned)
@@ -138,10 +178,10 @@ export class Engine implements Gate {
       try {
         result = this.translating(body)
       } catch (error) {
-        if (this.outlivesErrors && !isFatal(error) && !this.isDisposed) this.translating(() => this.settle())
+        if (this.outlivesErrors && !isFatal(error) && !this.isDisposed) this.finish()
         throw error
       }
-      if (realm.lastJob !== realm.firstJob) this.translating(() => this.settle())
+      this.finish()
       return result
     } catch (error) {
       if (isFatal(error)) this.abandon(error)
@@ -154,17 +194,16 @@ export class Engine implements Gate {
     try {
       return body()
     } catch (error) {
-      if (!(error instanceof Uncrossable)) {
-        const { value, position } = caught(error)
-        throw this.bridge.scriptError(value, position, this.outlivesErrors)
-      }
+      if (!(error instanceof Uncrossable)) throw this.bridge.scriptError(caught(error), this.outlivesErrors)
       refusal = error.message
     }
     throw new TypeError(refusal)
   }
 
-  private abandon(reason: unknown): void {
+  private abandon(reason: Fatal): void {
     discardJobs()
+    locateFatal(reason)
+    if (this.depth === 1) realm.calls.awaiters = undefined
     realm.cells.set(realm.inTransit, undefined)
     this.bridge.abandon(reason)
   }

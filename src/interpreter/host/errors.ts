@@ -11,11 +11,20 @@ import { show } from '../runtime/failures'
 import { makeError } from '../runtime/objects'
 import { inherits } from '../runtime/read'
 import { ERROR_TYPES, realm } from '../runtime/realm'
+import { framesOfFailure } from '../runtime/stack'
 import { isObject, type Obj, type Val } from '../runtime/values'
 
-/** No script may catch these, and they end whatever else it had queued. */
-export function isFatal(error: unknown): boolean {
+/** No script may catch these, and they end whatever else it had waiting. */
+export type Fatal = ScriptTimeoutError | HeapLimitError
+
+export function isFatal(error: unknown): error is Fatal {
   return error instanceof ScriptTimeoutError || error instanceof HeapLimitError
+}
+
+/** Says where the script stood, unless an entry further in has said so. */
+export function locateFatal(error: Fatal): void {
+  if (!(error as ScriptTimeoutError).scriptStack)
+    Object.assign(error, realm.sources.locate(realm.position), { scriptStack: framesOfFailure(error) })
 }
 
 /** A script's error of the same name and message. The host's stack is none of its business. */

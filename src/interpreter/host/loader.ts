@@ -14,6 +14,7 @@ import { demandTime } from '../runtime/meter'
 import { call, makeObject, makeStateful, stateOf } from '../runtime/objects'
 import { get } from '../runtime/read'
 import { hold, realm } from '../runtime/realm'
+import { inCall } from '../runtime/stack'
 import { DEFAULT, type Obj, type Val } from '../runtime/values'
 import { set } from '../runtime/write'
 import { isScript, type Script } from '../sources'
@@ -80,6 +81,7 @@ export class Loader {
     try {
       script = load(specifier, from)
     } catch (error) {
+      demandTime()
       throw asScriptError(error)
     }
     if (!isScript(script)) throw new TypeError('The option load must return { source, filename }, both strings.')
@@ -95,7 +97,10 @@ export class Loader {
   private bodyOf(script: Script): Obj {
     let body = this.bodies.get(script.filename)
     if (body === undefined)
-      this.bodies.set(script.filename, (body = realm.pin(compileCommonJS(this.library.open(script)))))
+      this.bodies.set(
+        script.filename,
+        (body = realm.pin(inCall(realm.position, () => compileCommonJS(this.library.open(script))))),
+      )
     return body
   }
 

@@ -10,12 +10,13 @@ const CHECKS = {
   timeout: ['a number of milliseconds above 0', (value) => typeof value === 'number' && value > 0],
   print: aFunction,
   load: aFunction,
+  onUnhandledRejection: aFunction,
   onIdle: aFunction,
   filename: ['a string', (value) => typeof value === 'string'],
   module: ['a boolean', (value) => typeof value === 'boolean'],
 } satisfies Record<string, Check>
 
-export const CONTEXT_OPTIONS = ['heap', 'globals', 'timeout', 'print', 'load'] as const
+export const CONTEXT_OPTIONS = ['heap', 'globals', 'timeout', 'print', 'load', 'onUnhandledRejection'] as const
 
 export function checkOptions(options: unknown, owner: string, names: readonly (keyof typeof CHECKS)[]): void {
   if (typeof options !== 'object' || options === null) throw new TypeError(`${owner}'s options must be an object.`)

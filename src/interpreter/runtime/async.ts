@@ -12,11 +12,12 @@ import { showQuoted, typeError } from './failures'
 import { getIterator, iteratorFrom, nextOf } from './iterate'
 import { tick } from './meter'
 import { makeRecord, makeResult } from './objects'
-import { defineJob, makeJob, makePromise, reject, rejectWith, resolve, whenSettled } from './promises'
+import { defineJob, makeJob, makePromise, PENDING, reject, rejectWith, resolve, whenSettled } from './promises'
 import { hold, realm } from './realm'
+import { MOST_FRAMES } from './stack'
 import { coroutineOf, type Mode, NEXT, resume, RETURN, THROW, transfer } from './suspension'
 import { stow, unstow } from './text'
-import { isNullish, type Obj, type Val } from './values'
+import { isNullish, type Job, type Obj, type Val } from './values'
 
 /** Runs an async function up to its next `await`, or to its end. */
 export function driveAsync(coroutine: Coroutine, promise: Obj, mode: Mode, value: Val): void {
@@ -28,7 +29,9 @@ export function driveAsync(coroutine: Coroutine, promise: Obj, mode: Mode, value
     }
     if (transfer.reason === 'finished') return resolve(promise, value)
     try {
-      return whenSettled(value, makeJob(RESUME_FUNCTION, coroutine, promise))
+      const job = makeJob(RESUME_FUNCTION, coroutine, promise)
+      job.position = transfer.position
+      return whenSettled(value, job)
     } catch (error) {
       value = caught(error).value
       mode = THROW
@@ -36,9 +39,24 @@ export function driveAsync(coroutine: Coroutine, promise: Obj, mode: Mode, value
   }
 }
 
-const RESUME_FUNCTION = defineJob((job, outcome, isRejected) =>
-  driveAsync(job.first as Coroutine, job.second as Obj, isRejected ? THROW : NEXT, outcome),
-)
+/** The `await` that waits for the promise, if there is just one, then that which waits for its function, and so on. */
+function awaitersOf(promise: Obj): number[] {
+  const positions: number[] = []
+  while (positions.length < MOST_FRAMES && realm.heap.isAlive(promise) && promise.slot0 === PENDING) {
+    const job = promise.slot1 as Job | null
+    if (job?.handler !== RESUME_FUNCTION || job.next !== null) break
+    positions.push(job.position)
+    promise = job.second as Obj
+  }
+  return positions
+}
+
+const RESUME_FUNCTION = defineJob((job, outcome, isRejected) => {
+  const promise = job.second as Obj
+  realm.calls.awaiters = () => awaitersOf(promise)
+  driveAsync(job.first as Coroutine, promise, isRejected ? THROW : NEXT, outcome)
+  realm.calls.awaiters = undefined
+})
 
 /** What an async generator awaits: an operand of `await` or `yield`, or the value that it is to return, alive or finished. */
 type Purpose = 'await' | 'yield' | 'return' | 'result'

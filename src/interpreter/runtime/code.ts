@@ -12,6 +12,8 @@ export class Code {
   readonly name: string = ''
   readonly length: number = 0
   readonly source: string | undefined = undefined
+  /** Where its body starts, unless it is a built-in. */
+  readonly position: number | undefined = undefined
   /** What the `prototype` that each of its functions is born with inherits from, if they have one. */
   readonly instances: 'Object' | 'Generator' | 'AsyncGenerator' | undefined = undefined
   readonly sloppy: boolean = false

@@ -2,9 +2,11 @@
 
 import { BindingError } from 'refheap/env'
 
-import { Failure, receive, Thrown } from './failures'
+import { Failure, receive, Thrown, thrown } from './failures'
 import { makeError } from './objects'
-import { type ErrorType, realm } from './realm'
+import { type ErrorType, isKind, realm } from './realm'
+import { currentFrames, framesOfFailure } from './stack'
+import { unstow } from './text'
 import type { Obj, Val } from './values'
 
 export interface Exception {
@@ -27,13 +29,26 @@ function asFailure(error: unknown): Failure {
     : new Failure('ReferenceError', `Cannot access '${error.variable ?? 'an export'}' before initialization`)
 }
 
-export function newError(type: ErrorType, message: string | undefined): Obj {
-  return makeError(realm.prototypes[type], type, message)
+export function newError(type: ErrorType, message: string | undefined, frames?: string): Obj {
+  return makeError(realm.prototypes[type], type, message, frames)
+}
+
+/** What a `throw` statement throws. */
+export function raise(value: Val, position: number): Error {
+  if (!isKind(value, 'Error')) realm.calls.lastThrow = { position, frames: currentFrames(position) }
+  return thrown(value, position)
+}
+
+/** Where an error was made, or where any other value was thrown. */
+export function framesOf({ value, position }: Exception): string {
+  const { lastThrow } = realm.calls
+  const frames = isKind(value, 'Error') ? (unstow(value.slot0) as string) : ''
+  return frames || (lastThrow?.position === position ? lastThrow.frames : currentFrames(position))
 }
 
 /** Throws again what is not the script's to catch, such as `HeapLimitError`. */
 export function caught(error: unknown): Exception {
   if (error instanceof Thrown) return { value: receive(), position: error.position }
   const { name, message, position } = asFailure(error)
-  return { value: newError(name, message), position }
+  return { value: newError(name, message, framesOfFailure(error, position)), position }
 }

@@ -29,7 +29,7 @@ export function flatten(text: string): string {
 }
 
 /** V8 lets its heap grow to four times what is alive, but collects after 64 MiB of buffers. These pages stay untouched. */
-function urgeCollection(): void {
+export function urgeCollection(): void {
   Buffer.allocUnsafeSlow(1 << 26)
 }
 
@@ -95,8 +95,10 @@ export class Ledger {
     const { account, buffers, heap } = this
     if (this.ballast < account.characters + this.granule()) return
     while (this.ballast > account.characters) {
+      // The stack can overflow at any call, so none comes between the two changes.
+      const { length } = buffers.get(buffers.length - 1)
       const buffer = buffers.pop() as HeapBuffer<'u8'>
-      this.ballast -= buffer.length
+      this.ballast -= length
       heap.release(buffer)
     }
     this.cover(0, 0)

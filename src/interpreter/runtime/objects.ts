@@ -6,6 +6,7 @@ import type { FlatClosure } from 'refheap/env'
 import { rangeError, showQuoted, typeError } from './failures'
 import { reserve, tick } from './meter'
 import { codeOf, realm } from './realm'
+import { currentFrames } from './stack'
 import { store } from './storage'
 import { concatenate, isLong, stow } from './text'
 import {
@@ -67,10 +68,11 @@ export function makeKeyArray(keys: readonly Key[]): Obj {
   return array
 }
 
-/** `name` is for its stack. */
-export function makeError(prototype: Obj, name: string, message: string | undefined): Obj {
-  const error = realm.object('Error', prototype)
-  store(error, 'stack', { flags: HIDDEN, value: message ? concatenate(`${name}: `, message) : name })
+/** `name` is for its stack. Its first slot has the frames again, where no script can change them. */
+export function makeError(prototype: Obj, name: string, message: string | undefined, frames = currentFrames()): Obj {
+  const error = realm.object('Error', prototype, stow(frames))
+  const title = message ? concatenate(`${name}: `, message) : name
+  store(error, 'stack', { flags: HIDDEN, value: frames ? concatenate(title, `\n${frames}`) : title })
   if (message !== undefined) store(error, 'message', { flags: HIDDEN, value: message })
   return error
 }

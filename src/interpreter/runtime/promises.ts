@@ -31,10 +31,11 @@ export function defineJob(handler: Handler): number {
 }
 
 export function makeJob(handler: number, first?: Value, second?: Value, third?: Value): Job {
-  const { position } = realm
+  const { epoch, position } = realm
   return realm.types.job.create({
     handler,
     isRejected: false,
+    epoch,
     position,
     next: null,
     outcome: undefined,
@@ -56,6 +57,7 @@ function runFirstJob(): void {
   if (job.next === null) realm.lastJob = firstJob
   firstJob.next = job.next
   job.next = null
+  if (job.epoch !== realm.epoch) return
   realm.position = job.position
   handlers[job.handler](job, unstow(job.outcome), job.isRejected)
 }
@@ -64,9 +66,12 @@ export function runJobs(): void {
   while (realm.lastJob !== realm.firstJob) scoped(runFirstJob)
 }
 
+/** The jobs that wait on promises cannot be found from here, so they are passed over when their turn comes. */
 export function discardJobs(): void {
+  realm.epoch++
   realm.lastJob = realm.firstJob
   realm.firstJob.next = null
+  realm.unhandled?.clear()
 }
 
 export function makePromise(prototype = realm.prototypes.Promise): Obj {
@@ -95,6 +100,11 @@ function settle(promise: Obj, state: number, outcome: Val): void {
   }
 }
 
+/** Unlike `resolve`, it runs no script code. */
+export function fulfil(promise: Obj, value: Val): void {
+  settle(promise, FULFILLED, value)
+}
+
 export function reject(promise: Obj, reason: Val, position = realm.position): void {
   promise.slot2 = position
   settle(promise, REJECTED, reason)
@@ -107,7 +117,7 @@ export function rejectWith(promise: Obj, error: unknown): void {
 }
 
 export function resolve(promise: Obj, value: Val): void {
-  if (!isObject(value)) return settle(promise, FULFILLED, value)
+  if (!isObject(value)) return fulfil(promise, value)
   if (sameValue(value, promise)) {
     return reject(promise, newError('TypeError', 'Chaining cycle detected for promise #<Promise>'))
   }
@@ -118,7 +128,7 @@ export function resolve(promise: Obj, value: Val): void {
     return rejectWith(promise, error)
   }
   if (isCallable(then)) enqueue(makeJob(FOLLOW, promise, then), value)
-  else settle(promise, FULFILLED, value)
+  else fulfil(promise, value)
 }
 
 /** Runs the job once the promise has settled. */
@@ -128,8 +138,12 @@ export function subscribe(promise: Obj, job: Job): void {
     promise.slot1 = job
   } else {
     schedule(job, promise)
-    realm.unhandled?.delete(promise)
   }
+  markHandled(promise)
+}
+
+export function markHandled(promise: Obj): void {
+  if (promise.slot0 === REJECTED) realm.unhandled?.delete(promise)
   promise.slot3 = true
 }
 

@@ -15,6 +15,7 @@ import {
   type Frames,
 } from 'refheap/env'
 
+import type { Sources } from '../sources'
 import { type Code, NATIVE_CODE } from './code'
 import { Ledger, MOST_HOST_CHARACTERS } from './ledger'
 import { type Kind, Name, type NamedKey, Shapes } from './shapes'
@@ -88,6 +89,20 @@ const COMMON_KEYS = {
 /** What a built-in may have in hand, outside the heap, beyond the heap's own limit. */
 const WORKING_ALLOWANCE = 1 << 24
 
+/** The state of stack.ts. */
+class Calls {
+  /** Where the caller of each call under way stands. The first caller is the host or a job, and has no frame. */
+  readonly sites: number[] = [0]
+  depth = 0
+  /** The last of the host's exceptions to leave a call, and the depth at which it was thrown. */
+  failure: unknown = undefined
+  depthOfFailure = 0
+  /** While a job resumes an async function: gives the positions of the `await`s that wait for it. */
+  awaiters: (() => number[]) | undefined = undefined
+  /** The last `throw` of a value that has no frames of its own. */
+  lastThrow: { readonly position: number; readonly frames: string } | undefined = undefined
+}
+
 /** It is made in a scope. `pinned` then keeps all of it alive. */
 export class Realm {
   readonly cells: Cells
@@ -115,10 +130,13 @@ export class Realm {
   hasGuardedIndices = false
   /** Where in the sources the last operation that can throw stands. */
   position = 0
+  readonly calls = new Calls()
 
   /** The queue of jobs follows this one, which never runs. */
   readonly firstJob: Job
   lastJob: Job
+  /** How often the context has met its timeout or its limit. A job from before the last time never runs. */
+  epoch = 0
   /** The rejected promises that have no handler, if anybody wants to know. */
   unhandled: HeapSet<Obj> | undefined = undefined
   /** By the serial of a weak collection: see builtins/weak.ts. */
@@ -133,6 +151,7 @@ export class Realm {
   constructor(
     readonly heap: Heap,
     readonly print: (line: string) => void,
+    readonly sources: Sources,
   ) {
     const { cells, frames, closures, coroutines } = environment(heap)
     this.cells = cells

@@ -11,7 +11,7 @@ import { ACCESSOR, CONFIGURABLE, DEFAULT, type Key, type Obj, WRITABLE } from '.
 const INTERNAL_SLOTS = {
   Object: 0,
   Function: 0,
-  Error: 0,
+  Error: 1,
   Arguments: 0,
   Module: 0,
   Array: 1,

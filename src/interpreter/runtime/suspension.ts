@@ -27,6 +27,8 @@ export const transfer = {
   mode: NEXT as Mode,
   reason: 'finished' as Reason,
   point: 0,
+  /** Where in the sources that point lies. */
+  position: 0,
   value: undefined as Val,
   /** Whether the value is in `realm.inTransit` instead. */
   isSent: false,

@@ -59,6 +59,7 @@ export interface Job extends Handle {
   /** A place in the table of jobs.ts, which says what the three operands mean. */
   handler: number
   isRejected: boolean
+  epoch: number
   position: number
   next: Job | null
   outcome: Stowed
@@ -116,6 +117,7 @@ function defineTypes(heap: Heap): Types {
     job: heap.struct<Job>('Job', {
       handler: 'u8',
       isRejected: 'bool',
+      epoch: 'u32',
       position: 'f64',
       next: 'self',
       outcome: 'any',
