@@ -35,8 +35,8 @@ function passesOver({ make, parse, get, set, remove, firstKey, scope }, { shapes
     },
     queue() {
       const record = make({ 7: 0 })
-      remove(record, '7')
       for (let id = 0; id < RECORDS; id++) set(record, `key${id}`, id)
+      remove(record, '7')
       return each((id) => {
         const key = firstKey(record)
         remove(record, key)

@@ -22,7 +22,7 @@ export const ROOM = 12
 /** How many leaves the index has, and one less than the places in each. */
 export const LEAVES = 13
 export const PLACE_MASK = 14
-/** 1 if a key has ever been a number. */
+/** How many keys are numbers. */
 export const NUMBERED = 15
 export const TABLE_WORDS = 16
 

@@ -242,7 +242,7 @@ export class Tables {
       mem[entry + VALUE + TAG] = mem[VALUE_REGISTER + TAG]
       mem[VALUE_REGISTER] = 0
     }
-    if (mem[entry + TAG] <= TAG_INT) mem[table + NUMBERED] = 1
+    if (mem[entry + TAG] <= TAG_INT) mem[table + NUMBERED]++
     mem[table + LENGTH]++
     mem[table + SIZE]++
   }
@@ -300,6 +300,7 @@ export class Tables {
     if (isCounted) prepareToRetire(store, entry, value)
 
     if (leaf !== 0) index.removePair(mem, leaf, mem[table + PLACE_MASK], hash, position)
+    if (mem[entry + TAG] <= TAG_INT) mem[table + NUMBERED]--
     if (isCounted) {
       for (let word = entries.words; --word >= 0;) mem[KEY_REGISTER + word] = mem[entry + word]
     }
