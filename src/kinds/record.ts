@@ -1,6 +1,6 @@
 // The handles of records. storage/record-entries.ts says where their entries are.
 
-import { ADDRESS, BIRTH, describe, HOME, type Ref } from '../lifetime/handle'
+import { ADDRESS, BIRTH, describe, HOME, isPlainObject, type Ref } from '../lifetime/handle'
 import { INITIAL, type Link, RECORD_GROUP, STORED } from '../lifetime/type-graph'
 import { TAG, TAG_HOLE, TAG_INT } from '../memory/layout'
 import { bodiesOf } from '../storage/key-sharing'
@@ -10,7 +10,6 @@ import {
   knownPlace,
   nameAt,
   nextPlace,
-  placedSlot,
   RecordCursor,
   setInRecord,
   sizeOfRecord,
@@ -19,8 +18,8 @@ import {
 import {
   beginRecord,
   beginRecordCopy,
-  beginRecordWith,
   beginTableRecord,
+  beginWithRoom,
   keyListOf,
   placeSlot,
   recordTypes,
@@ -136,8 +135,10 @@ export class RecordHandle extends Container implements HeapRecord {
 
   set(key: string, value: Value): void {
     const store = this[HOME]
-    const slot = needsStorage(value) ? 0 : placedSlot(store, recordOf(this), checkedKey(key))
-    if (slot === 0) store.pacer.attempt(set, this, key, value, STORED)
+    const record = recordOf(this)
+    const place = needsStorage(value) ? -1 : knownPlace(store, record, checkedKey(key))
+    const slot = placeSlot(store.mem, record, place)
+    if (place < 0 || store.mem[slot + TAG] === TAG_HOLE) store.pacer.attempt(set, this, key, value, STORED)
     else store.overwrite(slot, value, RECORD_GROUP)
   }
 
@@ -180,8 +181,11 @@ builtinKind(recordTypes, 'record', RecordHandle.prototype, {
   wrap: (store, address, birth, owner, entry) => new RecordHandle(store, address, birth, owner, entry),
 })
 
+/** A record that is made empty is about to gain keys. This many values fit in no more than a spill for one would take. */
+const FIRST_ROOM = 4
+
 function makeEmpty(store: Store): Ref {
-  beginRecordWith(store, 0)
+  beginWithRoom(store, FIRST_ROOM)
   return store.adopt()
 }
 
@@ -200,18 +204,24 @@ function setPlace(handle: RecordHandle, place: number, value: unknown): void {
 
 function makeWhole(store: Store, names: string[], values: unknown[]): RecordHandle {
   const { mem, pacer } = store
+  if (names.length === 0) return pacer.attempt(makeEmpty, store) as RecordHandle
   return filled(pacer.attempt(makeFor, store, names) as RecordHandle, (record) => {
     const hasPlaces = keyListOf(mem, recordOf(record)) !== 0
     for (let place = 0; place < names.length; place++) {
-      if (hasPlaces) pacer.attempt(setPlace, record, place, values[place])
-      else pacer.attempt(set, record, names[place], values[place], INITIAL)
+      if (!hasPlaces) pacer.attempt(set, record, names[place], values[place], INITIAL)
+      else if (needsStorage(values[place])) pacer.attempt(setPlace, record, place, values[place])
+      else setPlace(record, place, values[place])
     }
   })
 }
 
-/** Any other iterable may make each value as it goes, and let the last one die, so its keys are added one at a time. */
 export function makeRecord(store: Store, entries: unknown): RecordHandle {
-  if (entries !== undefined && (Array.isArray(entries) || entries instanceof Map || !isIterable(entries))) {
+  if (typeof entries === 'object' && entries !== null && isPlainObject(entries) && !isIterable(entries)) {
+    const names = Object.keys(entries)
+    const values = names.map((name) => (entries as Record<string, unknown>)[name])
+    return makeWhole(store, names, values)
+  }
+  if (Array.isArray(entries) || entries instanceof Map) {
     const names: string[] = []
     const values: unknown[] = []
     eachPair(entries, (key, value) => {
@@ -220,6 +230,7 @@ export function makeRecord(store: Store, entries: unknown): RecordHandle {
     })
     return makeWhole(store, names, values)
   }
+  // Any other iterable may make each value as it goes, and let the last one die, so its keys are added one at a time.
   return filled(store.pacer.attempt(makeEmpty, store) as RecordHandle, (record) => {
     if (entries !== undefined) eachPair(entries, (key, value) => store.pacer.attempt(set, record, key, value, INITIAL))
   })

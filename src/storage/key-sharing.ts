@@ -21,7 +21,7 @@ export interface Keys {
 }
 
 /** A record with this many keys, which no other shares, is taken for a dictionary: new keys go to its table. */
-const MOST_OWN_KEYS = 8
+const MOST_OWN_KEYS = 4
 
 /** A set of the cache: four ways of (hash, address, stamp, unused). */
 const SET_WORDS = 16

@@ -15,8 +15,7 @@ import { keyCount, keySlot } from '../values/key-lists'
 import { arrayIndexOr, isSought, seek } from '../values/keys'
 import type { Store } from '../values/store'
 import { extendKeys } from './key-sharing'
-import { claimTable, KEY_LIST, placeSlot, recordTables, reserveValues, tableOf } from './record-slots'
-import { isUnique } from './segments'
+import { claimTable, holesIn, KEY_LIST, placeSlot, recordTables, reserveValues, tableOf } from './record-slots'
 import { SIZE, VALUE } from './table'
 import { Cursor } from './table-cursor'
 import { NEXT_ORDER, NUMBERED } from './table-layout'
@@ -26,9 +25,7 @@ function isHole(mem: Int32Array, record: number, place: number): boolean {
 }
 
 function isRegular(mem: Int32Array, record: number): boolean {
-  if (tableOf(mem, record) !== 0) return false
-  for (let place = keyCount(mem, mem[record + KEY_LIST]); --place >= 0;) if (isHole(mem, record, place)) return false
-  return true
+  return tableOf(mem, record) === 0 && holesIn(mem, record) === 0
 }
 
 /** The record's key list if that has exactly the record's entries, and otherwise 0. */
@@ -52,10 +49,9 @@ export function knownPlace(store: Store, record: number, key: string): number {
   return store.keyLists.known(store.mem[record + KEY_LIST])?.placeOf(key) ?? -1
 }
 
-/** Decoding keys that serve one record alone would cost more than it saves. */
 function searchKeyList(store: Store, keys: number, key: string): number {
   if (keys === 0) return -1
-  const names = isUnique(store.mem, keys) ? undefined : store.keyLists.readIfWorthwhile(keys)
+  const names = store.keyLists.readIfWorthwhile(keys)
   if (names !== undefined) return names.placeOf(key)
   seek(store, key)
   let place = keyCount(store.mem, keys) - 1
@@ -64,7 +60,7 @@ function searchKeyList(store: Store, keys: number, key: string): number {
 }
 
 /** The slot of the key's value if that has a place, or 0. It can be written, since no copy shares it. */
-export function placedSlot(store: Store, record: number, key: string): number {
+function placedSlot(store: Store, record: number, key: string): number {
   const { mem } = store
   const keys = mem[record + KEY_LIST]
   const names = store.keyLists.known(keys)
@@ -87,9 +83,7 @@ export function valueSlot(store: Store, record: number, key: string): number {
 
 export function sizeOfRecord(mem: Int32Array, record: number): number {
   const table = tableOf(mem, record)
-  let size = table === 0 ? 0 : mem[table + SIZE]
-  for (let place = keyCount(mem, mem[record + KEY_LIST]); --place >= 0;) if (!isHole(mem, record, place)) size++
-  return size
+  return keyCount(mem, mem[record + KEY_LIST]) - holesIn(mem, record) + (table === 0 ? 0 : mem[table + SIZE])
 }
 
 /** Gives a regular record a place for a new key. False if the entry must go to a table. */
@@ -201,7 +195,7 @@ export class RecordCursor {
   private sortIndexes(store: Store, table: number): void {
     const indexes: number[] = []
     const all = new Cursor(recordTables)
-    for (let entry = all.next(store, table); entry !== 0; entry = all.next(store, table)) {
+    for (let entry; indexes.length < store.mem[table + NUMBERED] && (entry = all.next(store, table)) !== 0;) {
       if (isIndexKey(store.mem, entry)) indexes.push(store.readPrimitive(entry) as number)
     }
     this.indexes = indexes.sort((a, b) => b - a)

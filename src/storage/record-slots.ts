@@ -10,7 +10,16 @@
 import { share, vacate } from '../lifetime/counts'
 import { RECORD_GROUP } from '../lifetime/type-graph'
 import { builtinTypeOf, pageOf, slotWordsOf } from '../memory/arena'
-import { MOST_KEYS, NODE_REGISTER, PAGE_TYPE, ROLE_MOVABLE, ROLE_OBJECT, ROLE_STORAGE } from '../memory/layout'
+import {
+  MOST_KEYS,
+  NODE_REGISTER,
+  PAGE_TYPE,
+  ROLE_MOVABLE,
+  ROLE_OBJECT,
+  ROLE_STORAGE,
+  TAG,
+  TAG_HOLE,
+} from '../memory/layout'
 import { builtinType, closeSizeClasses, type SlotType } from '../memory/shapes'
 import { keyCount } from '../values/key-lists'
 import type { Store } from '../values/store'
@@ -55,6 +64,19 @@ function slotInEither(mem: Int32Array, record: number, place: number): number {
   return place < room ? record + VALUES + 2 * place : mem[record + MORE] + VALUES + 2 * (place - room)
 }
 
+function holesAmong(mem: Int32Array, holder: number, count: number): number {
+  let holes = 0
+  for (let tag = holder + VALUES + TAG; count > 0; count--, tag += 2) if (mem[tag] === TAG_HOLE) holes++
+  return holes
+}
+
+/** How many of the record's places have lost their entry. */
+export function holesIn(mem: Int32Array, record: number): number {
+  const count = keyCount(mem, mem[record + KEY_LIST])
+  const inside = mem[record + MORE] === 0 ? count : Math.min(count, roomIn(mem, record))
+  return holesAmong(mem, record, inside) + holesAmong(mem, mem[record + MORE], count - inside)
+}
+
 /** The record's spill, or 0. */
 export function spillOf(mem: Int32Array, record: number): number {
   const more = mem[record + MORE]
@@ -86,7 +108,8 @@ export function reserveValues(store: Store, record: number, count: number): void
   else if (spilled > roomIn(mem, mem[record + MORE])) duplicate(store, record + MORE, spillTypes[spilled])
 }
 
-function beginWithRoom(store: Store, count: number): number {
+/** Begins a record that has no keys, and room for that many values. */
+export function beginWithRoom(store: Store, count: number): number {
   const type = store.arena.slotFor(recordTypes[count])
   const record = store.begin(type)
   if (type.values < count) reserveValues(store, record, count)

@@ -5,7 +5,7 @@
 // A key list never changes, and is counted like any storage, so it dies with the last of its records. One that was made
 // by adding a key holds the list that it extends, its PARENT, so that the next record to go that way finds every step.
 
-import { birthOf, isAlive } from '../lifetime/counts'
+import { birthOf, countOf, isAlive } from '../lifetime/counts'
 import { ACYCLIC } from '../lifetime/type-graph'
 import { MOST_KEYS, ROLE_STORAGE, STAMP } from '../memory/layout'
 import { builtinType, sizeClasses } from '../memory/shapes'
@@ -18,6 +18,8 @@ export const CACHE_LINES = 1024
 const MOST_CACHE_LINES = 16 * CACHE_LINES
 /** A search displaces the names of a living key list once in this many tries. A prime keeps in step with no loop. */
 const PATIENCE = 31
+/** Keys that serve one record alone are decoded more seldom still, and so only if that record is searched often. */
+const PATIENCE_WHEN_LONE = 251
 /** Up to this many names, comparing each is faster than hashing. */
 const FEW_NAMES = 12
 
@@ -78,6 +80,7 @@ export class KeyLists {
   private shift = Math.clz32(CACHE_LINES - 1)
   /** The searches that have found their line taken, since the cache last grew. */
   private conflicts = 0
+  private loneSearches = 0
 
   constructor(
     private readonly mem: Int32Array,
@@ -96,6 +99,10 @@ export class KeyLists {
 
   /** For a search of a list that is not known. Decoding costs as much as tens of searches, so it may decline. */
   readIfWorthwhile(keys: number): Names | undefined {
+    if (countOf(this.mem, keys) === 1) {
+      this.loneSearches = (this.loneSearches + 1) % PATIENCE_WHEN_LONE
+      return this.loneSearches === 0 ? this.decode(keys) : undefined
+    }
     const { address, birth } = this.decoded[lineOf(keys, this.shift)]
     if (address < 0 || !isAlive(this.mem, address, birth)) return this.decode(keys)
     if (++this.conflicts % PATIENCE !== 0) return undefined
