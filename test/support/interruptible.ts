@@ -56,6 +56,16 @@ function packedCases() {
     parsed.set('later', tools.item)
     return parsed
   }
+  const tabled = (tools) => {
+    const parsed = grown(tools)
+    parsed.set('7', tools.item)
+    return parsed
+  }
+  const full = ({ heap, item }) => {
+    const record = heap.record({ a: 'text' })
+    for (const key of ['b', 'c']) record.set(key, item)
+    return record
+  }
   const items = ({ heap, item }) => heap.from([item, 'text', [], item])
   return [
     ['parsed record: overwriting', record, (it) => it.set('b', 'other text')],
@@ -63,6 +73,9 @@ function packedCases() {
     ['parsed record: deleting', record, (it) => it.delete('b')],
     ['parsed record: clearing', grown, (it) => it.clear()],
     ['parsed record: copying', grown, (it) => it.copy()],
+    ['grown record: growing its spill', full, (it, { item }) => it.set('one more', item)],
+    ['grown record: adding a table', grown, (it) => it.set('7', 'new value')],
+    ['grown record: copying its spill and table', tabled, (it) => it.copy()],
     ['packed list: growing', items, (it) => it.push('more')],
     ['packed list: inserting', items, (it, { item }) => it.insert(1, item)],
     ['packed list: removing', items, (it) => it.remove(0)],

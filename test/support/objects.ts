@@ -10,6 +10,9 @@ const SHORT_KEYS = ['a', 'b', 'c', 'd', 'e', 'f', 'g', 'h', 'i', 'j', 'k', 'l']
 /** Around the sizes at which a table gains an index, a second leaf, and a second leaf in its index. */
 const WIDE_TABLE_SIZES = [8, 8, 127, 127, 140, 140, 380, 830]
 
+/** Records gain these in order, so that they share key lists. There are more than a key list can hold. */
+const FIELDS = Array.from({ length: 68 }, (_, place) => `field${place}`)
+
 function anyValue({ random, objects, profile }) {
   if (objects.length > 0 && !random.oneIn(profile.rich ? 2 : 4)) return random.pick(objects)
   return profile.rich ? random.pick(PRIMITIVES) : null
@@ -117,7 +120,9 @@ const LIST_ORDERINGS = [
   (world, { handle, content }) => {
     const ranks = ranksOf(world, content)
     handle.sort((a, b) => rankOf(world, a) - rankOf(world, b))
-    content.sort((a, b) => ranks.get(a) - ranks.get(b))
+    // An array would put undefined last without asking, so each item is boxed.
+    const boxes = content.map((item) => [item]).sort(([a], [b]) => ranks.get(a) - ranks.get(b))
+    boxes.forEach(([item], index) => (content[index] = item))
   },
 ]
 
@@ -145,7 +150,7 @@ const list = {
     const { random } = world
     const padding = world.profile.wide && random.oneIn(2) ? random.pick([510, 514, 766, 1024]) : 0
     const content = new Array(padding).fill(0)
-    for (let more = random.below(3); more > 0; more--) content.push(anyValue(world))
+    for (let more = random.below(world.profile.growing ? 20 : 3); more > 0; more--) content.push(anyValue(world))
     // What `from` makes is packed.
     world.made('list', world.heap[random.pick(['list', 'from'])](content.map(world.real)), content)
   },
@@ -193,6 +198,7 @@ const list = {
 function anyKey(world, kind) {
   const { random, profile } = world
   if (kind !== 'record' && random.oneIn(2)) return anyValue(world)
+  if (kind === 'record' && profile.growing && !random.oneIn(4)) return FIELDS[random.below(random.pick([4, 12, 68]))]
   return random.pick(profile.rich ? STRINGS : SHORT_KEYS)
 }
 
@@ -209,6 +215,19 @@ function deleteEntry(world, { handle, content }, key) {
   content.delete(key)
 }
 
+function moveToEnd(world, { handle, content }) {
+  const key = world.random.oneIn(4) ? anyKey(world, 'map') : world.random.pick([...content.keys()])
+  const value = content.get(key)
+  assert.equal(handle.moveToEnd(world.real(key)), content.has(key))
+  if (content.delete(key)) content.set(key, value)
+}
+
+function gainFields(world, model) {
+  const missing = FIELDS.filter((field) => !model.content.has(field))
+  const count = world.random.oneIn(8) ? world.random.below(40) : 1 + world.random.below(3)
+  for (const field of missing.slice(0, count)) setEntry(world, model, field, anyValue(world))
+}
+
 /** Padding is deleted oldest first and added again, so the other entries are moved down through every leaf. */
 function churn(world, model) {
   const { padding } = model
@@ -218,14 +237,15 @@ function churn(world, model) {
   }
 }
 
-/** A record with its values in place and its keys shared: parsed, or copied in with whatever it refers to. */
+/** A record with its values in place and its keys shared: parsed, or made with whatever it refers to. */
 function makePackedRecord(world) {
   const { heap, random } = world
-  const isParsed = random.oneIn(2)
-  const pair = (_, place) => [anyKey(world, 'record'), isParsed ? place : anyValue(world)]
-  const content = new Map(Array.from({ length: random.below(8) }, pair))
+  const maker = random.pick(['parse', 'from', 'record'])
+  const keyAt = (place) => (world.profile.growing ? FIELDS[place] : anyKey(world, 'record'))
+  const pair = (_, place) => [keyAt(place), maker === 'parse' ? place : anyValue(world)]
+  const content = new Map(Array.from({ length: random.below(world.profile.growing ? 20 : 8) }, pair))
   const plain = Object.fromEntries([...content].map(([key, value]) => [key, world.real(value)]))
-  world.made('record', isParsed ? heap.parse(JSON.stringify(plain)) : heap.from(plain), content)
+  world.made('record', heap[maker](maker === 'parse' ? JSON.stringify(plain) : plain), content)
 }
 
 function table(kind) {
@@ -251,6 +271,10 @@ function table(kind) {
         model.content.clear()
       } else if (choice >= 100) {
         churn(world, model)
+      } else if (kind === 'map' && world.random.oneIn(4)) {
+        moveToEnd(world, model)
+      } else if (kind === 'record' && world.random.below(4) < (world.profile.growing ? 3 : 1)) {
+        gainFields(world, model)
       } else if (choice % 5 < 2) {
         deleteEntry(world, model, anyKey(world, kind))
       } else {

@@ -34,6 +34,8 @@ export class World {
   nesting = 0
   operations = 0
   hasCopied = false
+  /** How many objects the heap holds that the model does not know. */
+  bystanders = 0
   #visit = 0
 
   constructor(heap, random, profile) {
@@ -124,7 +126,7 @@ export class World {
       if (!this.hasCopied) assert.equal(heap.refCount(model.handle), model.references)
     }
     for (const model of this.dead) assert.equal(model.finalizersDue, 0)
-    assert.equal(heap.stats().objects, this.objects.length)
+    assert.equal(heap.stats().objects, this.objects.length + this.bystanders)
   }
 
   releaseRoots() {
