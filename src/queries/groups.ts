@@ -44,7 +44,7 @@ const setItem: File = (store, map, item) => {
 /** The item is in a list already, so the type graph learns nothing from it. */
 const addToGroup: File = (store, map, item) => {
   const { mem } = store
-  const entry = maps.find(store, map, store.read(L.KEY_REGISTER, undefined))
+  const entry = maps.findStaged(store, map)
   const group = entry === 0 ? addGroup(store, map) : mem[entry + VALUE]
   store.clear(L.KEY_REGISTER)
   copyValue(store, item, spareItemSlot(mem, group) || writableItemSlot(store, group, mem[group + LENGTH]))

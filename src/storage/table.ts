@@ -142,6 +142,11 @@ export class Tables {
       : this.search(store, table, seek(store, key))
   }
 
+  /** The same, for the key in KEY_REGISTER. */
+  findStaged(store: Store, table: number): number {
+    return this.search(store, table, seekSlot(store, KEY_REGISTER))
+  }
+
   /** How many entries had ever been added before the key's, or Infinity if it has none. */
   orderOf(store: Store, table: number, key: unknown): number {
     return this.find(store, table, key) === 0 ? Infinity : this.entries.orderAt(store, table, found.position)
