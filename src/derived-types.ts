@@ -1,4 +1,4 @@
-// What parsing, freezing and thawing make of a type.
+// What parsing, freezing, thawing and viewing make of a type.
 
 import type {
   Closure,
@@ -12,10 +12,12 @@ import type {
   Handle,
   HeapBuffer,
   HeapDate,
+  HeapHost,
   HeapList,
   HeapMap,
   HeapRecord,
   HeapSet,
+  Stored,
   Value,
 } from './types'
 
@@ -27,7 +29,7 @@ export type Parsed<T> = unknown extends T
     : T extends Date
       ? string
       : T extends readonly (infer E)[]
-        ? HeapList<Parsed<E>>
+        ? HeapList<Parsed<E>, number extends T['length'] ? unknown : Copied<T, string>>
         : T extends object
           ? string extends keyof T
             ? HeapRecord<Parsed<T[keyof T]>>
@@ -65,14 +67,14 @@ export interface FrozenParsedRecord<T> extends FrozenRecord<AnyFrozenValue<T>> {
 export type Frozen<T> = T extends Handle
   ? Handle extends T
     ? FrozenHandle
-    : T extends HeapList<infer E>
-      ? FrozenList<Frozen<E>>
-      : T extends HeapRecord<infer V>
+    : T extends HeapList<infer E, infer Given>
+      ? FrozenList<Frozen<E>, Given>
+      : T extends HeapRecord<infer V, infer Given>
         ? T extends ParsedRecord<infer O>
           ? unknown extends O
-            ? FrozenRecord<Frozen<V>>
+            ? FrozenRecord<Frozen<V>, Given>
             : FrozenParsedRecord<O>
-          : FrozenRecord<Frozen<V>>
+          : FrozenRecord<Frozen<V>, Given>
         : T extends HeapMap<infer K, infer V>
           ? FrozenMap<Frozen<K>, Frozen<V>>
           : T extends HeapSet<infer E>
@@ -90,10 +92,10 @@ export type Frozen<T> = T extends Handle
 export type Thawed<F> = F extends FrozenHandle
   ? typeof original extends keyof F
     ? NonNullable<F[typeof original]>
-    : F extends FrozenList<infer E>
-      ? HeapList<Thawed<E>>
-      : F extends FrozenRecord<infer V>
-        ? HeapRecord<Thawed<V>>
+    : F extends FrozenList<infer E, infer Given>
+      ? HeapList<Thawed<E>, Given>
+      : F extends FrozenRecord<infer V, infer Given>
+        ? HeapRecord<Thawed<V>, Given>
         : F extends FrozenMap<infer K, infer V>
           ? HeapMap<Thawed<K>, Thawed<V>>
           : F extends FrozenSet<infer E>
@@ -104,3 +106,74 @@ export type Thawed<F> = F extends FrozenHandle
                 ? HeapDate
                 : Handle
   : F
+
+// Views ---------------------------------------------------------------------------------------------------------------
+
+/** What `view` gives for an `H`. */
+export type Viewed<H> = H extends Handle ? OnHeap<H> : H extends FrozenHandle ? ReadOnly<OnHeap<Thawed<H>>> : H
+
+type OnHeap<H> = Handle extends H
+  ? unknown
+  : H extends HeapList<infer E, infer Given>
+    ? unknown extends Given
+      ? Viewed<E>[]
+      : AsGiven<Given, Date>
+    : H extends HeapRecord<infer V, infer Given>
+      ? unknown extends Given
+        ? H extends ParsedRecord<infer O>
+          ? unknown extends O
+            ? { [key: string]: Viewed<V> }
+            : AsGiven<O, string>
+          : { [key: string]: Viewed<V> }
+        : AsGiven<Given, Date>
+      : H extends HeapMap<infer K, infer V>
+        ? Map<Viewed<K>, Viewed<V>>
+        : H extends HeapSet<infer E>
+          ? Set<Viewed<E>>
+          : H extends HeapBuffer | Closure
+            ? H
+            : keyof HeapHost extends keyof H
+              ? H
+              : keyof HeapDate extends keyof H
+                ? Date
+                : { [K in keyof H as Exclude<K, symbol>]: Viewed<H[K]> }
+
+/** A type that copying does not change keeps its name. */
+type AsGiven<T, Time> = [T, Copied<T, Time>] extends [Copied<T, Time>, T] ? T : Copied<T, Time>
+
+type DataKey<K, V> = K extends symbol ? never : V extends Handle ? K : V extends (...args: never) => unknown ? never : K
+
+/** How data reads once it has been copied to a heap. Its dates become `Time`. */
+type Copied<T, Time> = unknown extends T
+  ? T
+  : T extends Value
+    ? Viewed<T>
+    : T extends Date
+      ? Time
+      : T extends readonly (infer E)[]
+        ? number extends T['length']
+          ? T extends unknown[]
+            ? Copied<E, Time>[]
+            : readonly Copied<E, Time>[]
+          : { [K in keyof T]: Copied<T[K], Time> }
+        : T extends ReadonlyMap<infer K, infer V>
+          ? Map<Copied<K, Time>, Copied<V, Time>>
+          : T extends ReadonlySet<infer E>
+            ? Set<Copied<E, Time>>
+            : T extends ArrayBufferView
+              ? Stored<T>
+              : { [K in keyof T as DataKey<K, T[K]>]: Copied<T[K], Time> }
+
+type ReadOnly<T> = unknown extends T
+  ? T
+  : T extends Value | Date
+    ? Frozen<T>
+    : T extends readonly (infer E)[]
+      ? number extends T['length']
+        ? readonly ReadOnly<E>[]
+        : { readonly [K in keyof T]: ReadOnly<T[K]> }
+      : T extends ReadonlyMap<infer K, infer V>
+        ? ReadonlyMap<ReadOnly<K>, ReadOnly<V>>
+        : T extends ReadonlySet<infer E>
+          ? ReadonlySet<ReadOnly<E>>
+          : { readonly [K in keyof T]: ReadOnly<T[K]> }

@@ -51,6 +51,9 @@ export class ForeignHandleError extends RefheapError {
   }
 }
 
+/** @internal A frozen graph's handle was given to a heap. */
+export class FrozenHandleError extends ForeignHandleError {}
+
 /** A heap, or one of its handles, was used after `dispose`. */
 export class HeapDisposedError extends RefheapError {
   declare readonly code: 'ERR_HEAP_DISPOSED'

@@ -12,7 +12,16 @@ import { writeSnapshot } from './inspect/snapshot'
 import { stats } from './inspect/stats'
 import { verify } from './inspect/verify'
 import { countOf, isAlive } from './lifetime/counts'
-import { ADDRESS, assertFunction, BIRTH, describe, isHandle, type Ref } from './lifetime/handle'
+import {
+  ADDRESS,
+  assertFunction,
+  BIRTH,
+  describe,
+  handleBehind,
+  inPlaceOf,
+  isHandle,
+  type Ref,
+} from './lifetime/handle'
 import { settingsFrom } from './options'
 import './queries/index'
 import type {
@@ -96,7 +105,7 @@ export class Heap {
   list<T = Value>(items?: readonly never[]): HeapList<T>
   list<T = Value>(items?: Iterable<T> & Iterable<Storable>): HeapList<T>
   list(items?: unknown): Handle {
-    return makeList(this.#store, items)
+    return makeList(this.#store, handleBehind(items))
   }
 
   record<V = Value>(entries?: readonly never[]): HeapRecord<V>
@@ -126,7 +135,7 @@ export class Heap {
   set<T = Value>(items?: readonly never[]): HeapSet<T>
   set<T = Value>(items?: Iterable<T> & Iterable<Storable>): HeapSet<T>
   set(items?: unknown): Handle {
-    return makeSet(this.#store, items)
+    return makeSet(this.#store, handleBehind(items))
   }
 
   /** A buffer of that many zeroes, or of a copy of the data. */
@@ -204,7 +213,7 @@ export class Heap {
     options?: { types?: readonly { readonly name: string }[] | undefined },
   ): Thawed<F>
   thaw(frozen: unknown, options: unknown = {}): unknown {
-    return thaw(this.#open(), frozen, options)
+    return thaw(this.#open(), handleBehind(frozen), options)
   }
 
   /** Runs `fn`, and releases what it made, except for what it returns. */
@@ -227,12 +236,12 @@ export class Heap {
 
   /** A new handle, which the innermost scope owns. */
   own<T extends Handle>(handle: T): T {
-    return this.#store.ownAt(this.#store.addressOfArgument(handle, "own's argument")) as Handle as T
+    return inPlaceOf(handle, this.#store.ownAt(this.#store.addressOfArgument(handle, "own's argument")))
   }
 
   /** A new handle, which is a root whatever scope is open. */
   retain<T extends Handle>(handle: T): T {
-    return this.#store.retain(this.#store.ours(handle, "retain's argument")) as Handle as T
+    return inPlaceOf(handle, this.#store.retain(this.#store.ours(handle, "retain's argument")))
   }
 
   /** Gives up the count that this handle owns, if it still owns one. */
@@ -242,7 +251,7 @@ export class Heap {
 
   /** Whether two handles are to one object. Other values are compared as by `Object.is`. */
   same(a: Value, b: Value): boolean {
-    if (!isHandle(a) || !isHandle(b)) return Object.is(a, b)
+    if (!isHandle(handleBehind(a)) || !isHandle(handleBehind(b))) return Object.is(a, b)
     const store = this.#store
     const first = store.ours(a, "same's argument")
     const second = store.ours(b, "same's argument")

@@ -2,6 +2,7 @@ export { ForeignHandleError, HeapDisposedError, HeapLimitError, RefheapError, Us
 export { HeapBuffer, HeapDate, HeapHost, HeapList, HeapMap, HeapRecord, HeapSet, HeapWeak } from './types'
 export { FrozenGraph } from './frozen-graph'
 export { Heap } from './heap'
+export { handleOf, identityOf, isView, view } from './views/index'
 export type {
   BufferElement,
   BufferType,

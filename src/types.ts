@@ -144,7 +144,8 @@ export type Instance<S> = S extends TypeOf<infer T> ? T : never
 
 // Containers ----------------------------------------------------------------------------------------------------------
 
-export interface HeapList<T = Value> extends Handle, Iterable<T> {
+/** `_Given` is the tuple that it was made from, for the type of its view. It has no bearing on what can be assigned. */
+export interface HeapList<T = Value, _Given = unknown> extends Handle, Iterable<T> {
   readonly length: number
   get(index: number): T
   /** A negative index counts from the end. Where there is no element, `undefined`. */
@@ -191,10 +192,11 @@ interface Table<K, V> extends Handle, Iterable<[K, V]> {
   [Symbol.iterator](): IterableIterator<[K, V]>
 }
 
-export interface HeapRecord<V = Value> extends Table<string, V> {
+/** `_Given` is the object that it was made from, for the type of its view. It has no bearing on what can be assigned. */
+export interface HeapRecord<V = Value, _Given = unknown> extends Table<string, V> {
   readonly [variety]?: 'record'
   /** A shallow copy, in constant time. */
-  copy(): HeapRecord<V>
+  copy(): HeapRecord<V, _Given>
 }
 
 export interface HeapMap<K = Value, V = Value> extends Table<K, V> {
@@ -275,6 +277,7 @@ export interface HeapDate extends Handle {
 }
 
 export interface HeapHost<T = unknown> extends Handle {
+  readonly [variety]?: 'host'
   readonly value: T
 }
 
@@ -290,7 +293,7 @@ type StoredItem<T> = [T] extends [never] ? Value : Stored<T>
 export type Stored<T> = T extends Value
   ? T
   : T extends readonly (infer E)[]
-    ? HeapList<StoredItem<E>>
+    ? HeapList<StoredItem<E>, number extends T['length'] ? unknown : T>
     : T extends ReadonlyMap<infer K, infer V>
       ? HeapMap<Stored<K>, Stored<V>>
       : T extends Date
@@ -304,7 +307,7 @@ export type Stored<T> = T extends Value
                   : { [B in BufferType]: T extends BufferViews[B] ? B : never }[BufferType]
               >
             : T extends object
-              ? HeapRecord<StoredItem<T[keyof T]>>
+              ? HeapRecord<StoredItem<T[keyof T]>, T>
               : Value
 
 // Frozen objects ------------------------------------------------------------------------------------------------------
@@ -322,7 +325,7 @@ export type FrozenValue = Value | FrozenHandle
 /** What can be copied out or written as JSON. A view, and plain data with handles in it, may have any object's type. */
 export type Readable = FrozenValue | object
 
-export interface FrozenList<T = FrozenValue> extends FrozenHandle, Iterable<T> {
+export interface FrozenList<T = FrozenValue, _Given = unknown> extends FrozenHandle, Iterable<T> {
   readonly length: number
   get(index: number): T
   at(index: number): T | undefined
@@ -341,7 +344,7 @@ interface FrozenTable<K, V> extends FrozenHandle, Iterable<[K, V]> {
   [Symbol.iterator](): IterableIterator<[K, V]>
 }
 
-export interface FrozenRecord<V = FrozenValue> extends FrozenTable<string, V> {
+export interface FrozenRecord<V = FrozenValue, _Given = unknown> extends FrozenTable<string, V> {
   readonly [variety]?: 'record'
 }
 

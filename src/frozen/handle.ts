@@ -4,7 +4,18 @@
 
 import { ForeignHandleError } from '../errors'
 import { builtinName, refuseWritesToGetters } from '../kinds/builtin'
-import { ADDRESS, defineMembers, describe, EVERY_HANDLE, HOME, isHandle, KIND, refuseIndex } from '../lifetime/handle'
+import {
+  ADDRESS,
+  defineMembers,
+  describe,
+  EVERY_HANDLE,
+  handleBehind,
+  HOME,
+  isHandle,
+  KIND,
+  refuseIndex,
+  VIEWED,
+} from '../lifetime/handle'
 import { type FrozenHandle, joinFamily } from '../types'
 import type { Family } from '../values/store'
 import type { Block } from './block'
@@ -28,7 +39,8 @@ export function isFrozen(value: unknown): value is FrozenRef {
 }
 
 /** The address of a handle of this graph. */
-export function addressIn(block: Block, value: unknown, expectation: string): number {
+export function addressIn(block: Block, given: unknown, expectation: string): number {
+  const value = handleBehind(given)
   if (!isHandle(value)) throw new TypeError(`${expectation}, not ${describe(value)}.`)
   const isOurs = (value[HOME] as unknown) === block
   block.assertOpen()
@@ -59,7 +71,7 @@ function refusingCopy(member: string): (this: FrozenRef) => never {
 /** A handle's own keys stop short of the proxy, which is slow. */
 function base(inherited: object | null, ownKeys: (string | symbol)[], traps: ProxyHandler<object>): object {
   const members = Object.create(new Proxy(Object.create(inherited) as object, traps)) as object
-  for (const key of ownKeys) Object.defineProperty(members, key, { writable: true })
+  for (const key of [VIEWED, ...ownKeys]) Object.defineProperty(members, key, { writable: true })
   defineMembers(members, { [Symbol.dispose](): void {} })
   EVERY_HANDLE.giveTo(members)
   return members

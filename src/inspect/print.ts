@@ -3,14 +3,16 @@
 import { inspect } from 'node:util'
 
 import { Weak } from '../kinds/weak'
-import { ADDRESS, BIRTH, defineMembers, EVERY_HANDLE, KIND, type Ref } from '../lifetime/handle'
+import { ADDRESS, BIRTH, defineMembers, EVERY_HANDLE, handleBehind, KIND, type Ref } from '../lifetime/handle'
 import { TAG_OBJECT, TAG_STRING } from '../memory/layout'
 import { HeapReader } from '../reader/heap-reader'
 import { readerOf } from '../reader/index'
-import { KINDS, LEAF, LIST, MAP, SET } from '../reader/kinds'
+import { KINDS, LEAF, LIST, MAP, RECORD, SET } from '../reader/kinds'
 import type { Reader } from '../reader/reader'
 import type { HeapBuffer, HeapMap } from '../types'
 import { deferred, Likenesses, type Options, plural } from './likenesses'
+
+const PLAIN_NAMES: Record<number, string> = { [LIST]: 'Array', [RECORD]: 'Object', [MAP]: 'Map', [SET]: 'Set' }
 
 class Printer {
   private readonly likenesses: Likenesses
@@ -19,6 +21,8 @@ class Printer {
   constructor(
     private readonly reader: Reader,
     options: Options,
+    /** Whether objects print as the plain data that their views pass for. */
+    private readonly asViews = false,
   ) {
     this.likenesses = new Likenesses(options)
     this.mostCharacters = Math.max(0, options.maxStringLength ?? Infinity)
@@ -33,15 +37,17 @@ class Printer {
     }
     const actual = reader.handleAt(handle[ADDRESS]) // Object.assign can point a handle at an object of another kind
     const key = `${handle[ADDRESS]} ${handle[BIRTH]}`
+    const kind = reader.kindAt(handle[ADDRESS])
+    if (this.asViews && kind === KINDS.date) return kind.copy(actual)
+    if (this.asViews && kind.form !== LEAF) {
+      return this.likenesses.once(key, '', null, options, () => this.likenessOf(actual, PLAIN_NAMES[kind.form]))
+    }
     return this.likenesses.once(key, actual[KIND].name, depth, options, () => this.likenessOf(actual))
   }
 
-  private likenessOf(handle: Ref): object {
+  private likenessOf(handle: Ref, name = handle[KIND].name): object {
     const { reader, likenesses } = this
-    const {
-      [ADDRESS]: object,
-      [KIND]: { name },
-    } = handle
+    const object = handle[ADDRESS]
     const kind = reader.kindAt(object)
     if (kind.form === LEAF && kind !== KINDS.closure) return this.likenessOfLeaf(handle, name)
     if (kind.form === LIST) {
@@ -100,8 +106,10 @@ class Printer {
 }
 
 EVERY_HANDLE.define({
+  /** A view calls its handle's method on itself. */
   [inspect.custom](this: Ref, depth: number | null, options: Options): unknown {
-    return new Printer(readerOf(this), options).show(this, depth, options)
+    const handle = handleBehind(this)
+    return new Printer(readerOf(handle), options, handle !== this).show(handle, depth, options)
   },
 })
 

@@ -2,7 +2,7 @@
 
 import { types } from 'node:util'
 
-import { isHandle, type Ref } from '../lifetime/handle'
+import { handleBehind, isHandle, type Ref } from '../lifetime/handle'
 import { KINDS, LEAF } from '../reader/kinds'
 import type { Reader } from '../reader/reader'
 import { type Path, showPath } from '../transfer/paths'
@@ -74,7 +74,8 @@ class PlainWriter {
   /** Returns false for a value that JSON leaves out. */
   private write(given: unknown, path: Path | undefined): boolean {
     const key = String(path?.key ?? '')
-    const value = isHandle(given) ? given : resolved(given, key)
+    const handle = handleBehind(given)
+    const value = isHandle(handle) ? handle : handleBehind(resolved(given, key))
     if (isHandle(value)) return this.writeHandle(value, key, path)
     if (value === undefined || typeof value === 'function' || typeof value === 'symbol') return false
     if (typeof value === 'object' && value !== null) this.enter(value as Record<string, unknown>, path)

@@ -7,6 +7,7 @@ import {
   describe,
   ENTRY,
   HANDLE_BASE,
+  handleBehind,
   HOME,
   isPlainObject,
   KIND,
@@ -102,7 +103,8 @@ export function filled<T extends Container>(container: T, fill: (container: T) =
   }
 }
 
-function pairsIn(entries: unknown): Iterable<unknown> {
+function pairsIn(given: unknown): Iterable<unknown> {
+  const entries = Array.isArray(given) ? given : handleBehind(given)
   if (typeof entries === 'object' && entries !== null) {
     if (isIterable(entries)) return entries
     if (isPlainObject(entries)) return Object.entries(entries)

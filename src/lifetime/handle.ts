@@ -10,6 +10,10 @@ export const ENTRY = Symbol('entry')
 /** These two are inherited, so a spread or cloned handle is not a handle. */
 export const HOME = Symbol('home')
 export const KIND = Symbol('kind')
+/** A view is no handle, and has none of those keys. Under this one it has the handle that it stands for. */
+export const VIEWED = Symbol('viewed')
+/** The method of a handle that makes a view of it. src/views/ defines it. */
+export const TO_VIEW = Symbol('to view')
 
 /**
  * Object.assign must not mix one heap's address into another's handle. So a struct's handle begins with its stamp, under
@@ -63,6 +67,21 @@ export function isHandle(value: unknown): value is Ref {
 
 export function homeOf(value: unknown): Home | undefined {
   return (value as Partial<Ref> | null | undefined)?.[HOME]
+}
+
+export function isView(value: unknown): value is { readonly [VIEWED]: Ref } {
+  return (value as { [VIEWED]?: Ref } | null | undefined)?.[VIEWED] !== undefined
+}
+
+/** The handle of a view, and any other value as it is. */
+export function handleBehind<T>(value: T): T | Ref {
+  return (value as { [VIEWED]?: Ref } | null | undefined)?.[VIEWED] ?? value
+}
+
+/** What to return in place of `given`, a handle or a view: the new handle, or a view of it. */
+export function inPlaceOf<T>(given: T, handle: Ref): T {
+  if (handleBehind(given) === handle) return given
+  return isView(given) ? (handle as Ref & { [TO_VIEW](): T })[TO_VIEW]() : (handle as T)
 }
 
 /** The OWNER of whatever is read through `handle`. */
@@ -128,7 +147,8 @@ export function refuseIndex(target: object, key: string | symbol, handle: unknow
  */
 function handleBase(inherited: object | null, ownKeys: string[], traps: ProxyHandler<object>): object {
   const base = Object.create(new Proxy(Object.create(inherited) as object, traps)) as object
-  for (const key of [ADDRESS, BIRTH, OWNER, ENTRY, ...ownKeys]) Object.defineProperty(base, key, { writable: true })
+  for (const key of [ADDRESS, BIRTH, OWNER, ENTRY, VIEWED, ...ownKeys])
+    Object.defineProperty(base, key, { writable: true })
   EVERY_HANDLE.giveTo(base)
   return base
 }
@@ -159,6 +179,7 @@ export function settleShape(specimen: Ref): void {
 
 /** Names a value in an error message, without running any of its code. */
 export function describe(value: unknown): string {
+  if (isView(value)) return `a view of ${value[VIEWED][KIND].isFrozen ? 'a frozen' : 'a'} ${value[VIEWED][KIND].name}`
   if (isHandle(value)) return `a ${value[KIND].isFrozen ? 'frozen' : 'handle to'} ${value[KIND].name}`
   switch (typeof value) {
     case 'string':

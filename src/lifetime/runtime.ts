@@ -1,12 +1,12 @@
 // One heap's lifetime machinery, and the rules that concern any handle.
 
-import { ForeignHandleError, HeapDisposedError, UseAfterFreeError } from '../errors'
+import { ForeignHandleError, FrozenHandleError, HeapDisposedError, UseAfterFreeError } from '../errors'
 import { Arena, heapDisposedError, pageOf } from '../memory/arena'
 import { OBJECT_REGISTER, PAGE_FLOOR, PAGE_GROUP, PAGE_TYPE, STAMP } from '../memory/layout'
 import type { SlotType } from '../memory/shapes'
 import type { HeapOptions } from '../types'
 import { isAlive, share, vacate } from './counts'
-import { ADDRESS, BIRTH, BORROWED, describe, ENTRY, homeOf, KIND, nextSerial, type Ref } from './handle'
+import { ADDRESS, BIRTH, BORROWED, describe, ENTRY, handleBehind, homeOf, KIND, nextSerial, type Ref } from './handle'
 import { Pacer } from './pacer'
 import { Roots } from './roots'
 import { type Lender, NONE, Scopes } from './scopes'
@@ -77,10 +77,12 @@ export abstract class Runtime implements Lender {
     return this.checked(handle[ADDRESS], handle[BIRTH], handle)
   }
 
-  /** Checks that an argument is a handle of this heap, alive or not. */
+  /** Checks that an argument is a handle of this heap, alive or not, or the view of one. Returns the handle. */
   ours(value: unknown, what: string): Ref {
-    if (homeOf(value) !== this) throw this.refusal(value, `${what} must be a handle`)
-    return value as Ref
+    if (homeOf(value) === this) return value as Ref
+    const handle = handleBehind(value)
+    if (homeOf(handle) !== this) throw this.refusal(handle, `${what} must be a handle`)
+    return handle as Ref
   }
 
   /** The error for a value that is not a handle of this heap. */
@@ -90,7 +92,7 @@ export abstract class Runtime implements Lender {
     if (home === undefined || home === this) return new TypeError(`${expectation}, not ${describe(value)}.`)
     const name = (value as Ref)[KIND].name
     if ((value as Ref)[KIND].isFrozen) {
-      return new ForeignHandleError(`This ${name} is frozen, and belongs to no heap. Copy it in with heap.thaw().`)
+      return new FrozenHandleError(`This ${name} is frozen, and belongs to no heap. Copy it in with heap.thaw().`)
     }
     if ((home as Runtime).arena.closed) return disposedError(name)
     return new ForeignHandleError(

@@ -7,7 +7,7 @@ import { CHUNK_ABOVE, CHUNK_FIRST, CHUNK_MASK, CHUNK_TYPE, FRESH, TOP } from '..
 import { AsyncScope, AsyncScopes } from './async-scopes'
 import { beforeMove, drop, share } from './counts'
 import { escape } from './escape'
-import { ADDRESS, BORROWED, ENTRY, HOME, type Home, nextSerial, OWNER, type Ref } from './handle'
+import { ADDRESS, BORROWED, ENTRY, HOME, type Home, isView, nextSerial, OWNER, type Ref } from './handle'
 import type { Pacer } from './pacer'
 import type { Roots } from './roots'
 import { extendStack, isChunkEnd } from './stack'
@@ -24,7 +24,7 @@ export interface Lender extends Home {
 }
 
 function refusePromise(result: object): void {
-  if (HOME in result || typeof (result as Partial<PromiseLike<unknown>>).then !== 'function') return
+  if (isView(result) || HOME in result || typeof (result as Partial<PromiseLike<unknown>>).then !== 'function') return
   // The task will fail when it meets its freed handles. This error is the one that says why.
   if (types.isPromise(result)) result.catch(() => undefined)
   throw new TypeError(

@@ -7,7 +7,7 @@ import * as F from '../frozen/format'
 import { ABSENT, nameOf } from '../frozen/keys'
 import type { OpenBlock } from '../frozen/open-block'
 import { FIELD_READERS, holdsValue } from '../frozen/struct'
-import { ADDRESS, type Ref } from '../lifetime/handle'
+import { ADDRESS, nextSerial, type Ref } from '../lifetime/handle'
 import * as L from '../memory/layout'
 import type { Decoder } from '../values/decoder'
 import { type KindRow, KINDS } from './kinds'
@@ -31,6 +31,7 @@ export class FrozenReader implements Reader {
   readonly mostValues: number
   /** By the index of a struct's type. */
   private readonly structShapes: Shape[] = []
+  private readonly serial = nextSerial()
   private readonly lastRun = new Run()
   private scalar: Primitive = undefined
 
@@ -65,6 +66,14 @@ export class FrozenReader implements Reader {
 
   handleAt(object: number): Ref {
     return this.block.isObject(object) ? (this.block.value(object) as Ref) : this.fail()
+  }
+
+  borrow(object: number): Ref {
+    return this.handleAt(object)
+  }
+
+  identityOf(handle: Ref): string {
+    return `${this.serial}:${handle[ADDRESS]}`
   }
 
   kindAt(object: number): KindRow {

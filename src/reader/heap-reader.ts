@@ -64,6 +64,14 @@ export class HeapReader implements Reader {
     return this.store.wrap(object, keeper, BORROWED)
   }
 
+  borrow(object: number, keeper: unknown): Ref {
+    return this.store.borrow(object, keeper)
+  }
+
+  identityOf(handle: Ref): string {
+    return `${this.store.serial}:${handle[ADDRESS]}:${handle[BIRTH]}`
+  }
+
   kindAt(object: number): KindRow {
     return (this.kinds[this.words[pageOf(object) + L.PAGE_TYPE]] ??= KINDS[this.store.kindAt(object).family])
   }

@@ -38,6 +38,10 @@ export interface Reader {
   addressOf(handle: Ref): number
   /** A borrowed handle, which no scope hears of. */
   handleAt(object: number, keeper?: unknown): Ref
+  /** Rule 3: a borrowed handle for the program, whose object an async scope keeps. */
+  borrow(object: number, keeper: unknown): Ref
+  /** A string that no other object of any heap or graph in this thread has had. The object may have died. */
+  identityOf(handle: Ref): string
   kindAt(object: number): KindRow
 
   lengthOf(list: number): number

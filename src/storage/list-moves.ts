@@ -12,7 +12,7 @@ import { LEAF_BITS, LEAF_MASK } from './vector'
 const LEAF_SPAN = 2 * LEAF_MASK
 
 /** The first slot of each leaf that holds items `from` to `to`, writable. A packed list counts as one leaf. */
-function writableLeaves(store: Store, list: number, from: number, to: number): number[] {
+export function writableLeaves(store: Store, list: number, from: number, to: number): number[] {
   writableItemSlot(store, list, to) // first, since it may slide the rest
   const start = startOf(store.mem, list)
   const leaves: number[] = []

@@ -7,7 +7,7 @@ import { makeBuffer, typeOfView } from '../kinds/buffer/buffer'
 import { timeOf } from '../kinds/date'
 import { maps } from '../kinds/map'
 import { sets } from '../kinds/set'
-import { describe, isHandle, isPlainObject } from '../lifetime/handle'
+import { describe, handleBehind, isHandle, isPlainObject } from '../lifetime/handle'
 import { INITIAL, type Link, STORED } from '../lifetime/type-graph'
 import type { ValueStack } from '../lifetime/value-stacks'
 import { TAG_OBJECT } from '../memory/layout'
@@ -176,6 +176,6 @@ class Importer {
 }
 
 export function from(store: Store, source: unknown): Value {
-  if (isHandle(source)) return store.own(store.ours(source, 'The value'))
+  if (isHandle(handleBehind(source))) return store.own(store.ours(source, 'The value'))
   return build.graph(store, (stack) => new Importer(store, stack).run(source))
 }

@@ -4,7 +4,7 @@
 // children of one container are all made before any is filled, which is the order in which `freeze` lays them out.
 
 import { generate } from '../generate'
-import { EVERY_HANDLE, isHandle, keeperOf, type Ref } from '../lifetime/handle'
+import { EVERY_HANDLE, handleBehind, isHandle, keeperOf, type Ref } from '../lifetime/handle'
 import { TAG_INT, TAG_OBJECT } from '../memory/layout'
 import { type Owner, readerFor, readerOf, readerOfHome } from '../reader/index'
 import { KINDS, LEAF, LIST, MAP, RECORD } from '../reader/kinds'
@@ -232,7 +232,8 @@ export function copyOf(reader: Reader, handle: Ref): unknown {
   return typeof handle === 'function' ? handle : new Copier(reader, keeperOf(handle)).copy(object)
 }
 
-export function toJS(owner: Owner, value: unknown): unknown {
+export function toJS(owner: Owner, given: unknown): unknown {
+  const value = handleBehind(given)
   readerOfHome(owner).assertOpen()
   return isValue(value) && !isHandle(value) ? value : copyOf(readerFor(owner, value, "toJS's argument"), value as Ref)
 }

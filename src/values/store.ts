@@ -1,7 +1,17 @@
 // How a Value is read from a slot and written to one, and which handle an object gets.
 
 import { birthOf, drop, share, vacate } from '../lifetime/counts'
-import { BORROWED, describe, homeOf, isHandle, KIND, settleShape, type Ref } from '../lifetime/handle'
+import {
+  BORROWED,
+  describe,
+  handleBehind,
+  homeOf,
+  isHandle,
+  isView,
+  KIND,
+  type Ref,
+  settleShape,
+} from '../lifetime/handle'
 import { Runtime, type Settings } from '../lifetime/runtime'
 import { ACYCLIC, type Link, STORED } from '../lifetime/type-graph'
 import { pageOf } from '../memory/arena'
@@ -44,9 +54,12 @@ export function needsStorage(value: unknown): value is string | bigint {
   return typeof value === 'string' || typeof value === 'bigint'
 }
 
+/** A view counts as its handle. */
 export function isValue(value: unknown): value is Value {
   const type = typeof value
-  return type === 'object' || type === 'function' ? value === null || isHandle(value) : type !== 'symbol'
+  return type === 'object' || type === 'function'
+    ? value === null || isHandle(value) || isView(value)
+    : type !== 'symbol'
 }
 
 /** A bigint is stored as a string. */
@@ -237,7 +250,8 @@ export class Store extends Runtime {
     return (value as { [KIND]?: Kind } | null | undefined)?.[KIND]?.locate(value as Ref, this) ?? 0
   }
 
-  private admitSlowly(value: unknown): number {
+  private admitSlowly(given: unknown): number {
+    const value = handleBehind(given)
     if (homeOf(value) === this) return this.addressOf(value as Ref)
     if (isHandle(value)) throw this.refusal(value, '')
     throw new TypeError(

@@ -1,7 +1,7 @@
 // The kinds of struct field: how much room each takes, and how it is checked, read and written.
 
 import { birthOf, drop } from '../../lifetime/counts'
-import { BORROWED, describe, homeOf, isHandle, KIND } from '../../lifetime/handle'
+import { BORROWED, describe, handleBehind, homeOf, isHandle, KIND } from '../../lifetime/handle'
 import { type Link, STORED } from '../../lifetime/type-graph'
 import { VALUE_REGISTER } from '../../memory/layout'
 import type { BufferType, Value } from '../../types'
@@ -71,7 +71,8 @@ function writeWord(store: Store, slot: number, value: number): void {
   store.mem[slot] = value
 }
 
-function checkHandle(store: Store, { label, target }: Field, value: unknown): void {
+function checkHandle(store: Store, { label, target }: Field, given: unknown): void {
+  const value = handleBehind(given)
   if (value === null || (target === undefined ? homeOf(value) === store : isHandle(value) && value[KIND] === target))
     return
   throw store.refusal(value, `${label} must be a handle${target === undefined ? '' : ` to ${target.name}`} or null`)
