@@ -138,6 +138,7 @@ void free_slice(const Arguments<1>& args) { args.heap().free_slice(); }
 void unwind(const Arguments<3>& args) { args.heap().unwind(args.word(1), args.word(2)); }
 bool step(const Arguments<2>& args) { return args.heap().step(args.flag(1)); }
 bool finish(const Arguments<2>& args) { return args.heap().finish(args.flag(1)); }
+void clear(const Arguments<1>& args) { args.heap().clear(); }
 void empty_bins(const Arguments<1>& args) { args.heap().pages().empty_bins(); }
 void survey_pages(const Arguments<1>& args) { args.heap().pacer().survey_by_clock(); }
 int32_t discard_pages(const Arguments<2>& args) { return args.heap().pages().discard_empty(args.word(1)); }
@@ -368,6 +369,7 @@ Napi::Object init(Napi::Env /*env*/, Napi::Object exports) {
       method<unwind>("unwind"),
       method<step>("step"),
       method<finish>("finish"),
+      method<clear>("clear"),
       method<empty_bins>("emptyBins"),
       method<survey_pages>("surveyPages"),
       method<discard_pages>("discardPages"),

@@ -20,6 +20,7 @@ using PageIndex = int32_t;
 using TypeId = int32_t;
 using Work = int64_t;  // references visited, or the like
 
+inline constexpr Work UNLIMITED = INT64_MAX / 2;
 inline constexpr int64_t PAGE_BYTES = int64_t{PAGE_WORDS} * sizeof(Word);
 
 // Where an object keeps its references. See "Objects" in layout.ts.

@@ -33,6 +33,15 @@ void Collector::start() {
   enter(Phase::Seed);
 }
 
+void Collector::abandon() {
+  members_.clear();
+  uncounted_.forget();
+  scratch_.clear();
+  block_[DIRTY_PAGES] = block_[RESCUED] = marked_ = 0;
+  survivor_words_ = work_ = useful_work_ = 0;
+  enter(Phase::Idle);
+}
+
 // Entering Sweep condemns every TRIAL object at once: handles and weak references read SWEEPING.
 void Collector::enter(Phase phase) {
   phase_ = phase;

@@ -54,6 +54,8 @@ class Collector {
   void start();
   // Advances the round, and returns what is left of the budget.
   Work run(Work budget);
+  // Forgets the round under way and the cost of the last, because every object is about to go.
+  void abandon();
   // Empties RESCUED_LOG.
   void absorb_rescued();
   // JavaScript's barrier, for the mover. Only while TRACING.

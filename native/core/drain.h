@@ -35,6 +35,12 @@ class Drain {
   // Works through the queue, and returns what is left of the budget. A full DEATH_LOG uses it all up.
   Work run(Work budget);
 
+  // Counts every object as freed, and forgets the queue, because every object is about to go.
+  void abandon() {
+    freed_ += block_[OBJECTS];
+    block_[OBJECTS] = block_[WORDS] = block_[QUEUE] = block_[PENDING] = 0;
+  }
+
   [[nodiscard]] bool idle() const { return block_[QUEUE] == 0; }
   [[nodiscard]] int64_t freed() const { return freed_; }
   [[nodiscard]] int64_t freed_in_cycles() const { return freed_in_cycles_; }

@@ -10,8 +10,6 @@ constexpr Work MOST_REFILL_WORDS = 2048;
 constexpr Work LEAST_REFILL_WORDS = 32;
 constexpr int UNHURRIED_REFILL_FACTOR = 8;  // when there is no work to pay for
 
-constexpr Work UNLIMITED = INT64_MAX / 2;
-
 }  // namespace
 
 Heap::Heap(Block block, System system, int64_t limit_bytes, Work budget)
@@ -111,6 +109,16 @@ bool Heap::finish(bool cycles) {
   }
   pacer_.slice_ends();
   return !drain_.idle();
+}
+
+void Heap::clear() {
+  begin_slice();
+  drain_.abandon();
+  collector_.abandon();
+  mover_.abandon();
+  pages_.clear();
+  pacer_.round_ends();
+  pacer_.slice_ends();
 }
 
 }  // namespace refheap

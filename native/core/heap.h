@@ -29,6 +29,8 @@ class Heap {
   // Frees all that is queued, and with `cycles` also collects and moves to the end. It returns early, with true, when
   // DEATH_LOG is full.
   bool finish(bool cycles);
+  // Frees every object, the scopes' stacks too, in time that depends only on the pages. It logs no death.
+  void clear();
 
   [[nodiscard]] Block block() const { return block_; }
   [[nodiscard]] Pages& pages() { return pages_; }

@@ -23,6 +23,12 @@ void Mover::start() {
   enter(Phase::Choose);
 }
 
+void Mover::abandon() {
+  chosen_.clear();
+  scratch_.clear();
+  enter(Phase::Idle);
+}
+
 void Mover::enter(Phase phase) {
   phase_ = phase;
   sweeps_ = 0;

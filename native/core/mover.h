@@ -39,6 +39,8 @@ class Mover {
   void start();
   // Advances the pass, and returns what is left of the budget.
   Work run(Work budget);
+  // Forgets the pass under way, because every object is about to go.
+  void abandon();
   // How many of the spare pages the last pass failed to gain.
   [[nodiscard]] int pages_missed() const { return pages_missed_; }
 

@@ -232,6 +232,7 @@ PageIndex Pages::open_page(TypeId id) {
   Type& type = types_[id];
   if (unused_pages() <= (type.role == ROLE_SCOPE ? 0 : SCOPE_RESERVE)) return 0;
   const PageIndex index = take_unused(type.highest != 0);  // a type's first page may stay nearly untouched
+  end_taken_ = std::max(end_taken_, index + 1);
   type.lowest = std::min(type.lowest, index);
   type.highest = std::max(type.highest, index);
   Page& page = block_.page(index);
@@ -323,6 +324,17 @@ void Pages::empty_bin(TypeId id) {
 
 void Pages::empty_bins() {
   for (TypeId id = 0; id < types(); ++id) empty_bin(id);
+}
+
+void Pages::clear() {
+  for (TypeId id = 0; id < types(); ++id) bin(id)[BIN_FREE] = last_refill_words_[id] = 0;
+  binned_words_ = 0;
+  for (PageIndex index = block_.first_page(); index < end_taken_; ++index) {
+    Page& page = block_.page(index);
+    page.member = page.next_dirty = 0;
+    if (page.slot_words != 0) free_run(index, 0, page.used);
+  }
+  end_taken_ = 0;
 }
 
 void Pages::discard(PageIndex first, int count) { system_.discard(&block_[first << PAGE_SHIFT], count * PAGE_BYTES); }

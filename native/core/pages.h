@@ -116,6 +116,8 @@ class Pages {
   // How many empty pages nobody has needed since the last call.
   int take_surplus();
   void empty_bins();
+  // Empties every page, without a look at its objects. No scratch memory may be out on loan.
+  void clear();
   // Gives everything back, and leaves no stamp valid.
   void close();
 
@@ -165,7 +167,8 @@ class Pages {
   PageSet discarded_;
   int worn_out_ = 0;
   int least_empty_ = 0;
-  PageIndex end_used_;  // pages from here on have never been touched
+  PageIndex end_used_;       // pages from here on have never been touched
+  PageIndex end_taken_ = 0;  // pages from here on have not been used since the last `clear`
 };
 
 }  // namespace refheap

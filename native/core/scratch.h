@@ -18,6 +18,10 @@ class Scratch {
   std::span<Word> take(size_t words);
   // Gives back what was taken, for as long as the budget lasts. Returns whether all of it has gone.
   bool clear(Work& budget);
+  void clear() {
+    Work budget = UNLIMITED;
+    clear(budget);
+  }
 
  private:
   std::span<Word> borrow();
@@ -43,8 +47,11 @@ class AddressStack {
 
   Address pop() { return at(--size_); }
 
-  // Call, with the stack empty, before its scratch memory is cleared.
-  void forget() { chunks_.clear(); }
+  // Call before its scratch memory is cleared.
+  void forget() {
+    chunks_.clear();
+    size_ = 0;
+  }
 
  private:
   static constexpr size_t CHUNK = 1024;

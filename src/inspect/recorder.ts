@@ -95,6 +95,13 @@ export class Recorder implements Tracer {
     this.dead[this.deaths++ % DEATHS_KEPT] = life
   }
 
+  cleared(): void {
+    const site = currentSite()
+    this.cause = site === undefined ? 'by heap.clear()' : `by heap.clear(), at ${site}`
+    for (const { address } of [...this.living.values()]) this.reclaimed(address)
+    this.doomed.clear()
+  }
+
   history(handle: Ref): string {
     const address = handle[ADDRESS]
     const isIts = (life: Life | undefined): boolean => life?.address === address && life.birth === handle[BIRTH]

@@ -59,7 +59,7 @@ export function withCopy<R>(handle: Container, use: (copy: Container, length: nu
   const store = handle[HOME]
   const copy = copyContainer(handle, LIST_GROUP) as Container
   try {
-    return use(copy, store.mem[copy[ADDRESS] + LENGTH])
+    return use(copy, store.mem[addressIn(copy, LIST_GROUP) + LENGTH])
   } finally {
     store.release(copy)
   }
@@ -92,6 +92,7 @@ export function sort(handle: Container, compare: (a: Value, b: Value) => number)
   const keeper = keeperOf(handle)
   assertFunction(compare, "sort's comparator")
   const order = withCopy(handle, (copy, length) => {
+    const { era } = store.arena
     const objects = new Int32Array(length)
     for (let index = 0; index < length; index++) {
       const slot = itemSlot(mem, copy[ADDRESS], index)
@@ -99,7 +100,7 @@ export function sort(handle: Container, compare: (a: Value, b: Value) => number)
     }
     // Not `read`, which would give an async scope a count for each comparison.
     const itemAt = (index: number): Value => {
-      store.arena.assertOpen()
+      store.arena.assertOpen(era)
       if (objects[index] !== 0) return store.wrap(objects[index], keeper, BORROWED)
       return store.readPrimitive(itemSlot(mem, copy[ADDRESS], index))
     }

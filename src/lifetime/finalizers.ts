@@ -39,6 +39,11 @@ export class Finalizers {
     return this.next < this.due.length && !this.running
   }
 
+  /** Whether any has been added since `runAll` last began. */
+  get hasNew(): boolean {
+    return this.guardsHeap
+  }
+
   add(heap: object, address: number, callback: () => void): () => void {
     if (!this.guardsHeap) forgottenHeaps.register(heap, this, this)
     this.guardsHeap = true
@@ -69,12 +74,17 @@ export class Finalizers {
     }
   }
 
-  /** For the end of the heap: runs those of living objects too. */
-  runAll(): void {
+  /** For the end of every object: those of the living fall due too. */
+  reclaimedAll(): void {
+    if (!this.guardsHeap) return
     forgottenHeaps.unregister(this)
     this.guardsHeap = false
     for (const waiting of this.waiting.values()) for (const finalizer of waiting) this.due.push(finalizer)
     this.waiting.clear()
+  }
+
+  runAll(): void {
+    this.reclaimedAll()
     this.runDue()
   }
 

@@ -5,9 +5,10 @@ import { performance } from 'node:perf_hooks'
 
 import { HeapLimitError } from '../errors'
 import { addon } from '../memory/addon'
-import { type Arena, binOf } from '../memory/arena'
+import { type Arena, binOf, heapClearedError } from '../memory/arena'
 import { BIN_FREE, DEATHS, DEBT, DIRTY_PAGES, FRESH, QUEUE, RETURNING, SWEEPING, TOP, TRACING } from '../memory/layout'
 import { RETURNED_BY_A_SLICE } from '../memory/returns'
+import { isHandle } from './handle'
 import { Idle } from './idle'
 import { assertFinalizerRoom } from './stack-room'
 import type { Watches } from './watches'
@@ -32,6 +33,9 @@ export class Pacer {
   /**
    * Runs an operation that allocates. It must check its handles itself, run no user code, and change nothing if it
    * throws: at the limit it is run again, once all garbage is gone.
+   *
+   * A finalizer may clear the heap. A caller that deals in handles then finds them dead. Any other may be keeping
+   * addresses for its next step, so it gets an error.
    */
   attempt<A, B, C, D, R>(operation: (a: A, b: B, c: C, d: D) => R, a: A, b?: B, c?: C, d?: D): R {
     if (this.mem[DEBT] !== 0) this.pay()
@@ -41,14 +45,22 @@ export class Pacer {
     } catch (error) {
       result = this.retry(error, operation, [a, b as B, c as C, d as D])
     }
+    const { era } = this.arena
     this.settle()
+    if (era !== this.arena.era && !isHandle(a) && !isHandle(result)) throw heapClearedError()
     return result
   }
 
   /** Returns with a slot in the type's bin and no debt that it has just run up. */
   stock(type: number): void {
     while (this.mem[binOf(type) + BIN_FREE] === 0) {
-      this.attempt(stock, this.arena, type)
+      if (this.mem[DEBT] !== 0) this.pay()
+      try {
+        this.arena.stock(type)
+      } catch (error) {
+        this.retry(error, stock, [this.arena, type])
+      }
+      this.settle()
       if (this.mem[DEBT] !== 0) this.pay()
       this.settle()
     }
@@ -109,6 +121,11 @@ export class Pacer {
     return arena.closed ? 0 : arena.totals().freed - before
   }
 
+  /** Its pages go back to the system as any others do, so it wakes the idle turns as a slice does. */
+  afterClear(): void {
+    this.noteSlice(false)
+  }
+
   stop(): void {
     this.idle.stop()
   }
@@ -139,7 +156,9 @@ export class Pacer {
   private retry<Args extends unknown[], R>(error: unknown, operation: (...args: Args) => R, args: Args): R {
     try {
       if (!(error instanceof HeapLimitError)) throw error
+      const { era } = this.arena
       this.finish(true)
+      if (era !== this.arena.era) throw heapClearedError()
       return operation(...args)
     } catch (failure) {
       this.freeSlice() // of what the operation left in the registers

@@ -18,6 +18,8 @@ const BATCH = 4096
 /** Each new root guards this many overdue ones, so that they cannot pile up. */
 const TOLL = 2
 const MANY = 4
+const NO_ADDRESSES = new Int32Array(0)
+const NO_SERIALS = new Float64Array(0)
 
 interface Guard {
   readonly roots: Tether<Roots>
@@ -33,9 +35,9 @@ export class Roots {
   /** How many are unreleased. */
   count = 0
   /** By place: an address, or ~(the next free place). */
-  addresses = new Int32Array(0)
+  addresses = NO_ADDRESSES
   /** By place: tells a root from those that had the place before it. 0 if free. */
-  private serials = new Float64Array(0)
+  private serials = NO_SERIALS
   private firstFree = 0
   /** By place, for just the places in `fresh` and `overdue`: the handle, or null if the root has been released. */
   private unguarded: (Ref | null | undefined)[] = []
@@ -85,15 +87,22 @@ export class Roots {
     )
   }
 
-  close(): void {
-    this.alarm.cancel()
-    this.tether?.cut()
-    this.guardedPayloads.clear()
+  /** Forgets every root, whose count has gone with its object. No serial is given twice, so no old one matches again. */
+  clear(): void {
+    for (const payload of this.guardedPayloads.values()) payload.guarded?.(-1)
+    if (this.guardedPayloads.size > 0) this.guardedPayloads.clear()
     this.unguarded = []
     this.fresh = []
     this.overdue = []
-    this.addresses = new Int32Array(0)
-    this.serials = new Float64Array(0)
+    this.addresses = NO_ADDRESSES
+    this.serials = NO_SERIALS
+    this.count = this.firstFree = 0
+  }
+
+  close(): void {
+    this.alarm.cancel()
+    this.tether?.cut()
+    this.clear()
   }
 
   /** The serial, not the handle, records that a root has been released. */

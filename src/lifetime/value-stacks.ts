@@ -1,13 +1,19 @@
 // Values that a long operation keeps between slices, such as those of a document that is half read. They lie outside
 // the block and own their counts, as roots do: so the collector takes them for alive, and nothing moves them.
 
-import type { Arena } from '../memory/arena'
+import { type Arena, heapClearedError } from '../memory/arena'
 import { TAG, TAG_STRING, VALUE_REGISTER } from '../memory/layout'
 import { drop } from './counts'
 import type { Pacer } from './pacer'
 
 const LEAST_WORDS = 256
 const MOST_SPARE_WORDS = 4096
+
+function refuse(): never {
+  throw heapClearedError()
+}
+
+const REVOKED = { get: refuse, set: refuse }
 
 export class ValueStack {
   /** Two words a value, as in a slot. */
@@ -95,6 +101,15 @@ export class ValueStacks {
     }
   }
 
+  /** A stack that is out on loan throws at its next use, so no borrower can go on with the addresses that it had. */
+  clear(): void {
+    for (const stack of this.stacks) {
+      if (stack === this.spare) continue
+      Object.defineProperties(stack, { words: REVOKED, top: REVOKED })
+      this.stacks.delete(stack)
+    }
+  }
+
   /** Empties the stacks that a stack overflow kept from coming back. */
   tidy(): void {
     for (const stack of this.stacks) if (!stack.inUse) this.giveBack(stack)
@@ -117,7 +132,7 @@ export class ValueStacks {
   }
 
   private giveBack(stack: ValueStack): void {
-    if (this.arena.closed || stack === this.spare) return
+    if (this.arena.closed || stack === this.spare || !this.stacks.has(stack)) return
     const wasEmpty = stack.top === 0
     if (!wasEmpty) stack.dropTo(0)
     if (this.spare === undefined && stack.words.length <= MOST_SPARE_WORDS) this.spare = stack

@@ -31,6 +31,8 @@ export interface Tracer {
   /** A slice has run, and its deaths are about to be read. `dropped` if the program caused it by giving up a count. */
   sliced(dropped: boolean): void
   reclaimed(address: number): void
+  /** Every object has been reclaimed at once. */
+  cleared(): void
   /** Where a dead object was made and freed. */
   history(handle: Ref): string
 }
@@ -65,6 +67,13 @@ export class Watches {
   onFree(address: number, callback: () => void): () => void {
     this.watch(address)
     return this.finalizers.add(this, address, callback)
+  }
+
+  /** For the end of every object, which no log tells of. */
+  reclaimedAll(): void {
+    for (const payload of this.payloads.values()) payload.reclaimed?.()
+    this.payloads.clear()
+    this.finalizers.reclaimedAll()
   }
 
   endTrust(): void {

@@ -37,6 +37,7 @@ export interface Addon {
   unwind(core: Core, top: number, mark: number): void
   step(core: Core, mayStartRound: boolean): boolean
   finish(core: Core, cycles: boolean): boolean
+  clear(core: Core): void
   emptyBins(core: Core): void
   /** Notes which empty pages have gone unused since the last call, for slices to give back. */
   surveyPages(core: Core): void

@@ -1,6 +1,6 @@
 import { totalmem } from 'node:os'
 
-import { HeapDisposedError, HeapLimitError } from '../errors'
+import { HeapDisposedError, HeapLimitError, RefheapError } from '../errors'
 import { addon, type Core } from './addon'
 import {
   BIN_FREE,
@@ -117,6 +117,8 @@ export class Arena {
   readonly returns: Returns
   /** Once closed, every bin is empty and every stamp is below its page's floor, so only slow paths need to ask. */
   closed = false
+  /** How often it has been cleared. An address that was read in an earlier era means nothing. */
+  era = 0
   /** What the parts above can add to an error at the limit: sentences, each after a space. */
   advice = (): string => ''
   /** By type id: the type that `slotFor` chose for it last. */
@@ -139,8 +141,10 @@ export class Arena {
     return addon.defineType(this.core, words, refs, values, role, group)
   }
 
-  assertOpen(): void {
+  /** An operation that has kept addresses while other code ran gives the era in which it began. */
+  assertOpen(era = this.era): void {
     if (this.closed) throw heapDisposedError()
+    if (era !== this.era) throw heapClearedError()
   }
 
   /** Makes sure that the type's bin holds a slot. */
@@ -214,6 +218,11 @@ export class Arena {
     addon.discardPages(this.core, MAX_PAGES)
   }
 
+  clear(): void {
+    addon.clear(this.core)
+    this.era++
+  }
+
   close(): void {
     this.returns.giveBack(Infinity)
     addon.close(this.core)
@@ -240,6 +249,10 @@ export class Arena {
 }
 
 const scratch = new Float64Array(10)
+
+export function heapClearedError(): RefheapError {
+  return new RefheapError('ERR_HEAP_CLEARED', 'The heap was cleared while this operation was under way.')
+}
 
 export function heapDisposedError(): HeapDisposedError {
   return new HeapDisposedError('This heap has been disposed. Make a new Heap, or dispose of it later.')

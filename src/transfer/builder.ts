@@ -92,6 +92,7 @@ export function pushValue(store: Store, stack: ValueStack, value: Value): void {
 
 /** Another reference to an object or a string that lives. Put an object with a STORED link: it may close a cycle. */
 export function pushAgain(store: Store, stack: ValueStack, address: number, tag: number): void {
+  stack.reserve(2) // before the address is used: the stack knows whether the heap has been cleared
   stack.mayHaveCycles ||= tag === TAG_OBJECT
   stageWords(store, VALUE_REGISTER, address, tag)
   stack.pushFrom(VALUE_REGISTER)

@@ -63,7 +63,7 @@ function build(struct: Struct, values: unknown[]): Ref {
   return store.adopt()
 }
 
-function assign(struct: Struct, handle: Ref, field: Field, value: unknown): void {
+function assign(handle: Ref, struct: Struct, field: Field, value: unknown): void {
   const address = struct.access.find(handle) || struct.addressOf(handle)
   field.codec.check(struct.store, field, value)
   field.codec.assign(struct.store, address + field.offset, value, field)
@@ -120,7 +120,7 @@ export class Struct implements Kind {
   }
 
   set(handle: Ref, field: Field, value: unknown): void {
-    this.store.pacer.attempt(assign, this, handle, field, value)
+    this.store.pacer.attempt(assign, handle, this, field, value)
   }
 
   /** `given` is by field, with `undefined` for one left out. */
