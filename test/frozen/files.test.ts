@@ -8,8 +8,9 @@ import { fileURLToPath, pathToFileURL } from 'node:url'
 import { serialize } from 'node:v8'
 import { gzipSync } from 'node:zlib'
 import { FrozenGraph } from 'refheap'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 
+import { canMap, mappedIn, openIn } from '../support/descriptors'
 import { folderWith, runNode } from '../support/files'
 import { expectEmpty, MIB, refusal, smallHeap } from '../support/heaps'
 import { forSeeds } from '../support/random'
@@ -29,12 +30,21 @@ function inMemory(bytes) {
   return memory
 }
 
-/** Returns a function that writes a file and expects `load` to refuse it. */
+/** Returns a function that writes a file and expects `load` and `map` to refuse it in the same words, and to leave nothing. */
 function refuser() {
-  const file = join(folderWith({}), 'graph.refheap')
+  const folder = folderWith({})
+  const file = join(folder, 'graph.refheap')
+  onTestFinished(() => vi.waitFor(() => expect([...mappedIn(folder), ...openIn(folder)]).toEqual([])))
   return async (bytes, message) => {
     writeFileSync(file, bytes)
-    await expect(FrozenGraph.load(file)).rejects.toEqual(badImage(message))
+    const error = await FrozenGraph.load(file).catch((error) => error)
+    expect(error).toEqual(badImage(message))
+    await expect(FrozenGraph.map(file)).rejects.toEqual(error)
+    if (error.message.includes('its contents do not match') && canMap) {
+      ;(await FrozenGraph.map(file, { verify: false })).dispose()
+    } else {
+      await expect(FrozenGraph.map(file, { verify: false })).rejects.toEqual(error)
+    }
   }
 }
 
@@ -85,7 +95,7 @@ describe('a file of version 1', () => {
   })
 })
 
-describe('load refuses', () => {
+describe('load and map refuse', () => {
   test('a file with any bit of its header or its checksum changed, or any one of a sample of the rest', async () => {
     const refuses = refuser()
     const { length } = fixture()
@@ -144,9 +154,11 @@ describe('load refuses', () => {
 
   test("a missing file and a folder with the system's code, and what is not a path", async () => {
     const folder = folderWith({})
-    await expect(FrozenGraph.load(join(folder, 'none'))).rejects.toMatchObject({ code: 'ENOENT' })
-    await expect(FrozenGraph.load(folder)).rejects.toMatchObject({ code: 'EISDIR', path: folder })
-    await expect(FrozenGraph.load(3)).rejects.toEqual(refusal(TypeError, /path or a file URL/))
+    for (const open of [FrozenGraph.load, FrozenGraph.map]) {
+      await expect(open(join(folder, 'none'))).rejects.toMatchObject({ code: 'ENOENT' })
+      await expect(open(folder)).rejects.toMatchObject({ code: 'EISDIR', path: folder })
+      await expect(open(3)).rejects.toEqual(refusal(TypeError, /path or a file URL/))
+    }
   })
 })
 

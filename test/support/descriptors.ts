@@ -1,8 +1,9 @@
 import { execFileSync } from 'node:child_process'
-import { existsSync, readdirSync, readlinkSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync, readlinkSync } from 'node:fs'
 import { join } from 'node:path'
 
 export const isLinux = process.platform === 'linux'
+export const canMap = process.platform !== 'win32'
 
 export function fifoIn(folder) {
   execFileSync('mkfifo', [join(folder, 'fifo')])
@@ -17,4 +18,10 @@ export function openIn(folder) {
     .filter(existsSync)
     .map((link) => readlinkSync(link))
     .filter((path) => path.startsWith(folder))
+}
+
+/** The files of the folder that this process has mapped, where the system tells. */
+export function mappedIn(folder) {
+  const lines = isLinux ? readFileSync('/proc/self/maps', 'utf8').split('\n') : []
+  return lines.filter((line) => line.includes(folder)).map((line) => line.slice(line.indexOf(folder)))
 }

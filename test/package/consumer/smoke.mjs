@@ -120,6 +120,29 @@ const FEATURES = {
     loaded.dispose()
   },
 
+  async 'a file is mapped, or on Windows loaded, and can be replaced meanwhile'(heap, folder) {
+    const path = join(folder, 'mapped.refheap')
+    async function save(data) {
+      const graph = heap.scope(() => heap.freeze(heap.from(data)))
+      await graph.save(path)
+      graph.dispose()
+    }
+    for (const length of [1000, 100_000]) {
+      const rows = Array.from({ length }, (_, id) => `row ${id}`)
+      await save(rows)
+      const graph = await FrozenGraph.map(path)
+      assert.equal(graph.isMapped, process.platform !== 'win32')
+      await save(['other'])
+      const worker = new Worker(new URL(import.meta.url), { workerData: graph.memory })
+      assert.deepEqual(await once(worker, 'message'), [rows])
+      await worker.terminate()
+      assert.deepEqual([graph.root.at(-1), graph.root.includes('other')], [rows.at(-1), false])
+      graph.dispose()
+    }
+    writeFileSync(path, readFileSync(path).fill(1, 64, 68))
+    await assert.rejects(FrozenGraph.map(path), { code: 'ERR_BAD_IMAGE' })
+  },
+
   'cells and scripts'(heap) {
     const { cells } = environment(heap)
     heap.scope(() => assert.equal(cells.get(cells.create('boxed')), 'boxed'))
