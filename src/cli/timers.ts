@@ -2,6 +2,8 @@
 
 import type { Script } from './scripts'
 
+export const TIMERS = '<timers>'
+
 /** Runs before the user's files. A timer is a node of a skew heap, by its time and then by its number. */
 const SOURCE = `((host) => {
   'use strict'
@@ -92,7 +94,7 @@ export function makeTimers(timeout = Infinity): Timers {
     },
   }
   return {
-    script: { source: SOURCE, filename: '<timers>', module: false },
+    script: { source: SOURCE, filename: TIMERS, module: false },
     globals: { refheapTimers },
     onIdle: () => fire(),
   }

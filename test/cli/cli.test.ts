@@ -66,13 +66,20 @@ describe('run', () => {
     ['require("./absent")', /\nError: Cannot find module '.\/absent' from <stdin>\n$/],
     ['require("./bad.json")', /\nSyntaxError: bad\.json: .*\n$/],
     ['require("./latin")', /\nError: Cannot read latin\.js: line 1 is not UTF-8/],
-    ['require("./throws")', /^throws\.js:2:3\n {2}missing\n {2}\^\nReferenceError: missing is not defined\n$/],
+    [
+      'require("./throws")',
+      /^throws\.js:2:3\n {2}missing\n {2}\^\nReferenceError: missing is not defined\n {4}at throws\.js:2:3\n {4}at <stdin>:1:1\n$/,
+    ],
     ['console.log(1)\r\n\tlet 1', /^<stdin>:2:6\n\tlet 1\n\t {4}\^\nSyntaxError: .*\n$/],
     ['console.log(1)\n1n', /^<stdin>:2:1\n1n\n\^\nUnsupportedSyntaxError: .*BigInt.*\n$/],
-    [`${' '.repeat(500)}throw new TypeError("far")`, /^<stdin>:1:501\n… {50}throw .*\n {51}\^\nTypeError: far\n$/],
+    [
+      `${' '.repeat(500)}throw new TypeError("far")`,
+      /^<stdin>:1:501\n… {50}throw .*\n {51}\^\nTypeError: far\n {4}at <stdin>:1:507\n$/,
+    ],
     [`/*${'😀'.repeat(60)}*/ throw 1 //${'😀'.repeat(60)}`, /^<stdin>:1:126\n…😀+\*\/ throw 1 \/\/😀+…\n/u],
-    ['function f() { f() } f()', /^<stdin>:1:\d+\n.*\n *\^\nRangeError: .*\n$/],
-  ])('reports the fault in script %# with its place, and no stack', (source, report) => {
+    ['function f() { f() } f()', /^<stdin>:1:\d+\n.*\n *\^\nRangeError: .*\n( {4}at f \(<stdin>:1:\d+\)\n){10}$/],
+    ['({ "\\x1b"() { null.x } })["\\x1b"]()', /\n {4}at \uFFFD \(<stdin>:1:\d+\)\n/],
+  ])('reports the fault in script %# with its place and frames, and none of the host', (source, report) => {
     const files = { 'bad.json': '{', 'latin.js': Buffer.from('"é"', 'latin1'), 'throws.js': '\n  missing' }
     expect(refheap(['run', '-'], files, source)).toEqual(failure(expect.stringMatching(report)))
   })
@@ -92,7 +99,7 @@ describe('run', () => {
   test('stops a script at --limit, which it cannot catch', () => {
     const source = 'try { for (var list; ; ) list = { list } } catch (error) { console.log("caught") }'
     expect(refheap(['run', '--limit', '4M', '-'], {}, source)).toEqual(
-      failure("HeapLimitError: The script needs more than the heap's 4,194,304 bytes. Raise --limit.\n"),
+      failure(expect.stringMatching(/^<stdin>:1:[^]*\nHeapLimitError: .* heap's 4,194,304 bytes. Raise --limit.\n$/)),
     )
   })
 
@@ -119,10 +126,10 @@ describe('run', () => {
   test.each([
     [
       'async function f() {\n  throw new URIError("late")\n}\nf().then(() => {})',
-      /^<stdin>:2:3\n[^]*URIError: late\n$/,
+      /^<stdin>:2:3\n[^]*URIError: late\n {4}at f \(<stdin>:2:9\)\n {4}at <stdin>:4:1\n$/,
     ],
     ['setTimeout(() =>\n  missing)', /^<stdin>:2:3\n[^]*ReferenceError: missing is not defined\n$/],
-    ['for (;;);', /^ScriptTimeoutError: .* 1000 ms\.\n$/],
+    ['for (;;);', /^<stdin>:1:1\nfor \(;;\);\n\^\nScriptTimeoutError: .* 1000 ms\.\n$/],
     ['setTimeout(() => {}, 1e6)', /^ScriptTimeoutError/],
   ])('reports a rejection that nobody handles, a timer that throws, and --timeout: %#', (source, report) => {
     expect(refheap(['run', '--timeout', '1s', '-'], {}, source)).toEqual(failure(expect.stringMatching(report)))
