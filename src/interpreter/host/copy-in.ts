@@ -9,8 +9,10 @@ import { makeDate } from '../builtins/date'
 import { install } from '../builtins/natives'
 import { makeRegExp, patternFor } from '../regexp/objects'
 import { tick } from '../runtime/meter'
-import { makeArray, makeObject } from '../runtime/objects'
+import { append, makeArray, makeObject } from '../runtime/objects'
 import { realm } from '../runtime/realm'
+import { fillRow } from '../runtime/storage'
+import { stow } from '../runtime/text'
 import { keyOf, type Obj, type Primitive, type Val } from '../runtime/values'
 import { defineFresh } from '../runtime/write'
 import { errorLike } from './errors'
@@ -93,10 +95,21 @@ export class CopyIn {
     if (kind === 'Map')
       for (const [key, value] of source as Map<unknown, unknown>) putEntry(copy, this.begin(key), this.begin(value))
     if (kind === 'Set') for (const value of source as Set<unknown>) putEntry(copy, this.begin(value))
-    if (kind === 'Array') copy.slot0 = (source as unknown[]).length
+    const length = kind === 'Array' ? (copy.slot0 = (source as unknown[]).length) : 0
     const fields = source as Record<string, unknown>
     if (kind === 'Error')
       for (const key of ['cause', 'errors']) if (Object.hasOwn(source, key)) install(copy, key, this.begin(fields[key]))
-    for (const key of Object.keys(source)) defineFresh(copy, keyOf(key), this.begin(fields[key]))
+    const keys = Object.keys(source)
+    const row = kind === 'Object' ? realm.shapes.ofRow(keys) : undefined
+    if (row !== undefined)
+      return fillRow(
+        copy,
+        row.id,
+        keys.map((key) => stow(this.begin(fields[key]))),
+      )
+    // Indices are listed first, so if the last of them is in its own place, the array has no holes.
+    const dense = length > 0 && keys[length - 1] === String(length - 1) ? length : 0
+    for (let index = 0; index < dense; index++) append(copy, this.begin((source as unknown[])[index]))
+    for (const key of keys.slice(dense)) defineFresh(copy, keyOf(key), this.begin(fields[key]))
   }
 }

@@ -5,8 +5,8 @@ import { hostRegExp } from '../builtins/regexp'
 import { toText } from '../runtime/convert'
 import { meter, reserve, tick } from '../runtime/meter'
 import { dataOf, forEachOwn, get, getOwn, inherits, ownKeys } from '../runtime/read'
-import { ERROR_TYPES, kindOf, realm } from '../runtime/realm'
-import { lengthOfArray } from '../runtime/storage'
+import { ERROR_TYPES, hold, kindOf, realm } from '../runtime/realm'
+import { lengthOfArray, readSlots, rowKeysOf } from '../runtime/storage'
 import { isSymbol } from '../runtime/symbols'
 import { LONG, unstow } from '../runtime/text'
 import { isCallable, isObject, type Obj, type Val } from '../runtime/values'
@@ -26,6 +26,12 @@ const LONGEST_DENSE = 1 << 10
 
 function hide(object: object, key: string, value: unknown): void {
   Object.defineProperty(object, key, { value, writable: true, configurable: true })
+}
+
+/** An assignment would call an inherited setter, such as that of `__proto__`. */
+function put(copy: object, key: string | number, value: unknown): void {
+  if (typeof key === 'number' || !(key in copy)) (copy as Record<string, unknown>)[key] = value
+  else Reflect.defineProperty(copy, key, { value, writable: true, enumerable: true, configurable: true })
 }
 
 function blankError(object: Obj): Error {
@@ -84,6 +90,12 @@ export class CopyOut {
   }
 
   private fill(source: Obj, copy: object): void {
+    const row = rowKeysOf(source)
+    if (row !== null) {
+      // All are held first, since copying an error can run a getter.
+      const items = readSlots(source, row.length).map((content) => hold(unstow(content)))
+      return row.forEach((key, slot) => put(copy, key, this.begin(items[slot])))
+    }
     const kind = kindOf(source)
     if (kind === 'Map' || kind === 'Set') {
       for (const stored of tableOf(source)) {
@@ -95,13 +107,7 @@ export class CopyOut {
     for (const key of kind === 'Error' ? ['cause', 'errors'] : []) {
       if (getOwn(source, key) !== undefined) hide(copy, key, this.begin(dataOf(getOwn(source, key))))
     }
-    forEachOwn(source, ownKeys(source, false), (key, item) => {
-      const value = this.begin(item)
-      // An assignment would call an inherited setter, such as that of `__proto__`.
-      if (typeof key === 'number' || !((key as string) in copy))
-        (copy as Record<string, unknown>)[key as string] = value
-      else Reflect.defineProperty(copy, key as string, { value, writable: true, enumerable: true, configurable: true })
-    })
+    forEachOwn(source, ownKeys(source, false), (key, item) => put(copy, key as string | number, this.begin(item)))
     if (kind === 'Array') lengthen(copy as unknown[], lengthOfArray(source))
   }
 }

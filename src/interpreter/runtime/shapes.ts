@@ -5,7 +5,7 @@
 import type { Cell } from 'refheap/env'
 
 import type { Sym } from './symbols'
-import { ACCESSOR, CONFIGURABLE, DEFAULT, type Key, type Obj, WRITABLE } from './values'
+import { ACCESSOR, CONFIGURABLE, DEFAULT, type Key, keyOf, type Obj, WRITABLE } from './values'
 
 /** By kind of object: how many of its first slots are internal, such as an array's length or a wrapper's primitive. */
 const INTERNAL_SLOTS = {
@@ -48,6 +48,7 @@ export const FIXED_LENGTH = 2
 
 const MOST_SLOTS = 256
 const LONGEST_KEY = 100
+const MOST_ROW_KEYS = 64
 const LARGEST_SYMBOL = 1n << BigInt(64 + 16 * LONGEST_KEY)
 const BUDGET = 1 << 16
 
@@ -67,6 +68,7 @@ export class Shape {
   readonly plainIndices: boolean
   /** Of a built-in object whose properties nobody has asked for yet: puts them in the object that it is given. */
   populate: ((object: Obj) => void) | undefined = undefined
+  private keysOfRow: readonly string[] | null | undefined = undefined
 
   constructor(
     readonly id: number,
@@ -88,6 +90,15 @@ export class Shape {
   entries(): [NamedKey, Entry][] {
     return [...(this.table ?? [])].filter(([, { slot }]) => slot < this.size)
   }
+
+  /** The key of each slot, if its objects are rows: small and ordinary, with only string keys and default attributes. */
+  get rowKeys(): readonly string[] | null {
+    if (this.keysOfRow !== undefined) return this.keysOfRow
+    const isSmall = this.kind === 'Object' && this.plainIndices && this.size <= MOST_ROW_KEYS && !this.populate
+    const entries = isSmall ? this.entries() : undefined
+    const isRow = entries?.every(([key, { flags }]) => typeof key === 'string' && flags === DEFAULT)
+    return (this.keysOfRow = entries && isRow ? entries.map(([key]) => key as string) : null)
+  }
 }
 
 export class Shapes {
@@ -103,6 +114,7 @@ export class Shapes {
   readonly newRegExp: Shape
   private readonly dictionaries = new Map<string, Shape>()
   private budget = BUDGET
+  private lastRow: Shape | undefined = undefined
 
   constructor() {
     for (const [kind, size] of Object.entries(INTERNAL_SLOTS) as [Kind, number][]) {
@@ -147,6 +159,15 @@ export class Shapes {
     byFlags[flags] = next
     shape.transitions.set(key, byFlags)
     return next
+  }
+
+  /** The shape of a row with these keys, unless one is an index or the object had better become a dictionary. */
+  ofRow(keys: readonly string[]): Shape | undefined {
+    const last = this.lastRow?.rowKeys
+    if (last?.length === keys.length && last.every((key, slot) => key === keys[slot])) return this.lastRow
+    let shape: Shape | undefined = this.empty.Object
+    for (const key of keys) shape = shape && keyOf(key) === key ? this.extend(shape, key, DEFAULT) : undefined
+    return (this.lastRow = shape)
   }
 
   private make(kind: Kind, size: number, table: Shape['table'], restrictions?: number): Shape {

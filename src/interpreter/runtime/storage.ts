@@ -54,6 +54,30 @@ function writeLaterSlot(object: Obj, index: number, content: Value): void {
   else rest.push(content)
 }
 
+/** The keys of the object's slots, if it is a row and has nothing else. */
+export function rowKeysOf(object: Obj): readonly string[] | null {
+  return object.elements === null ? realm.shapes.all[object.shape].rowKeys : null
+}
+
+/** What the first slots of an object hold, borrowed. */
+export function readSlots(object: Obj, count: number): Value[] {
+  const contents: Value[] = [object.slot0, object.slot1, object.slot2, object.slot3]
+  if (count <= INLINE_SLOTS) return contents.slice(0, count)
+  const rest = object.rest as HeapList
+  for (let index = 0; index < count - INLINE_SLOTS; index++) contents.push(rest.get(index))
+  return contents
+}
+
+/** Gives an object that has no properties yet all those of a shape. */
+export function fillRow(object: Obj, shape: number, contents: readonly Value[]): void {
+  if (contents.length > INLINE_SLOTS) object.rest = realm.heap.list(contents.slice(INLINE_SLOTS))
+  object.slot0 = contents[0]
+  object.slot1 = contents[1]
+  object.slot2 = contents[2]
+  object.slot3 = contents[3]
+  object.shape = shape
+}
+
 export function overwriteSlot(object: Obj, slot: number, value: Val): void {
   if (isLong(value)) overwriteWithLong(object, slot, value)
   else writeSlot(object, slot, value)
@@ -215,9 +239,9 @@ export function truncateElements(object: Obj, length: number): void {
 }
 
 /** The keys that are not among the elements, in the order in which they were added. */
-export function namedKeys(object: Obj): Key[] {
+export function namedKeys(object: Obj): readonly Key[] {
   const shape = shapeOf(object)
-  if (shape.table !== undefined) return shape.entries().map(([key]) => key)
+  if (shape.table !== undefined) return shape.rowKeys ?? shape.entries().map(([key]) => key)
   const keys: Key[] = []
   for (const key of dictionaryOf(object).keys()) {
     const length = typeof key === 'string' ? key.length : 0

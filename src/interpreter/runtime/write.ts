@@ -8,10 +8,13 @@ import { findProperty, forEachOwn, getOwn, isExtensible, ownKeys } from './read'
 import { kindOf, realm } from './realm'
 import { ABSENT, FIXED_LENGTH, type Name, NOT_EXTENSIBLE } from './shapes'
 import {
+  fillRow,
   lengthOfArray,
   namedKeys,
   overwriteSlot,
+  readSlots,
   remove,
+  rowKeysOf,
   shapeOf,
   store,
   toDictionary,
@@ -147,6 +150,8 @@ export function createProperty(object: Obj, key: Key, value: Val): Refusal {
 export function copyProperties(target: Obj, source: Val, except: readonly Key[] = []): Obj {
   if (isNullish(source)) return target
   const object = toObject(source)
+  const row = except.length === 0 && target.shape === realm.shapes.empty.Object.id ? rowKeysOf(object) : null
+  if (row !== null) return (fillRow(target, object.shape, readSlots(object, row.length)), target)
   const keys = ownKeys(object).filter((key) => !except.includes(key))
   forEachOwn(object, keys, (key, value) => defineFresh(target, key, value))
   return target
