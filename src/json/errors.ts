@@ -40,17 +40,17 @@ const EXPECTATIONS: Record<number, string> = {
   [T.SPACE_DUE]: 'a space between two values',
 }
 
-const packedWith = (format: string): string => `it is compressed with ${format}. Unpack it first.`
+const compressedWith = (format: string): string => `it is compressed with ${format}. Decompress it first.`
 
 /** By the first bytes of the file, in hexadecimal. */
 const SIGNATURES = {
   '1f8b':
-    'it is compressed with gzip. A file is unpacked when it is read by its path, and a stream with the option { gzip: true }.',
-  '504b0304': packedWith('zip'),
-  '28b52ffd': packedWith('Zstandard'),
-  fd377a58: packedWith('xz'),
-  '425a68': packedWith('bzip2'),
-  '04224d18': packedWith('LZ4'),
+    'it is compressed with gzip. A file is decompressed when it is read by its path, and a stream with the option { gzip: true }.',
+  '504b0304': compressedWith('zip'),
+  '28b52ffd': compressedWith('Zstandard'),
+  fd377a58: compressedWith('xz'),
+  '425a68': compressedWith('bzip2'),
+  '04224d18': compressedWith('LZ4'),
   '89524648': 'it is a frozen graph. Open it with FrozenGraph.load, or with the command refheap show.',
 }
 

@@ -1,4 +1,4 @@
-// Unpacking gzip, no faster than the reader takes the text.
+// Decompressing gzip, no faster than the reader takes the text.
 
 import { Buffer } from 'node:buffer'
 import { createGunzip, type Gunzip } from 'node:zlib'
@@ -25,12 +25,12 @@ export async function sniff(chunks: Chunks): Promise<{ isGzip: boolean; chunks: 
 }
 
 /** zlib stops at a zero after an archive. That is padding only if nothing else follows, and otherwise data would be lost. */
-async function feed(packed: Chunks, gunzip: Gunzip): Promise<void> {
+async function feed(compressed: Chunks, gunzip: Gunzip): Promise<void> {
   let given = 0
-  for (let chunk; !gunzip.destroyed && (chunk = await packed.next()) !== undefined;) {
+  for (let chunk; !gunzip.destroyed && (chunk = await compressed.next()) !== undefined;) {
     if (typeof chunk === 'string') throw new TypeError('With the option gzip, a stream must give bytes, not strings.')
     if (given < SIGNATURE.length && !chunk.subarray(0, 2 - given).every((byte, at) => byte === SIGNATURE[given + at])) {
-      throw gzipError('does not begin as one does. If the stream is not packed, leave out the option gzip')
+      throw gzipError('does not begin as one does. If the stream is not compressed, leave out the option gzip')
     }
     if (gunzip.bytesWritten === given) await new Promise((taken) => gunzip.write(chunk, taken))
     given += chunk.length
@@ -40,11 +40,11 @@ async function feed(packed: Chunks, gunzip: Gunzip): Promise<void> {
   gunzip.end()
 }
 
-export function unpacked(packed: Chunks): Chunks {
+export function decompressed(compressed: Chunks): Chunks {
   const gunzip = createGunzip({ chunkSize: TEXT_BYTES })
   const text = nodeChunks(gunzip)
   let feedFailure: { error: unknown } | undefined
-  const feeding = feed(packed, gunzip)
+  const feeding = feed(compressed, gunzip)
   feeding.catch((error) => {
     feedFailure = { error }
     gunzip.destroy()
@@ -55,6 +55,6 @@ export function unpacked(packed: Chunks): Chunks {
   }
   return {
     next: async () => (await text.next().catch(refuse)) ?? feeding.then(ignore),
-    close: () => Promise.all([text.close(), packed.close()]).then(ignore),
+    close: () => Promise.all([text.close(), compressed.close()]).then(ignore),
   }
 }

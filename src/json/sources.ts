@@ -1,4 +1,4 @@
-// Where JSON is read from: a path or a stream, unpacked if need be, as chunks that the reader pulls.
+// Where JSON is read from: a path or a stream, decompressed if need be, as chunks that the reader pulls.
 
 import { Buffer } from 'node:buffer'
 
@@ -8,7 +8,7 @@ import { describe } from '../lifetime/handle'
 import type { Turns } from '../lifetime/turns'
 import { type Chunk, chunkOf, type Chunks, GRACE_MS, streamChunks } from './chunks'
 import { fileChunks } from './file-chunks'
-import { sniff, unpacked } from './gzip'
+import { sniff, decompressed } from './gzip'
 import type { JSONOptions } from './options'
 
 /**
@@ -19,7 +19,7 @@ export class Source {
   private readonly path: string | undefined
   private chunks: Chunks | undefined
   private isFinite = false
-  private isPacked = false
+  private isCompressed = false
   private onProgress: JSONOptions['onProgress'] = undefined
   private hasGiven = false
   private bytesRead = 0
@@ -42,8 +42,8 @@ export class Source {
     if (this.path !== undefined) ({ chunks: this.chunks, isFinite: this.isFinite } = await fileChunks(this.path))
     this.chunks = this.counted(this.chunks as Chunks)
     if (this.path !== undefined) ({ chunks: this.chunks, isGzip: gzip } = await this.turns.wait(sniff(this.chunks)))
-    if (gzip) this.chunks = unpacked(this.chunks)
-    this.isPacked = gzip
+    if (gzip) this.chunks = decompressed(this.chunks)
+    this.isCompressed = gzip
   }
 
   /** Gives `undefined` at the end. Asking for a chunk says that the last is used: it may be overwritten, and counts as progress. */
@@ -67,12 +67,12 @@ export class Source {
   /** Closes the source, and returns the error to throw: the archive's, if damage to it explains the reader's. */
   async fail(error: unknown): Promise<unknown> {
     const isBadText = codeOf(error) === 'ERR_JSON_SYNTAX' || codeOf(error) === 'ERR_JSON_ENCODING'
-    const cause = this.isPacked && isBadText ? await this.blame(error as SyntaxError) : error
+    const cause = this.isCompressed && isBadText ? await this.blame(error as SyntaxError) : error
     await this.close()
     return cause
   }
 
-  /** Damage may unpack as bad text, and show only in the checksum at the end. A stream may never get there. */
+  /** Damage may decompress as bad text, and show only in the checksum at the end. A stream may never get there. */
   private async blame(badText: SyntaxError): Promise<unknown> {
     const readToEnd = async (): Promise<SyntaxError> => {
       while ((await this.chunks?.next()) !== undefined);

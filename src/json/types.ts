@@ -26,10 +26,10 @@ export interface ReadJSONOptions extends ParseOptions {
   sequence?: boolean | undefined
   /** With `lines`: is given each bad line's error, and the line is passed over. If it throws, the read fails. */
   onBadLine?: ((error: SyntaxError & { code: string; line: number; column: number }) => void) | undefined
-  /** Unpacks a stream. A file is known by its first bytes, and needs no option. */
+  /** Decompresses a stream. A file is known by its first bytes, and needs no option. */
   gzip?: boolean | undefined
   signal?: Signal | undefined
-  /** Is told how many of the source's own bytes have been read: for an archive, the packed ones. */
+  /** Is told how many of the source's own bytes have been read: for an archive, the compressed ones. */
   onProgress?: ((bytesRead: number) => void) | undefined
 }
 

@@ -9,7 +9,7 @@ import { COUNT, keyCount, keyListFor, keySlot, PARENT } from '../values/key-list
 import { arrayIndexOr, isSought, seek } from '../values/keys'
 import { bodyWordsOf, equalBodies, FORM } from '../values/pieces'
 import type { Store } from '../values/store'
-import { pack, packedBody } from '../values/text'
+import { encode, encodedBody } from '../values/text'
 import { isUnique } from './segments'
 
 /** Keys as bodies, one after another. LONG_KEY stands for one that is too long to share. */
@@ -163,9 +163,9 @@ export function bodiesOf(names: readonly string[]): Keys | undefined {
   let end = 0
   for (const name of names) {
     if (name.length > MOST_KEY_LENGTH) return undefined
-    if (name.length > 0) pack(name)
-    words[end++] = name.length > 0 ? packedBody[0] : 0
-    for (let word = 1, size = bodyWordsOf(words[end - 1]); word < size; word++) words[end++] = packedBody[word]
+    if (name.length > 0) encode(name)
+    words[end++] = name.length > 0 ? encodedBody[0] : 0
+    for (let word = 1, size = bodyWordsOf(words[end - 1]); word < size; word++) words[end++] = encodedBody[word]
   }
   bodies.end = end
   bodies.count = names.length

@@ -43,7 +43,7 @@ import type { Handle, Value } from '../types'
 import { arrayIndexOr } from '../values/keys'
 import { bodyWordsOf, CORD, FORM, HASH, hashOfBody, PIECE, REST } from '../values/pieces'
 import type { Store } from '../values/store'
-import { unpack } from '../values/text'
+import { decodeBody } from '../values/text'
 
 export type Primitive = Exclude<Value, Handle>
 
@@ -306,7 +306,8 @@ function fillTable(store: Store, stack: ValueStack, keys: Keys, table: number): 
   noteLinks(store, stack, count, RECORD_GROUP, INITIAL)
   for (let key = start, at = mark; key < end; key += wordsOfKey(words[key]), at += 2) {
     if (words[key] === LONG_KEY) stageFrom(store, KEY_REGISTER, stack, (at += 2) - 2)
-    else if (looksLikeIndex(words, key)) store.stage(KEY_REGISTER, arrayIndexOr(unpack(words, key)), ACYCLIC, INITIAL)
+    else if (looksLikeIndex(words, key))
+      store.stage(KEY_REGISTER, arrayIndexOr(decodeBody(words, key)), ACYCLIC, INITIAL)
     else stageBody(store, KEY_REGISTER, words, key, quickHash(words, key, key + bodyWordsOf(words[key])))
     stageFrom(store, VALUE_REGISTER, stack, at)
     recordTables.setStaged(store, table)

@@ -5,15 +5,15 @@ import { KEY_REGISTER, TAG, TAG_BIGINT, TAG_INT, TAG_OBJECT, TAG_STRING } from '
 import { finish, mix, startHash } from './hash'
 import { type Store, textOf } from './store'
 import { equalBodies, equalStrings, FORM, hashOfString } from './pieces'
-import { hashOfText, packKey, packedBody, SHORT } from './text'
+import { encodedBody, encodeKey, hashOfText, SHORT } from './text'
 
 /** The sorts of key. The hash of an INTEGER or an OBJECT is `finish` of its payload. */
 export const INTEGER = 1
 export const OBJECT = 2
 export const OTHER = 3
 
-/** The payloads, which are no addresses, of a string that is sought in `packedBody`, and of one sought by its text. */
-const PACKED = -1
+/** The payloads, which are no addresses, of a string that is sought in `encodedBody`, and of one sought by its text. */
+const ENCODED = -1
 const BY_TEXT = -2
 
 /** The key last given to `seek` or `seekSlot`, as a slot would hold it. It lasts until any other text is used. */
@@ -50,8 +50,8 @@ export function seek(store: Store, key: unknown): number {
 
 function seekText(text: string, tag: number): number {
   sought.tag = tag
-  sought.payload = PACKED
-  if (text.length > 0 && text.length <= SHORT) return packKey(text)
+  sought.payload = ENCODED
+  if (text.length > 0 && text.length <= SHORT) return encodeKey(text)
   sought.payload = BY_TEXT
   return hashOfText((sought.text = text))
 }
@@ -75,15 +75,15 @@ export function seekSlot(store: Store, slot: number): number {
   return hashOfKey(mem, slot)
 }
 
-/** Counts the key that is sought, `key`, into KEY_REGISTER. A short string need not be packed again. */
+/** Counts the key that is sought, `key`, into KEY_REGISTER. A short string need not be encoded again. */
 export function stageSought(store: Store, key: unknown, hash: number, group: number, link: Link): void {
   const { mem } = store
-  if (sought.payload !== PACKED || sought.tag !== TAG_STRING)
+  if (sought.payload !== ENCODED || sought.tag !== TAG_STRING)
     return store.stage(KEY_REGISTER, normalKey(key), group, link)
   store.clear(KEY_REGISTER)
   mem[KEY_REGISTER] = 0
   mem[KEY_REGISTER + TAG] = TAG_STRING
-  store.strings.writeBody(KEY_REGISTER, packedBody, 0, hash)
+  store.strings.writeBody(KEY_REGISTER, encodedBody, 0, hash)
 }
 
 export function isSought(store: Store, slot: number): boolean {
@@ -94,7 +94,7 @@ export function isSought(store: Store, slot: number): boolean {
 }
 
 function isSoughtText({ mem, strings }: Store, address: number, payload: number): boolean {
-  if (payload === PACKED) return address !== 0 && equalBodies(packedBody, 0, mem, address + FORM)
+  if (payload === ENCODED) return address !== 0 && equalBodies(encodedBody, 0, mem, address + FORM)
   return payload === BY_TEXT ? strings.equalsHashed(address, sought.text) : equalStrings(mem, address, payload)
 }
 

@@ -5,7 +5,7 @@ import { type Arena, isBeingEmptied } from '../memory/arena'
 import { PIECE_LENGTH, WORDS } from '../memory/layout'
 import { Decoder } from './decoder'
 import { bodyWordsOf, CORD, equalBodies, FORM, HASH, isCord, PIECE, pieceTypes, REST } from './pieces'
-import { pack, packed, packedBody, SHORT } from './text'
+import { encode, encoded, encodedBody, SHORT } from './text'
 
 const CACHE_MASK = 4095
 const FEW_LINES = 1024
@@ -68,9 +68,9 @@ export class Strings {
   write(slot: number, text: string): void {
     if (text.length > PIECE_LENGTH) return this.writeLong(slot, text)
     if (text.length === 0) return
-    pack(text)
-    this.writeBody(slot, packedBody, 0, packed.hash)
-    if (text.length > SHORT) packed.text = '' // a slice would keep the whole text from V8
+    encode(text)
+    this.writeBody(slot, encodedBody, 0, encoded.hash)
+    if (text.length > SHORT) encoded.text = '' // a slice would keep the whole text from V8
   }
 
   /** The same for a body that is not empty. Any hash of it will do. */
@@ -104,7 +104,7 @@ export class Strings {
     if (address === 0 || text.length === 0) return address === 0 && text.length === 0
     if (text.length > PIECE_LENGTH) return this.lengthOf(address) === text.length && this.decode(address) === text
     // A cord fails at once: where a piece has its form it has an address, which is greater than any form.
-    return equalBodies(packedBody, 0, this.mem, address + FORM)
+    return equalBodies(encodedBody, 0, this.mem, address + FORM)
   }
 
   private decodePiece(piece: number): string {
@@ -123,14 +123,14 @@ export class Strings {
     let start = 0
     for (; text.length - start > PIECE_LENGTH; start += PIECE_LENGTH) {
       const cord = this.arena.allocate(CORD, slot)
-      pack(text.slice(start, start + PIECE_LENGTH))
-      this.writePiece(cord + PIECE, packedBody, 0)
-      this.mem[cord + HASH] = packed.hash
+      encode(text.slice(start, start + PIECE_LENGTH))
+      this.writePiece(cord + PIECE, encodedBody, 0)
+      this.mem[cord + HASH] = encoded.hash
       slot = cord + REST
     }
-    pack(text.slice(start))
-    this.writePiece(slot, packedBody, 0)
-    packed.text = ''
+    encode(text.slice(start))
+    this.writePiece(slot, encodedBody, 0)
+    encoded.text = ''
   }
 
   private writePiece(slot: number, words: Int32Array, start: number): number {
