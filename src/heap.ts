@@ -306,6 +306,11 @@ export class Heap {
     return this.#tidy().pacer.collect()
   }
 
+  /** Frees every object at once, whatever holds it, after running the finalizers. The heap and its types go on. */
+  clear(): void {
+    this.#open().freeAll()
+  }
+
   /** Gives empty pages back to the system now. */
   trim(): void {
     this.#open().arena.trim()

@@ -90,5 +90,5 @@ export function splice(
     shorten(mem, list, length + growth)
     return length + growth
   }
-  return store.pacer.attempt(operation, undefined)
+  return store.pacer.attempt(operation, handle)
 }

@@ -1,7 +1,7 @@
 // One heap's lifetime machinery, and the rules that concern any handle.
 
 import { ForeignHandleError, FrozenHandleError, HeapDisposedError, UseAfterFreeError } from '../errors'
-import { Arena, heapDisposedError, pageOf } from '../memory/arena'
+import { Arena, heapClearedError, heapDisposedError, pageOf } from '../memory/arena'
 import { OBJECT_REGISTER, PAGE_FLOOR, PAGE_GROUP, PAGE_TYPE, STAMP } from '../memory/layout'
 import type { SlotType } from '../memory/shapes'
 import type { HeapOptions } from '../types'
@@ -10,6 +10,7 @@ import { ADDRESS, BIRTH, BORROWED, describe, ENTRY, handleBehind, homeOf, KIND, 
 import { Pacer } from './pacer'
 import { Roots } from './roots'
 import { type Lender, NONE, Scopes } from './scopes'
+import { assertFinalizerRoom } from './stack-room'
 import { Tasks } from './tasks'
 import { TypeGraph } from './type-graph'
 import { ValueStacks } from './value-stacks'
@@ -20,6 +21,9 @@ export type Settings = HeapOptions & { budget: number }
 const HOW_TO_KEEP =
   'To keep an object, store it, retain it, or return it from its scope, alone or directly in an array or plain object: ' +
   'a handle nested deeper, or in a Map, a Set or an instance, does not escape.'
+
+/** Finalizers may add others for ever. Those that are left after this many rounds of them wait for the next slice. */
+const MOST_FINALIZER_ROUNDS = 16
 
 export abstract class Runtime implements Lender {
   readonly arena: Arena
@@ -34,6 +38,7 @@ export abstract class Runtime implements Lender {
   /** The OWNER of a borrowed handle that was read through no other. */
   readonly serial = nextSerial()
   private closing = false
+  private clearing = false
 
   constructor({ limit, budget, onError }: Settings) {
     this.arena = new Arena(limit, budget)
@@ -147,6 +152,36 @@ export abstract class Runtime implements Lender {
     else this.scopes.release(handle)
   }
 
+  /**
+   * Frees every object. Users' code runs first, and may do anything. Whatever was under way must then not go on with its
+   * addresses, and it cannot if it has them from a handle, a value stack or a reader, since all those now throw.
+   */
+  freeAll(): void {
+    if (this.clearing || this.closing) return
+    const { arena, watches } = this
+    assertFinalizerRoom()
+    this.clearing = true
+    try {
+      this.scopes.within(undefined, () => {
+        for (let round = 0; round === 0 || (watches.finalizers.hasNew && round < MOST_FINALIZER_ROUNDS); round++) {
+          watches.finalizers.runAll()
+          this.tasks.endAll(heapClearedError)
+        }
+      })
+    } finally {
+      this.clearing = false
+    }
+    if (arena.closed) return
+    watches.readLog()
+    arena.clear()
+    this.scopes.startStacks()
+    this.roots.clear()
+    this.valueStacks.clear()
+    watches.reclaimedAll()
+    watches.tracer?.cleared()
+    this.pacer.afterClear()
+  }
+
   /** The finalizers get a heap that still works. Any that they add run once it has gone. */
   close(): void {
     if (this.closing) return
@@ -155,8 +190,7 @@ export abstract class Runtime implements Lender {
     this.closing = true
     try {
       this.scopes.within(undefined, () => watches.finalizers.runAll())
-      for (const payload of watches.payloads.values()) payload.reclaimed?.()
-      watches.payloads.clear()
+      watches.reclaimedAll()
       this.pacer.stop()
       this.roots.close()
       this.scopes.async.abandonAll()
@@ -180,7 +214,8 @@ export abstract class Runtime implements Lender {
     if (this.arena.closed) throw disposedError(name)
     const history =
       this.watches.tracer?.history(handle) ?? 'Turn on new Heap({ debug: true }) to see where it was made and freed.'
-    throw new UseAfterFreeError(`This ${name} has been freed. ${HOW_TO_KEEP} ${history}`)
+    const clears = this.arena.era > 0 ? ' Nothing outlasts heap.clear(), which has been called.' : ''
+    throw new UseAfterFreeError(`This ${name} has been freed. ${HOW_TO_KEEP}${clears} ${history}`)
   }
 }
 

@@ -5,9 +5,9 @@ import { types } from 'node:util'
 import type { Arena } from '../memory/arena'
 import { CHUNK_ABOVE, CHUNK_FIRST, CHUNK_MASK, CHUNK_TYPE, FRESH, TOP } from '../memory/layout'
 import { AsyncScope, AsyncScopes } from './async-scopes'
-import { beforeMove, drop, share } from './counts'
+import { beforeMove, drop, isAlive, share } from './counts'
 import { escape } from './escape'
-import { ADDRESS, BORROWED, ENTRY, HOME, type Home, isView, nextSerial, OWNER, type Ref } from './handle'
+import { ADDRESS, BIRTH, BORROWED, ENTRY, HOME, type Home, isView, nextSerial, OWNER, type Ref } from './handle'
 import type { Pacer } from './pacer'
 import type { Roots } from './roots'
 import { extendStack, isChunkEnd } from './stack'
@@ -37,7 +37,7 @@ export class Scopes {
   current = NONE
   readonly async: AsyncScopes
   private readonly mem: Int32Array
-  private readonly bottom: number
+  private bottom = 0
   private depth = 0
   /** By depth: each open scope's serial, which rise, and its first entry. */
   private readonly serials: number[] = []
@@ -51,7 +51,14 @@ export class Scopes {
   ) {
     this.mem = arena.mem
     this.async = new AsyncScopes(arena, pacer)
-    this.bottom = this.mem[TOP] = extendStack(arena, 0)
+    this.startStacks()
+  }
+
+  /** For a heap that has no chunk, being new or just cleared. The scopes that are open stay so, with no entries. */
+  startStacks(): void {
+    this.bottom = this.mem[TOP] = extendStack(this.arena, 0)
+    this.marks.fill(this.bottom, 0, this.depth)
+    for (const stack of this.async.stacks) stack.top = 0
   }
 
   /** If the stack overflows even in `finally`, the scope is still closed, and its entries fall to the one around it. */
@@ -172,7 +179,7 @@ export class Scopes {
     const owner = handle[OWNER]
     const entry = handle[ENTRY]
     const stack = owner instanceof AsyncScope ? owner.stack : undefined
-    if (!(stack?.open ?? this.isOpen(owner as number)) || mem[entry] !== handle[ADDRESS]) return
+    if (!(stack?.open ?? this.isOpen(owner as number)) || !this.holds(handle)) return
     handle[ENTRY] = BORROWED
     drop(mem, entry)
     if (stack?.top === entry + 1) stack.top = entry
@@ -188,6 +195,12 @@ export class Scopes {
   /** The top of every stack in use. */
   tops(): number[] {
     return [this.mem[TOP], ...[...this.async.stacks].map((stack) => stack.top)].filter((top) => top !== 0)
+  }
+
+  /** Whether the handle's entry still has its count. After a clear, a new object may have both its entry and its address. */
+  private holds(handle: Ref): boolean {
+    const address = handle[ADDRESS]
+    return this.mem[handle[ENTRY]] === address && isAlive(this.mem, address, handle[BIRTH])
   }
 
   private isOpen(serial: number): boolean {
@@ -244,7 +257,7 @@ export class Scopes {
 
   /** A handle to the same object that the innermost scope owns. */
   private claim(handle: Ref): Ref {
-    return owns(this.current, handle) && this.mem[handle[ENTRY]] !== 0 ? handle : this.lender.own(handle)
+    return owns(this.current, handle) && this.holds(handle) ? handle : this.lender.own(handle)
   }
 
   private raise(handle: Ref): void {

@@ -38,14 +38,16 @@ export class HeapReader implements Reader {
   private readonly lastRun = new Run()
   /** The value of an `i64` field, while SCRATCH stands for it. */
   private bigint = 0n
+  private readonly era: number
 
   constructor(readonly store: Store) {
     this.words = store.mem
+    this.era = store.arena.era
     this.decoder = store.strings.decoder
   }
 
   assertOpen(): void {
-    this.store.arena.assertOpen()
+    this.store.arena.assertOpen(this.era)
   }
 
   fail(): never {

@@ -28,7 +28,7 @@ export interface Reader {
   readonly words: Int32Array
   readonly decoder: Decoder
 
-  /** Throws if the heap or graph has been disposed. */
+  /** Throws if the heap or graph has been disposed, or if the heap has been cleared since this reader was given out. */
   assertOpen(): void
   /** Throws the error for a graph that is damaged. */
   fail(): never

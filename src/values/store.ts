@@ -107,7 +107,7 @@ export class Store extends Runtime {
   /** Whether any struct type has one. */
   hasWeakFields = false
 
-  /** Made by src/reader/ at its first use. */
+  /** Made by src/reader/ at its first use in each era. */
   reader: unknown = undefined
 
   constructor(settings: Settings) {
@@ -116,6 +116,11 @@ export class Store extends Runtime {
     for (const kind of new Set(Object.values(builtinKinds))) {
       if (CONTAINERS.includes(kind.family)) settleShape(kind.wrap(this, 0, 0, 0, BORROWED))
     }
+  }
+
+  override freeAll(): void {
+    super.freeAll()
+    this.reader = undefined
   }
 
   kindAt(address: number): Kind {

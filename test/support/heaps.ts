@@ -49,6 +49,7 @@ export const MODES = [
 export const FREED = expect.objectContaining({ name: 'UseAfterFreeError', code: 'ERR_USE_AFTER_FREE' })
 export const FULL = expect.objectContaining({ name: 'HeapLimitError', code: 'ERR_HEAP_LIMIT' })
 export const FOREIGN = expect.objectContaining({ name: 'ForeignHandleError', code: 'ERR_FOREIGN_HANDLE' })
+export const CLEARED = expect.objectContaining({ name: 'RefheapError', code: 'ERR_HEAP_CLEARED' })
 export const DISPOSED = expect.objectContaining({ name: 'HeapDisposedError', code: 'ERR_HEAP_DISPOSED' })
 
 /** Matches an error of that class whose message matches. */

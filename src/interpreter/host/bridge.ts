@@ -20,7 +20,7 @@ import { nextSerial } from '../runtime/symbols'
 import { CONFIGURABLE, DEFAULT, type Obj, type Val } from '../runtime/values'
 import { CopyIn, type HostFunction, type Importer, isHostErrorObject, Uncrossable } from './copy-in'
 import { CopyOut, type Exporter } from './copy-out'
-import { describeUncaught, errorLike, isFatal } from './errors'
+import { describeUncaught, disposedError, errorLike, isFatal } from './errors'
 import { Loans } from './loans'
 
 /** What the bridge asks of its context. */
@@ -28,7 +28,7 @@ export interface Gate {
   enter<R>(body: () => R): R
   /** Whether the context, or its heap, is gone. */
   readonly isClosed: boolean
-  /** Throws if the context has been disposed. */
+  /** Throws if the context has been disposed, or its heap cleared. */
   assertOpen(): void
 }
 
@@ -58,7 +58,7 @@ const SETTLE_TWIN = defineJob((job, outcome, isRejected) =>
 
 export class Bridge implements Importer, Exporter {
   private readonly heap: Heap = realm.heap
-  private readonly loans = new Loans()
+  private readonly loans = new Loans(() => this.abandon(disposedError()))
   private readonly originals = new WeakMap<HostFunction, HeapWeak<Obj>>()
 
   constructor(private readonly gate: Gate) {

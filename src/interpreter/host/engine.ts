@@ -1,6 +1,6 @@
 // A realm, and the one way into it. `Context` and `run` are two faces of this.
 
-import { type Handle, Heap, RefheapError } from 'refheap'
+import { type Handle, Heap, RefheapError, UseAfterFreeError } from 'refheap'
 
 import { installBuiltins } from '../builtins/index'
 import { Library } from '../compile/compilation'
@@ -17,7 +17,7 @@ import { createProperty, define, insist } from '../runtime/write'
 import type { Script } from '../sources'
 import { Bridge, type Gate } from './bridge'
 import { Uncrossable } from './copy-in'
-import { type Fatal, isFatal, locateFatal } from './errors'
+import { disposedError, type Fatal, isFatal, locateFatal } from './errors'
 import { type Load, Loader } from './loader'
 import { isUsable } from './loans'
 import { Modules } from './modules'
@@ -38,10 +38,6 @@ export interface ContextOptions {
 }
 
 let sharedHeap: Heap | undefined
-
-function disposedError(): Error {
-  return new RefheapError('ERR_CONTEXT_DISPOSED', 'The context has been disposed.')
-}
 
 export function rethrow(promise: Obj): never {
   markHandled(promise)
@@ -92,7 +88,7 @@ export class Engine implements Gate {
   }
 
   assertOpen(): void {
-    if (this.isDisposed) throw disposedError()
+    if (this.isDisposed || this.wasCleared()) throw disposedError()
   }
 
   /** Runs `body` in the realm, against the clock. The outermost entry then runs the jobs. */
@@ -108,6 +104,8 @@ export class Engine implements Gate {
       if (own < deadline) Object.assign(meter, { deadline: own, timeout: this.timeout })
       withRealm(this.realm, () => this.heap.scope(() => void (result = this.guard(body))))
       return result
+    } catch (error) {
+      throw error instanceof RefheapError && this.wasCleared() ? disposedError() : error
     } finally {
       // The outermost deadline stays as it is, since it may have been marked as passed.
       if (own < deadline) Object.assign(meter, { deadline, timeout })
@@ -156,6 +154,17 @@ export class Engine implements Gate {
     if (this.isDisposed) return
     this.isDisposed = true
     if (this.depth === 0) this.tidy()
+  }
+
+  /** Nothing else can free the root of an open context. */
+  private wasCleared(): boolean {
+    if (this.isDisposed) return false
+    try {
+      this.heap.id(this.root)
+      return false
+    } catch (error) {
+      return error instanceof UseAfterFreeError
+    }
   }
 
   private furnish(load: Load | undefined): void {

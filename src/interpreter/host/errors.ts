@@ -1,6 +1,6 @@
 // Errors that the host throws into a script, and those that a script throws out.
 
-import { HeapLimitError } from 'refheap'
+import { HeapLimitError, RefheapError } from 'refheap'
 
 import { formatValues } from '../builtins/console'
 import { errorToString } from '../builtins/error'
@@ -13,6 +13,10 @@ import { inherits } from '../runtime/read'
 import { ERROR_TYPES, realm } from '../runtime/realm'
 import { framesOfFailure } from '../runtime/stack'
 import { isObject, type Obj, type Val } from '../runtime/values'
+
+export function disposedError(): Error {
+  return new RefheapError('ERR_CONTEXT_DISPOSED', 'The context has been disposed.')
+}
 
 /** No script may catch these, and they end whatever else it had waiting. */
 export type Fatal = ScriptTimeoutError | HeapLimitError

@@ -35,6 +35,15 @@ function endTurn(): void {
   lenders.clear()
 }
 
+/** How a finalizer, which the heap holds, finds the loans. It keeps them from V8 only in a turn in which they have lent. */
+interface Line {
+  loans?: Pick<WeakRef<Loans>, 'deref'>
+}
+
+function finalizerFor(line: Line): () => void {
+  return () => line.loans?.deref()?.onHeapEnd()
+}
+
 export class Loans {
   private readonly heap: Heap = realm.heap
   private readonly ledger: Ledger = realm.ledger
@@ -44,6 +53,12 @@ export class Loans {
   private readonly older = new Map<number, WeakRef<object>>()
   /** The least that the heap has been seen to hold since V8 was last urged. */
   private leastBytes = Infinity
+  private readonly line: Line = {}
+
+  /** `onHeapEnd` is called if the heap is cleared or disposed of while something is on loan. */
+  constructor(readonly onHeapEnd: () => void) {
+    this.heap.onFree(this.objects, finalizerFor(this.line))
+  }
 
   /** The object is kept for as long as the host has the borrower. */
   lend(id: number, borrower: object, object?: Obj): void {
@@ -52,6 +67,7 @@ export class Loans {
     if (!isTurnWatched) atEndOfTurn(endTurn)
     isTurnWatched = true
     lenders.add(this)
+    this.line.loans ??= { deref: () => this }
     this.recent.set(id, borrower)
     if (object !== undefined) this.objects.set(id, object)
   }
@@ -83,6 +99,7 @@ export class Loans {
     this.recent.clear()
     this.older.clear()
     lenders.delete(this)
+    delete this.line.loans
   }
 
   /** The object may have been lent anew since its last borrower was collected. */
@@ -93,7 +110,7 @@ export class Loans {
   }
 
   weaken(): void {
-    const self = new WeakRef(this)
+    const self = (this.line.loans = new WeakRef(this))
     for (const [id, borrower] of this.recent) {
       this.older.set(id, new WeakRef(borrower))
       collected.register(borrower, [self, id])

@@ -97,6 +97,16 @@ export default {
       },
     50,
   ],
+  'Heap.clear':
+    ({ heap }) =>
+    (index) => {
+      const list = heap.parse(`[{"key ${index}":"text"}]`)
+      heap.host(heap.retain(list), Boolean)
+      heap.closure({ list }, Boolean)
+      heap.buffer('u8', 8).get(0)
+      heap.toJS(list)
+      heap.clear()
+    },
   'Heap.dispose': [
     () => () => {
       const heap = new Heap({ limit: 2 ** 20 })

@@ -172,6 +172,12 @@ const FEATURES = {
     assert.ok(JSON.parse(readFileSync(path, 'utf8')).strings.includes('findable'))
   },
 
+  clear(heap) {
+    const list = heap.from([{ key: 'value' }])
+    heap.clear()
+    assert.throws(() => list.length, { code: 'ERR_USE_AFTER_FREE' })
+  },
+
   'the default limit'() {
     const heap = new Heap()
     assert.equal(heap.list([1]).length, 1)
