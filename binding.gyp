@@ -13,6 +13,7 @@
         "native/core/pages.cc",
         "native/core/scratch.cc",
         "native/core/verify.cc",
+        "native/json/builder.cc",
         "native/json/parts.cc",
         "native/json/scanner.cc",
         "native/json/strings.cc",

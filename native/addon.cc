@@ -18,6 +18,7 @@
 
 #include "core/heap.h"
 #include "core/verify.h"
+#include "json/builder.h"
 #include "json/scanner.h"
 #include "system.h"
 
@@ -323,6 +324,10 @@ void scan(const Arguments<6>& args) {
                                       args.word(4), args.words(5));
 }
 
+void build(const Arguments<7>& args) {
+  json::build(args.heap(), {args.words(1), args.words(2), args.words(3), args.words(4), args.words(5)}, args.word(6));
+}
+
 template <class Result, size_t COUNT>
 napi_value call(Result (*body)(const Arguments<COUNT>&), napi_env env, napi_callback_info info) {
   const Arguments<COUNT> args(env, info);
@@ -385,6 +390,7 @@ Napi::Object init(Napi::Env /*env*/, Napi::Object exports) {
       method<verify_heap>("verify"),
       method<open_scanner>("openScanner"),
       method<scan>("scan"),
+      method<build>("build"),
   });
   return exports;
 }

@@ -1,7 +1,7 @@
 // Derives C++ headers from the TypeScript files that state their constants. With --check, fails if one is out of date.
 import { readFileSync, writeFileSync } from 'node:fs'
 
-function derive(source, target, namespace) {
+function derive(source, target, namespace, include) {
   const text = readFileSync(new URL(`../${source}`, import.meta.url), 'utf8')
   const constants = [...text.matchAll(/^export const (\w+) = ([^/\r\n]+)/gm)].map(
     ([, name, value]) => `inline constexpr int32_t ${name} = ${value.trim()};`,
@@ -9,7 +9,7 @@ function derive(source, target, namespace) {
   const header = `// Derived by native/derive-layout.mjs from ${source}, which explains every name. Do not edit.
 #pragma once
 
-#include <cstdint>
+#include ${include}
 
 namespace ${namespace} {
 
@@ -23,5 +23,5 @@ ${constants.join('\n')}
   writeFileSync(path, header)
 }
 
-derive('src/memory/layout.ts', 'core/layout.h', 'refheap')
-derive('src/json/tape.ts', 'json/tape.h', 'refheap::json')
+derive('src/memory/layout.ts', 'core/layout.h', 'refheap', '<cstdint>')
+derive('src/json/tape.ts', 'json/tape.h', 'refheap::json', '"../core/layout.h"')

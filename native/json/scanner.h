@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "../core/layout.h"
+#include "body.h"
 #include "tape.h"
 
 namespace refheap::json {
@@ -18,9 +19,6 @@ namespace refheap::json {
 using Word = int32_t;
 using Byte = uint8_t;
 using Status = int32_t;
-
-// The size of a body: see src/values/pieces.ts.
-inline int body_words(Word form) { return (form & 1) != 0 ? (form + 5) >> 2 : (form + 14) >> 3; }
 
 class Scanner {
  public:

@@ -1,7 +1,7 @@
 // Derived by native/derive-layout.mjs from src/json/tape.ts, which explains every name. Do not edit.
 #pragma once
 
-#include <cstdint>
+#include "../core/layout.h"
 
 namespace refheap::json {
 
@@ -12,7 +12,15 @@ inline constexpr int32_t HELD_WORDS = 3;
 inline constexpr int32_t LINE = 4;
 inline constexpr int32_t COLUMN = 6;
 inline constexpr int32_t WHOLE_VALUES = 8;
-inline constexpr int32_t FIRST_CELL = 10;
+inline constexpr int32_t NEXT_CELL = 9;
+inline constexpr int32_t STACK_TOP = 10;
+inline constexpr int32_t LIST_LINKS = 11;
+inline constexpr int32_t RECORD_LINKS = 12;
+inline constexpr int32_t FIRST_CELL = 14;
+inline constexpr int32_t LIST_TYPES = 0;
+inline constexpr int32_t RECORD_TYPES = LIST_TYPES + MOST_PACKED + 1;
+inline constexpr int32_t PIECE_TYPES = RECORD_TYPES + MOST_KEYS + 1;
+inline constexpr int32_t TYPES_END = PIECE_TYPES + (PIECE_LENGTH >> 1) + 2;
 inline constexpr int32_t OP_TEXT = 0x7ffa0000;
 inline constexpr int32_t OP_BIGINT = OP_TEXT + 1;
 inline constexpr int32_t OP_JOIN = OP_TEXT + 2;

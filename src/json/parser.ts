@@ -11,6 +11,7 @@ import type { Store } from '../values/store'
 import * as build from '../transfer/builder'
 import { scanError, SHOWN_BYTES } from './errors'
 import type { Input } from './input'
+import { buildNatively } from './native-builder'
 import type { JSONOptions } from './options'
 import * as T from './tape'
 
@@ -117,8 +118,14 @@ export class Parser {
   /** At the limit, what has been run stays run: only an operation that fails at the start of a stride is refused. */
   runStride(): void {
     const first = this.cell
+    const end = Math.min(first + STRIDE_WORDS, this.end)
+    const { store, stack } = this
     try {
-      this.run(Math.min(first + STRIDE_WORDS, this.end))
+      if (store.watches.tracer !== undefined) this.run(end)
+      while (this.cell < end) {
+        this.cell = buildNatively(store, stack, this.space.tape, this.cell, end)
+        this.run(Math.min(this.cell + 1, end))
+      }
     } catch (error) {
       if (!(error instanceof HeapLimitError) || this.cell === first) throw error
     }

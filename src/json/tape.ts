@@ -1,12 +1,14 @@
-// What the scanner, native/json/scanner.h, tells the parser: native/json/tape.h is derived from this file.
+// What the scanner and the builder in native/json/ share with the parser: native/json/tape.h is derived from this file.
 //
-//   | STATUS | STOPPED_AT | TAPE_END | HELD_WORDS | LINE | COLUMN | WHOLE_VALUES | unused | cells |
+//   | STATUS | STOPPED_AT | TAPE_END | HELD_WORDS | LINE | COLUMN | WHOLE_VALUES | the builder's words | cells |
 //
 // The cells are a program for the builder, in postfix order. Each is a payload and a tag. Up to TAG_STRING it is a
 // value to push, as a slot would hold it; above, one of the operations below.
 //
 // The scanner watches one level of the text: at first the top, which holds the lines or the sequence. To stream a
 // container, the parser SEEKS it and ENTERS it. Nothing outside the watched level is ever on the builder's stack.
+
+import { MOST_KEYS, MOST_PACKED, PIECE_LENGTH } from '../memory/layout'
 
 export const STATUS = 0
 export const STOPPED_AT = 1 // in the window: the first byte that was not used, or that is wrong
@@ -15,7 +17,17 @@ export const HELD_WORDS = 3 // what the scanner keeps of the containers that are
 export const LINE = 4 // of STOPPED_AT, from 1; a double, as COLUMN is
 export const COLUMN = 6
 export const WHOLE_VALUES = 8 // how many at the bottom of the stack hold the watched level's finished members
-export const FIRST_CELL = 10
+export const NEXT_CELL = 9 // the builder takes this and STACK_TOP, and moves them on
+export const STACK_TOP = 10
+export const LIST_LINKS = 11 // a bit for each group of the objects that it has put in lists
+export const RECORD_LINKS = 12
+export const FIRST_CELL = 14
+
+// The builder's table of type ids: lists by their items, records by their keys, and pieces by the words of their body.
+export const LIST_TYPES = 0
+export const RECORD_TYPES = LIST_TYPES + MOST_PACKED + 1
+export const PIECE_TYPES = RECORD_TYPES + MOST_KEYS + 1
+export const TYPES_END = PIECE_TYPES + (PIECE_LENGTH >> 1) + 2
 
 export const OP_TEXT = 0x7ffa0000 // a hash; a body follows
 export const OP_BIGINT = OP_TEXT + 1 // the same, of its digits in hexadecimal

@@ -63,6 +63,16 @@ export interface Addon {
   openScanner(): Scanner
   /** See src/json/tape.ts. */
   scan(scanner: Scanner, window: Uint8Array, from: number, to: number, flags: number, tape: Int32Array): void
+  /** See native/json/builder.h. */
+  build(
+    core: Core,
+    tape: Int32Array,
+    types: Int32Array,
+    stack: Int32Array,
+    pieces: Int32Array,
+    keyLists: Int32Array,
+    end: number,
+  ): void
 }
 
 /** It works whatever installed the package, and whether or not that lets a dependency run its scripts. */

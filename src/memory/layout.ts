@@ -62,6 +62,25 @@ export const MOST_KEYS = 64 // in a key list, which like records share
 export const MOST_KEY_LENGTH = 128 // of those keys
 export const LONG_KEY = -1 // among the bodies of keys, it stands for a longer one
 
+// What the JSON builder makes ---------------------------------------------------------------------------------------
+//
+// The files of values/ and storage/ draw these objects whole.
+
+export const PIECE_FORM = 2
+export const LIST_LENGTH = 3
+export const KEY_LIST = 2 // of a record
+export const KEY_COUNT = 3 // of a key list
+export const PACKED_VALUES = 4 // where the values of a packed list, a record and a key list begin
+export const MOST_PACKED = 64 // items of a list
+
+// Equal pieces, and equal key lists, are found through caches whose lines hold no counts.
+export const LINE_HASH = 0
+export const LINE_ADDRESS = 1
+export const LINE_STAMP = 2
+export const LINE_WORDS = 4
+export const KEY_SET_WORDS = 4 * LINE_WORDS // a key list may be in any line of its set
+export const KEY_SET_BITS = 11
+
 // Control words -----------------------------------------------------------------------------------------------------
 
 export const OBJECTS = 2 // objects that users can see and that are not yet reclaimed

@@ -3,7 +3,19 @@
 
 import { birthOf, isAlive, share } from '../lifetime/counts'
 import { ACYCLIC, INITIAL } from '../lifetime/type-graph'
-import { LONG_KEY, MOST_KEY_LENGTH, MOST_KEYS, TAG, TAG_STRING } from '../memory/layout'
+import {
+  KEY_SET_BITS,
+  KEY_SET_WORDS,
+  LINE_ADDRESS,
+  LINE_HASH,
+  LINE_STAMP,
+  LINE_WORDS,
+  LONG_KEY,
+  MOST_KEYS,
+  MOST_KEY_LENGTH,
+  TAG,
+  TAG_STRING,
+} from '../memory/layout'
 import { mix } from '../values/hash'
 import { COUNT, keyCount, keyListFor, keySlot, PARENT } from '../values/key-lists'
 import { arrayIndexOr, isSought, seek } from '../values/keys'
@@ -23,11 +35,6 @@ export interface Keys {
 /** A record with this many keys, which no other shares, is taken for a dictionary: new keys go to its table. */
 const MOST_OWN_KEYS = 4
 
-/** A set of the cache: four ways of (hash, address, stamp, unused). */
-const SET_WORDS = 16
-const WAY_WORDS = 4
-const SET_BITS = 11
-
 /** The way that a full set gives up next. */
 let turn = 0
 
@@ -46,7 +53,7 @@ export function looksLikeIndex(words: Int32Array, start: number): boolean {
   return true
 }
 
-/** It only picks a line of a cache. */
+/** It only picks a line of a cache. native/json/builder.cc has the same function. */
 export function quickHash(words: Int32Array, start: number, end: number): number {
   let hash = 0
   for (let at = start; at < end; at++) hash = Math.imul(((hash << 5) | (hash >>> 27)) ^ words[at], 0x9e3779b1)
@@ -85,20 +92,20 @@ function makeKeyList({ mem, arena, strings }: Store, slot: number, count: number
   return keys
 }
 
-function cacheOf({ keyLists }: Store): Int32Array {
-  return (keyLists.made ??= new Int32Array(SET_WORDS << SET_BITS))
+export function cacheOf({ keyLists }: Store): Int32Array {
+  return (keyLists.made ??= new Int32Array(KEY_SET_WORDS << KEY_SET_BITS))
 }
 
 function setOf(hash: number): number {
-  return (hash >>> (32 - SET_BITS)) * SET_WORDS
+  return (hash >>> (32 - KEY_SET_BITS)) * KEY_SET_WORDS
 }
 
 /** The living key list that was remembered under `hash`, or 0. The caller must check its keys. */
 function recall(store: Store, hash: number): number {
   const made = cacheOf(store)
-  for (let way = setOf(hash), end = way + SET_WORDS; way < end; way += WAY_WORDS) {
-    const keys = made[way + 1]
-    if (made[way] === hash) return keys !== 0 && isAlive(store.mem, keys, made[way + 2]) ? keys : 0
+  for (let way = setOf(hash), end = way + KEY_SET_WORDS; way < end; way += LINE_WORDS) {
+    const keys = made[way + LINE_ADDRESS]
+    if (made[way + LINE_HASH] === hash) return keys !== 0 && isAlive(store.mem, keys, made[way + LINE_STAMP]) ? keys : 0
   }
   return 0
 }
@@ -108,11 +115,12 @@ function remember(store: Store, hash: number, keys: number): void {
   const birth = birthOf(store.mem, keys)
   const set = setOf(hash)
   let way = set
-  while (way < set + SET_WORDS && made[way + 1] !== 0 && made[way] !== hash) way += WAY_WORDS
-  if (way === set + SET_WORDS) way = set + (turn = (turn + WAY_WORDS) % SET_WORDS)
-  made[way] = hash
-  made[way + 1] = keys
-  made[way + 2] = birth
+  while (way < set + KEY_SET_WORDS && made[way + LINE_ADDRESS] !== 0 && made[way + LINE_HASH] !== hash)
+    way += LINE_WORDS
+  if (way === set + KEY_SET_WORDS) way = set + (turn = (turn + LINE_WORDS) % KEY_SET_WORDS)
+  made[way + LINE_HASH] = hash
+  made[way + LINE_ADDRESS] = keys
+  made[way + LINE_STAMP] = birth
 }
 
 /** Stores a key list of these keys in the empty `slot`. False if they cannot have one. */

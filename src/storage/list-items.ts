@@ -9,16 +9,15 @@ import { beforeMove, suspectContainer } from '../lifetime/counts'
 import { assertStackRoom } from '../lifetime/stack-room'
 import { LIST_GROUP } from '../lifetime/type-graph'
 import { slotWordsOf, warm } from '../memory/arena'
-import { NODE_REGISTER, ROLE_OBJECT, TAG, TAG_OBJECT, TAG_STRING } from '../memory/layout'
+import { MOST_PACKED, NODE_REGISTER, PACKED_VALUES, ROLE_OBJECT, TAG, TAG_OBJECT, TAG_STRING } from '../memory/layout'
 import { builtinType, closeSizeClasses } from '../memory/shapes'
 import type { Value } from '../types'
 import type { Store } from '../values/store'
 import { beginCopy, copyWords } from './segments'
 import { LEAF_MASK, LENGTH, ROOT, SHIFT, START, Vector } from './vector'
 
-export { LENGTH }
-const PACKED_ITEMS = 4
-export const MOST_PACKED = 64
+export { LENGTH, MOST_PACKED }
+const PACKED_ITEMS = PACKED_VALUES
 const WARMED_TOGETHER = 16
 
 export const listTypes = closeSizeClasses(1, MOST_PACKED, (values) =>

@@ -1,4 +1,4 @@
-// The layout of a record, which no code outside storage/ knows.
+// The layout of a record, which no code outside storage/ knows but the addon's JSON builder.
 //
 //   record   | header | KEY_LIST | MORE | the values of the first keys of KEY_LIST |
 //   spill    | header | TABLE | unused | the values of the others |
@@ -11,8 +11,10 @@ import { share, vacate } from '../lifetime/counts'
 import { RECORD_GROUP } from '../lifetime/type-graph'
 import { builtinTypeOf, pageOf, slotWordsOf } from '../memory/arena'
 import {
+  KEY_LIST,
   MOST_KEYS,
   NODE_REGISTER,
+  PACKED_VALUES,
   PAGE_TYPE,
   ROLE_MOVABLE,
   ROLE_OBJECT,
@@ -27,11 +29,11 @@ import { type Keys, shareKeys } from './key-sharing'
 import { beginCopy, duplicate } from './segments'
 import { Tables } from './table'
 
-export const KEY_LIST = 2
+export { KEY_LIST }
 const MORE = 3
 const TABLE = 2
 /** In a record and in a spill alike. */
-const VALUES = 4
+const VALUES = PACKED_VALUES
 
 export const recordTypes = closeSizeClasses(0, MOST_KEYS, (values) =>
   builtinType(ROLE_OBJECT, RECORD_GROUP, { refs: 2, values }),

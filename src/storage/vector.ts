@@ -10,13 +10,13 @@
 import { assertStackRoom } from '../lifetime/stack-room'
 import { drop, share, vacate } from '../lifetime/counts'
 import { slotWordsOf } from '../memory/arena'
-import { HEADER_WORDS, NODE_REGISTER, ROLE_MOVABLE, ROLE_STORAGE } from '../memory/layout'
+import { HEADER_WORDS, LIST_LENGTH, NODE_REGISTER, ROLE_MOVABLE, ROLE_STORAGE } from '../memory/layout'
 import { builtinType, sizeClasses, type SlotType } from '../memory/shapes'
 import type { Store } from '../values/store'
 import { claim, draft, install, isUnique, replaceWithCopy } from './segments'
 
 export const ROOT = 2
-export const LENGTH = 3
+export const LENGTH = LIST_LENGTH
 export const SHIFT = 4
 export const START = 5
 

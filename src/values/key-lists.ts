@@ -7,13 +7,13 @@
 
 import { birthOf, countOf, isAlive } from '../lifetime/counts'
 import { ACYCLIC } from '../lifetime/type-graph'
-import { MOST_KEYS, ROLE_STORAGE, STAMP } from '../memory/layout'
+import { KEY_COUNT, MOST_KEYS, PACKED_VALUES, ROLE_STORAGE, STAMP } from '../memory/layout'
 import { builtinType, sizeClasses } from '../memory/shapes'
 import type { Strings } from './strings'
 
 export const PARENT = 2
-export const COUNT = 3
-const KEYS = 4
+export const COUNT = KEY_COUNT
+const KEYS = PACKED_VALUES
 export const CACHE_LINES = 1024
 const MOST_CACHE_LINES = 16 * CACHE_LINES
 /** A search displaces the names of a living key list once in this many tries. A prime keeps in step with no loop. */

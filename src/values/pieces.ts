@@ -11,11 +11,11 @@
 
 import { ACYCLIC } from '../lifetime/type-graph'
 import { pageOf } from '../memory/arena'
-import { PAGE_TYPE, PIECE_LENGTH, ROLE_MOVABLE, ROLE_STORAGE } from '../memory/layout'
+import { PAGE_TYPE, PIECE_FORM, PIECE_LENGTH, ROLE_MOVABLE, ROLE_STORAGE } from '../memory/layout'
 import { builtinType, type SlotType } from '../memory/shapes'
 import { finish, mix, startHash } from './hash'
 
-export const FORM = 2
+export const FORM = PIECE_FORM
 export const PIECE = 2
 export const REST = 3
 export const HASH = 4

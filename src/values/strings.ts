@@ -2,7 +2,7 @@
 
 import { birthOf, countOf, isAlive, share } from '../lifetime/counts'
 import { type Arena, isBeingEmptied } from '../memory/arena'
-import { PIECE_LENGTH, WORDS } from '../memory/layout'
+import { LINE_ADDRESS, LINE_HASH, LINE_STAMP, LINE_WORDS, PIECE_LENGTH, WORDS } from '../memory/layout'
 import { Decoder } from './decoder'
 import { bodyWordsOf, CORD, equalBodies, FORM, HASH, isCord, PIECE, pieceTypes, REST } from './pieces'
 import { encode, encoded, encodedBody, SHORT } from './text'
@@ -15,8 +15,8 @@ const SMALL_HEAP_WORDS = 2 ** 16
 export class Strings {
   readonly decoder: Decoder
   private readonly mem: Int32Array
-  /** Pieces written lately, by hash: (hash, address, stamp, unused). An equal string shares the piece. */
-  private written = new Int32Array(4 * FEW_LINES)
+  /** Pieces written lately, by hash. An equal string shares the piece. */
+  written = new Int32Array(LINE_WORDS * FEW_LINES)
   /** Strings read lately, by address: (address, stamp). A short one that is read again has its text kept, and ~stamp. */
   private readonly decoded = new Int32Array(2 * (CACHE_MASK + 1))
   private readonly texts = new Array<string>(CACHE_MASK + 1).fill('')
@@ -76,27 +76,27 @@ export class Strings {
   /** The same for a body that is not empty. Any hash of it will do. */
   writeBody(slot: number, words: Int32Array, start: number, hash: number): void {
     const { mem, written } = this
-    const line = (hash << 2) & (written.length - 1)
-    const twin = written[line + 1]
+    const line = Math.imul(hash, LINE_WORDS) & (written.length - 1)
+    const twin = written[line + LINE_ADDRESS]
     if (
-      written[line] === hash &&
+      written[line + LINE_HASH] === hash &&
       twin !== 0 &&
-      isAlive(mem, twin, written[line + 2]) &&
+      isAlive(mem, twin, written[line + LINE_STAMP]) &&
       !isBeingEmptied(mem, twin) &&
       equalBodies(words, start, mem, twin + FORM)
     ) {
       return share(this.arena, twin, slot)
     }
     const piece = this.writePiece(slot, words, start)
-    written[line + 2] = birthOf(mem, piece)
-    written[line + 1] = piece
-    written[line] = hash
+    written[line + LINE_STAMP] = birthOf(mem, piece)
+    written[line + LINE_ADDRESS] = piece
+    written[line + LINE_HASH] = hash
   }
 
   /** For those who build documents: once the heap is large, it remembers enough pieces for what they repeat. */
   expectMany(): void {
-    if (this.mem[WORDS] > SMALL_HEAP_WORDS && this.written.length < 4 * MANY_LINES)
-      this.written = new Int32Array(4 * MANY_LINES)
+    if (this.mem[WORDS] > SMALL_HEAP_WORDS && this.written.length < LINE_WORDS * MANY_LINES)
+      this.written = new Int32Array(LINE_WORDS * MANY_LINES)
   }
 
   /** `hashOfText(text)` must have been the last use of any text. */
