@@ -25,6 +25,41 @@ export function* rows({ size }) {
     })
   }
 
+  const rows = size(500_000)
+  const overRows = (side, settings, label) => workload('interpreter-views', side, { rows, ...settings }, { label })
+  yield row(
+    'script-view-rule',
+    `A new \`Context\`, and a rule that reads 100 of ${count(rows)} rows through a view`,
+    overRows('rule'),
+    { metric: 'each', under: 5 },
+    { metric: 'each', peer: overRows('quickjs', {}, 'QuickJS, which loads the text') },
+    { metric: 'heapPeak', within: MiB },
+  )
+  for (const [name, frozen] of [
+    ['frozen', true],
+    ['heap', false],
+  ]) {
+    yield row(
+      `script-view-sum-${name}`,
+      `A script sums a field of ${count(rows)} rows, through a view of a ${frozen ? 'frozen graph' : 'heap'}`,
+      overRows('view', { frozen }),
+      { metric: 'each', peer: overRows('copy', {}, 'its own copy, without the copying'), atMost: 3 },
+      { metric: 'heapPeak', within: 16 * MiB },
+      { metric: 'growth', under: 16 * MiB },
+    )
+  }
+
+  const transforms = { calls: size(200) }
+  yield row(
+    'script-rows',
+    'A script transforms 1,000 rows, with the copying',
+    workload('interpreter-rows', 'refheap', transforms),
+    {
+      metric: 'each',
+      peer: workload('interpreter-rows', 'quickjs', transforms, { label: 'QuickJS, through JSON' }),
+    },
+  )
+
   const calls = size(1e6)
   yield row(
     'host-call',

@@ -2,7 +2,7 @@
 
 import { lengthOf, sameValue, toInteger, toObject, toText } from '../runtime/convert'
 import { rangeError, typeError } from '../runtime/failures'
-import { tick } from '../runtime/meter'
+import { scoped, tick } from '../runtime/meter'
 import { call, makeArray } from '../runtime/objects'
 import { strictEquals } from '../runtime/operators'
 import { get, getFrom, getNamed } from '../runtime/read'
@@ -10,6 +10,7 @@ import { hold, isKind, realm } from '../runtime/realm'
 import { denseElements, lengthOfArray } from '../runtime/storage'
 import { TextBuilder, unstow } from '../runtime/text'
 import { HOLE, isCallable, isHole, isNullish, isObject, type Obj, type Val } from '../runtime/values'
+import { isViewed } from '../runtime/views'
 import { initialiseAt, set, toArrayLength, trySetElement } from '../runtime/write'
 import { arrayOfLength, clamp, generic, getAt, itemAt, putItem, setAt, tabulate } from './array-likes'
 import type { Method, Methods } from './natives'
@@ -102,12 +103,19 @@ function join(object: Obj, length: number, [separator]: Val[], convert = toText)
   return text.toString()
 }
 
-function search(object: Obj, wanted: Val, start: number, end: number, step: number): number {
+/** Each read of a view can make an object, which must not outlast its turn. */
+function search(object: Obj, start: number, end: number, step: number, matches: (index: number) => boolean): number {
   for (let index = start; index * step < end * step; index += step) {
-    const item = itemAt(object, index)
-    if (!isHole(item) && strictEquals(item, wanted)) return index
+    if (isViewed(object) ? scoped(() => matches(index)) : matches(index)) return index
   }
   return -1
+}
+
+function indexOf(object: Obj, wanted: Val, start: number, end: number, step: number): number {
+  return search(object, start, end, step, (index) => {
+    const item = itemAt(object, index)
+    return !isHole(item) && strictEquals(item, wanted)
+  })
 }
 
 /** Where a splice starts, and how many elements it takes. */
@@ -204,22 +212,22 @@ const GENERIC = generic({
       return object
     },
   ],
-  indexOf: [1, (object, length, [item, from]) => (length ? search(object, item, clamp(from, length), length, 1) : -1)],
+  indexOf: [1, (object, length, [item, from]) => (length ? indexOf(object, item, clamp(from, length), length, 1) : -1)],
   lastIndexOf: [
     1,
     (object, length, args) => {
       const from = args.length > 1 && length > 0 ? toInteger(args[1]) : length
-      return search(object, args[0], from < 0 ? length + from : Math.min(from, length - 1), -1, -1)
+      return indexOf(object, args[0], from < 0 ? length + from : Math.min(from, length - 1), -1, -1)
     },
   ],
   includes: [
     1,
     (object, length, [wanted, from]) => {
-      for (let index = length && clamp(from, length); index < length; index++) {
+      const matches = (index: number): boolean => {
         const item = getAt(object, index)
-        if (strictEquals(item, wanted) || sameValue(item, wanted)) return true
+        return strictEquals(item, wanted) || sameValue(item, wanted)
       }
-      return false
+      return search(object, length && clamp(from, length), length, 1, matches) >= 0
     },
   ],
 })

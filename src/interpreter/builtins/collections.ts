@@ -10,6 +10,7 @@ import { get } from '../runtime/read'
 import { hold, realm } from '../runtime/realm'
 import { isLong, made, stow, unstow } from '../runtime/text'
 import { HOLE, isNullish, isObject, type Obj, type Stowed, type Val } from '../runtime/values'
+import { assertChangeable, ViewedTable } from '../runtime/views'
 import {
   accessor,
   alias,
@@ -29,8 +30,12 @@ export function makeCollection(kind: Collection, prototype = realm.prototypes[ki
   return realm.object(kind, prototype, realm.heap.map())
 }
 
-export function tableOf(collection: Obj): Table {
-  return collection.slot0 as Table
+export function tableOf(collection: Obj): Table | ViewedTable {
+  return (collection.slot0 as Table | undefined) ?? new ViewedTable(collection)
+}
+
+function changeableTableOf(collection: Obj): Table {
+  return assertChangeable(collection).slot0 as Table
 }
 
 /** A key is stored whole, however long, since it is compared by its content. */
@@ -40,7 +45,7 @@ function weighed(key: Val): Val {
 }
 
 export function putEntry(collection: Obj, key: Val, value?: Val): Obj {
-  tableOf(collection).set(weighed(key), stow(value))
+  changeableTableOf(collection).set(weighed(key), stow(value))
   return collection
 }
 
@@ -81,7 +86,7 @@ function advance(kind: Collection, iterator: Obj): Val {
 }
 
 function sharedMembers(kind: Collection): Members[] {
-  const table = (self: Val, name: string): Table => tableOf(receiver(self, kind, name))
+  const table = (self: Val, name: string): Table | ViewedTable => tableOf(receiver(self, kind, name))
   const iterators = fromNames(kind === 'Map' ? ['keys', 'values', 'entries'] : ['values', 'entries'], (name) => [
     0,
     (self) => {
@@ -90,15 +95,20 @@ function sharedMembers(kind: Collection): Members[] {
     },
   ])
   const forEach = (self: Val, [callback, that]: Val[]): undefined => {
-    const entries = table(self, 'forEach')
+    const entries = table(self, 'forEach').entries()
     assertCallable(callback)
-    for (const stored of entries) scoped(() => void call(callback, that, [...entryOf(kind, stored).reverse(), self]))
+    const visit = (): boolean => {
+      const { done, value } = entries.next()
+      if (!done) call(callback, that, [...entryOf(kind, value).reverse(), self])
+      return !done
+    }
+    while (scoped(visit));
   }
   return [
     methods({
       has: [1, (self, [key]) => table(self, 'has').has(weighed(key))],
-      delete: [1, (self, [key]) => table(self, 'delete').delete(weighed(key))],
-      clear: [0, (self) => void table(self, 'clear').clear()],
+      delete: [1, (self, [key]) => changeableTableOf(receiver(self, kind, 'delete')).delete(weighed(key))],
+      clear: [0, (self) => void changeableTableOf(receiver(self, kind, 'clear')).clear()],
       forEach: [1, forEach],
       ...iterators,
     }),

@@ -6,6 +6,7 @@ import { call } from '../runtime/objects'
 import { get } from '../runtime/read'
 import { isKind, realm } from '../runtime/realm'
 import { CONFIGURABLE, isObject, type Obj, type Val } from '../runtime/values'
+import { assertChangeable } from '../runtime/views'
 import { formatDate } from './locale'
 import { alias, defineClass, fromNames, type Method, methods, receiver } from './natives'
 
@@ -39,6 +40,7 @@ function delegate(name: string): Method {
     run.length,
     (self, args) => {
       const object = receiver(self, 'Date', name)
+      if (isSetter) assertChangeable(object)
       if (isLocal) return formatDate(object.slot0 as number, name, args)
       const date = new Date(object.slot0 as number)
       return isSetter ? (object.slot0 = run.apply(date, args.slice(0, run.length).map(toNumber))) : run.call(date)

@@ -3,9 +3,10 @@
 //   key --> table { serial: value }  <--weak--  link  <--  realm.weakLinks[serial]
 //
 // So an entry dies with its key, and a value that holds its key is an ordinary cycle. When the collection dies first, its
-// finalizer follows the links and deletes its entries. A symbol never dies: its entries are in the collection's own table.
+// finalizer follows the links and deletes its entries. A symbol never dies, and a view can be read again after it has:
+// their entries are in the collection's own table.
 //
-//   collection   slot0: its serial   slot1: the table of its entries for symbols
+//   collection   slot0: its serial   slot1: the table of its entries for symbols and views
 
 import type { Heap, HeapList, HeapMap, HeapWeak, Value } from 'refheap'
 
@@ -16,6 +17,7 @@ import { load, store } from '../runtime/storage'
 import { isRegistered, isSymbol, nextSerial, privateSymbol } from '../runtime/symbols'
 import { stow, unstow } from '../runtime/text'
 import { HOLE, isHole, isObject, type Obj, type Val, type WeakLink, WRITABLE } from '../runtime/values'
+import { exportView, isViewed } from '../runtime/views'
 import { filled } from './collections'
 import { defineClass, type Methods, methods, receiver, tag } from './natives'
 
@@ -25,13 +27,18 @@ type Weak = 'WeakMap' | 'WeakSet'
 const TABLE = privateSymbol('weak entries')
 const FEWEST_TO_PRUNE = 64
 
+/** Whether the key holds its own entries. */
+function isHolder(key: Val): key is Obj & { holds: true } {
+  return isObject(key) && !isViewed(key)
+}
+
 function findTable(collection: Obj, key: Val): Table | undefined {
-  if (isObject(key)) return load(key, TABLE)?.value as Table | undefined
-  return isSymbol(key) ? (collection.slot1 as Table | undefined) : undefined
+  if (isHolder(key)) return load(key, TABLE)?.value as Table | undefined
+  return isSymbol(key) || isObject(key) ? (collection.slot1 as Table | undefined) : undefined
 }
 
 function entryKey(collection: Obj, key: Val): Val {
-  return isObject(key) ? (collection.slot0 as number) : key
+  return isHolder(key) ? (collection.slot0 as number) : key
 }
 
 /** HOLE if there is none. A deleted entry stays as one, so that its table is never linked twice. */
@@ -59,6 +66,14 @@ function pruned(links: HeapList): HeapList {
   return living.length <= 0.75 * length ? living : links
 }
 
+/** At each power of two, the entries go whose keys are views of objects that the host has freed. */
+function pruneViews(table: Table): void {
+  const { size } = table
+  if (size < FEWEST_TO_PRUNE || (size & (size - 1)) !== 0) return
+  const dead = [...table.keys()].filter((key) => (tick(), isObject(key) && exportView(key) === undefined))
+  if (dead.length >= 0.25 * size) for (const key of dead) table.delete(key)
+}
+
 function link(collection: Obj, table: Table): void {
   const { heap, weakLinks, types } = realm
   const serial = collection.slot0 as number
@@ -74,10 +89,11 @@ function put(collection: Obj, key: Val, value: Val, what: string): Obj {
   let table = findTable(collection, key)
   if (table === undefined) {
     table = realm.heap.map<Val, Value>()
-    if (isObject(key)) store(key, TABLE, { flags: WRITABLE, value: table as unknown as Obj })
+    if (isHolder(key)) store(key, TABLE, { flags: WRITABLE, value: table as unknown as Obj })
     else collection.slot1 = table
   }
-  if (isObject(key) && !table.has(entryKey(collection, key))) link(collection, table)
+  if (isHolder(key) && !table.has(entryKey(collection, key))) link(collection, table)
+  if (isViewed(key) && !table.has(key)) pruneViews(table)
   table.set(entryKey(collection, key), stow(value))
   return collection
 }
@@ -85,7 +101,7 @@ function put(collection: Obj, key: Val, value: Val, what: string): Obj {
 function remove(collection: Obj, key: Val): boolean {
   if (isHole(find(collection, key))) return false
   const table = findTable(collection, key) as Table
-  if (isObject(key)) table.set(entryKey(collection, key), HOLE)
+  if (isHolder(key)) table.set(entryKey(collection, key), HOLE)
   else table.delete(key)
   return true
 }

@@ -2,7 +2,7 @@
 
 import { types } from 'node:util'
 
-import { type Handle, RefheapError } from 'refheap'
+import { type Handle, isView, RefheapError } from 'refheap'
 
 import { makeCollection, putEntry } from '../builtins/collections'
 import { makeDate } from '../builtins/date'
@@ -14,6 +14,7 @@ import { realm } from '../runtime/realm'
 import { fillRow } from '../runtime/storage'
 import { stow } from '../runtime/text'
 import { keyOf, type Obj, type Primitive, type Val } from '../runtime/values'
+import { importView } from '../runtime/views'
 import { defineFresh } from '../runtime/write'
 import { errorLike } from './errors'
 
@@ -44,7 +45,7 @@ function isHandle(value: object): boolean {
 }
 
 function refusalOf(value: object): string | undefined {
-  if (isHandle(value)) return 'A handle'
+  if (isHandle(value)) return 'A handle, unlike its view(),'
   if (ArrayBuffer.isView(value) || types.isAnyArrayBuffer(value)) return 'A typed array or buffer'
   return types.isWeakMap(value) || types.isWeakSet(value) ? 'A weak collection' : undefined
 }
@@ -73,6 +74,7 @@ export class CopyIn {
   }
 
   private blank(value: object): Obj {
+    if (isView(value)) return importView(value)
     const isPlain = Object.getPrototypeOf(value) === Object.prototype && typeof value === 'object'
     const copy = isPlain ? makeObject() : Array.isArray(value) ? makeArray() : this.special(value)
     if (typeof value === 'object' && (isPlain || !types.isPromise(value))) this.unfilled.push([value, copy])

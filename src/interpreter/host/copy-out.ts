@@ -10,6 +10,7 @@ import { lengthOfArray, readSlots, rowKeysOf } from '../runtime/storage'
 import { isSymbol } from '../runtime/symbols'
 import { LONG, unstow } from '../runtime/text'
 import { isCallable, isObject, type Obj, type Val } from '../runtime/values'
+import { exportView, isViewed } from '../runtime/views'
 import { type HostFunction, Uncrossable } from './copy-in'
 
 /** What crosses by reference. */
@@ -32,6 +33,10 @@ function hide(object: object, key: string, value: unknown): void {
 function put(copy: object, key: string | number, value: unknown): void {
   if (typeof key === 'number' || !(key in copy)) (copy as Record<string, unknown>)[key] = value
   else Reflect.defineProperty(copy, key, { value, writable: true, enumerable: true, configurable: true })
+}
+
+function refuseDeadView(): never {
+  throw new Uncrossable('A view whose data has been freed cannot be given to the host.')
 }
 
 function blankError(object: Obj): Error {
@@ -74,6 +79,7 @@ export class CopyOut {
   private blank(value: Obj): unknown {
     reserve(BYTES_PER_OBJECT)
     if (isCallable(value)) return this.exporter.exportFunction(value)
+    if (isViewed(value)) return exportView(value) ?? refuseDeadView()
     const kind = kindOf(value)
     let copy: object
     if (kind === 'Promise') return this.exporter.exportPromise(value)

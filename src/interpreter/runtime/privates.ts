@@ -9,6 +9,7 @@ import { load, overwriteSlot, readSlot, store } from './storage'
 import { descriptionOf, privateSymbol, type Sym } from './symbols'
 import { unstow } from './text'
 import { ACCESSOR, isObject, type Obj, type Property, type Val, WRITABLE } from './values'
+import { assertChangeable } from './views'
 
 /** On a method: the object that it was defined in. */
 export const HOME = privateSymbol('home')
@@ -55,9 +56,9 @@ export function setPrivate(base: Val, name: Name, value: Val): void {
   else throw typeError(`Private method '${spelling(name)}' is not writable`)
 }
 
-/** Even a frozen object takes one. A getter and a setter arrive one after the other. */
+/** Even a frozen object takes one, unless it is a view. A getter and a setter arrive one after the other. */
 export function addPrivate(object: Obj, name: Name, { flags, value, setter }: Property): void {
-  const old = getOwn(object, name.key)
+  const old = getOwn(assertChangeable(object), name.key)
   const completes = old !== undefined && old.flags & flags & ACCESSOR && (value ? !old.value : !old.setter)
   if (old !== undefined && !completes) throw typeError(`Cannot initialize ${spelling(name)} twice on the same object`)
   store(object, name.key, { flags, value: old?.value ?? value, setter: old?.setter ?? setter })

@@ -21,6 +21,7 @@ import { Ledger, MOST_HOST_CHARACTERS } from './ledger'
 import { type Kind, Name, type NamedKey, Shapes } from './shapes'
 import { SYMBOLS } from './symbols'
 import { type Box, type Job, type Obj, type Text, type Types, typesOf, type Val } from './values'
+import { ViewTable } from './view-table'
 
 export const ERROR_TYPES = [
   'Error',
@@ -142,6 +143,7 @@ export class Realm {
   /** By the serial of a weak collection: see builtins/weak.ts. */
   readonly weakLinks: HeapMap<number, HeapList>
 
+  readonly views: ViewTable
   readonly ledger: Ledger
   readonly longestString: number
   readonly mostWorking: number
@@ -170,6 +172,7 @@ export class Realm {
     this.ledger = new Ledger(heap, this.pin(heap.list([])))
     this.longestString = Math.min(heap.stats().limit, MOST_HOST_CHARACTERS)
     this.mostWorking = this.longestString + WORKING_ALLOWANCE
+    this.views = new ViewTable(heap, this.mostWorking)
     this.prototypes = this.makePrototypes()
     this.global = this.pin(this.object('Object', this.prototypes.Object))
   }

@@ -45,6 +45,8 @@ export type Kind = keyof typeof INTERNAL_SLOTS
 /** A dictionary's restrictions. */
 export const NOT_EXTENSIBLE = 1
 export const FIXED_LENGTH = 2
+/** It has no dictionary after all: see views.ts. */
+export const VIEWED = 4
 
 const MOST_SLOTS = 256
 const LONGEST_KEY = 100
@@ -113,6 +115,7 @@ export class Shapes {
   readonly result: Shape
   readonly newRegExp: Shape
   private readonly dictionaries = new Map<string, Shape>()
+  private readonly ofViews: Partial<Record<Kind, Shape>> = {}
   private budget = BUDGET
   private lastRow: Shape | undefined = undefined
 
@@ -141,6 +144,10 @@ export class Shapes {
       this.dictionaries.set(id, (shape = this.make(kind, INTERNAL_SLOTS[kind], undefined, restrictions)))
     }
     return shape
+  }
+
+  viewed(kind: Kind): Shape {
+    return (this.ofViews[kind] ??= this.dictionary(kind, NOT_EXTENSIBLE | FIXED_LENGTH | VIEWED))
   }
 
   /** The shape with one more property, unless the object had better become a dictionary. */
@@ -212,7 +219,7 @@ export class Name {
   }
 
   private search(shape: Shape): number {
-    if (this.key === 'length' && shape.kind === 'Array') return 0
+    if (this.key === 'length' && shape.kind === 'Array') return shape.restrictions & VIEWED ? ASK : 0
     if (this.key === 'length' && shape.kind === 'String') return ASK
     if (shape === this.shapes.unborn) return isBornWith(this.key) ? ASK : ABSENT
     if (shape.table === undefined || shape.populate !== undefined) return ASK

@@ -7,8 +7,8 @@ import type { HeapList, HeapMap, Value } from 'refheap'
 import type { Cell } from 'refheap/env'
 
 import { reserve, spend, tick } from './meter'
-import { codeOf, hold, realm } from './realm'
-import type { NamedKey, Shape } from './shapes'
+import { codeOf, hold, kindOf, realm } from './realm'
+import { type NamedKey, type Shape, VIEWED } from './shapes'
 import { isLong, peekCell, replaceWithLong, stow, unstow } from './text'
 import {
   ACCESSOR,
@@ -17,12 +17,14 @@ import {
   HOLE,
   isHole,
   type Key,
+  keyOf,
   type Obj,
   type Property,
   type Stowed,
   type Val,
   WRITABLE,
 } from './values'
+import { forEachViewedKey, isViewed, viewedLength, viewedProperty } from './views'
 
 export const INLINE_SLOTS = 4
 /** How many holes a store may add to the elements: in general, and within the length that an array already has. */
@@ -88,7 +90,7 @@ function overwriteWithLong(object: Obj, slot: number, string: string): void {
 }
 
 export function lengthOfArray(array: Obj): number {
-  return array.slot0 as number
+  return (array.slot0 as number | undefined) ?? viewedLength(array)
 }
 
 function dictionaryOf(object: Obj): HeapMap<Key, Value> {
@@ -175,6 +177,7 @@ export function load(object: Obj, key: Key): Property | undefined {
     return entry && decode(readSlot(object, entry.slot), entry.flags)
   }
   if (isLong(key)) spend(key.length)
+  if (shape.restrictions & VIEWED) return viewedProperty(object, key)
   const dictionary = dictionaryOf(object)
   const content = dictionary.get(key)
   return content !== undefined || dictionary.has(key) ? decode(content, DEFAULT) : undefined
@@ -243,21 +246,23 @@ export function namedKeys(object: Obj): readonly Key[] {
   const shape = shapeOf(object)
   if (shape.table !== undefined) return shape.rowKeys ?? shape.entries().map(([key]) => key)
   const keys: Key[] = []
-  for (const key of dictionaryOf(object).keys()) {
+  const add = (key: Key): void => {
     const length = typeof key === 'string' ? key.length : 0
     spend(length)
     reserve(BYTES_PER_KEY + length)
     keys.push(key)
   }
+  if (shape.restrictions & VIEWED) forEachViewedKey(object, (key) => add(keyOf(key)))
+  else for (const key of dictionaryOf(object).keys()) add(key)
   return keys
 }
 
 export function elementKeys(object: Obj): number[] {
   const keys: number[] = []
   const { elements } = object
-  if (elements === null) return keys
-  reserve((BYTES_PER_KEY / 2) * elements.length)
-  for (let index = 0; index < elements.length; index++, tick()) if (!isHole(elements.get(index))) keys.push(index)
+  const count = elements?.length ?? (isViewed(object) && kindOf(object) === 'Array' ? viewedLength(object) : 0)
+  reserve((BYTES_PER_KEY / 2) * count)
+  for (let index = 0; index < count; index++, tick()) if (!isHole(elements?.get(index))) keys.push(index)
   return keys
 }
 

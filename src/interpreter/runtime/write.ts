@@ -106,6 +106,7 @@ function defineLength(array: Obj, change: Descriptor): Refusal {
   const current = getOwn(array, 'length') as Property
   const next = merge(current, change)
   if (!mayBecome(current, next)) return 'Cannot redefine property: length'
+  if ((current.flags & WRITABLE) === 0) return undefined
   const refusal = resize(array, next.value as number)
   if ((next.flags & WRITABLE) === 0) toDictionary(array, FIXED_LENGTH)
   return refusal
