@@ -10,7 +10,7 @@ const COUNT = 1000
 const indexes = Array.from({ length: COUNT }, (_, i) => i)
 
 /** Each makes a pass, which returns a checksum. A process runs one side, so each pass sees one kind of object. */
-function passesOver({ create, scope, newMap }) {
+function passesOver({ create, keep, scope, newMap }) {
   const things = indexes.map((i) => create(i, null))
   const links = things.map((thing, i) => create(i, thing))
 
@@ -48,6 +48,11 @@ function passesOver({ create, scope, newMap }) {
       for (let i = 0; i < COUNT; i++) sum += links[i].left === null ? 0 : 1
       return sum
     },
+    'read-through'() {
+      let sum = 0
+      for (let i = 0; i < COUNT; i++) sum += links[i].left.value
+      return sum
+    },
     write() {
       for (let i = 0; i < COUNT; i++) things[i].value = COUNT - i
       return things[1].value
@@ -60,6 +65,11 @@ function passesOver({ create, scope, newMap }) {
     scope() {
       let sum = 0
       for (let i = 0; i < COUNT; i++) sum += scope(() => i)
+      return sum
+    },
+    'scope-create'() {
+      let sum = 0
+      for (let i = 0; i < COUNT; i++) sum += scope(() => keep(create(i, null)).value)
       return sum
     },
     'map-get': byNumber.get,
@@ -83,14 +93,17 @@ function refheap({ operation }) {
   const Node = heap.struct('Node', { value: 'i32', left: 'self', right: 'self' })
   return measure(operation, {
     create: (value, left) => Node.create({ value, left, right: null }),
+    keep: (node) => node,
     scope: (fn) => heap.scope(fn),
     newMap: (entries) => heap.map(entries),
   })
 }
 
 function v8({ operation }) {
+  const latest = [null] // an object that is stored nowhere is one that V8 never makes
   return measure(operation, {
     create: (value, left) => ({ value, left, right: null }),
+    keep: (node) => (latest[0] = node),
     scope: (fn) => fn(),
     newMap: (entries) => new Map(entries),
   })

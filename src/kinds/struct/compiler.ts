@@ -71,6 +71,14 @@ function bindings(struct: Subject, field: Field, i: number): string {
   return isTyped(field) ? `${common}, { Handle: Handle${i}, find: find${i} } = field${i}.target.access` : common
 }
 
+/**
+ * A getter calls this where it could say `null`. V8 compiles no call that has never run, so the getter of a field that
+ * is never null returns only handles, and V8 need not allocate one that is used at once.
+ */
+function noChild(): null {
+  return null
+}
+
 function getter(field: Field, i: number): string {
   const slot = `address + ${field.offset}`
   if (isScalar(field)) return `return read${i}(store, ${slot})`
@@ -79,7 +87,7 @@ function getter(field: Field, i: number): string {
     if (mem[${L.ASYNC_SCOPES}] !== 0) scopes.shelter(child)
     const birth = mem[child + ${L.STAMP}] & ${~L.TRIAL}
     return ${isTyped(field) ? `new Handle${i}(` : 'store.kindAt(child).wrap(store, '}child, birth, ${keeper}, ${BORROWED})`
-  if (field.codec === REFERENCE) return `const child = mem[${slot}]; if (child === 0) return null; ${borrow}`
+  if (field.codec === REFERENCE) return `const child = mem[${slot}]; if (child === 0) return noChild(); ${borrow}`
   if (field.codec !== ANY) return `return codec${i}.read(store, ${slot}, ${keeper})`
   return `
     const tag = mem[${slot} + ${L.TAG}], child = mem[${slot}]
@@ -250,7 +258,7 @@ function source(struct: Subject): string {
   const { fields } = struct
   const values = fields.map((_, i) => `value${i}`).join(', ')
   return `'use strict' // ${nextSerial()}
-    var { struct, isAlive, touch, ADDRESS, OWNER, ENTRY, HOME, KIND } = imports
+    var { struct, isAlive, touch, noChild, ADDRESS, OWNER, ENTRY, HOME, KIND } = imports
     var { store, birthKey: BIRTH } = struct, { mem, arena, scopes, roots, pacer } = store, { async } = scopes, block = mem
     var Handle = function (address, birth, owner, entry) {
       this[BIRTH] = birth
@@ -285,7 +293,7 @@ export function compileAccess(struct: Subject): Access | undefined {
   try {
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the source holds no user's text
     const instantiate = new Function('imports', source(struct)) as (imports: object) => Access
-    return instantiate({ struct, isAlive, touch, ADDRESS, OWNER, ENTRY, HOME, KIND })
+    return instantiate({ struct, isAlive, touch, noChild, ADDRESS, OWNER, ENTRY, HOME, KIND })
   } catch (error) {
     if ((error as Error).name === 'EvalError') return undefined
     throw error
