@@ -1,3 +1,5 @@
+import './queries/types'
+
 export { ForeignHandleError, HeapDisposedError, HeapLimitError, RefheapError, UseAfterFreeError } from './errors'
 export { HeapBuffer, HeapDate, HeapHost, HeapList, HeapMap, HeapRecord, HeapSet, HeapWeak } from './types'
 export { FrozenGraph } from './frozen-graph'

@@ -95,7 +95,7 @@ function itemsOf(block: Block, list: number): IterableIterator<FrozenValue> {
 }
 
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- EVERY_LIST adds these members
-export interface ListHandle extends Pick<FrozenList, 'at'> {}
+export interface ListHandle extends Pick<FrozenList, 'at' | 'rows' | 'column' | 'bisect'> {}
 
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- as above
 export class ListHandle extends Container implements FrozenList {

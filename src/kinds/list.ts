@@ -143,7 +143,7 @@ EVERY_LIST.define({
 })
 
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- EVERY_LIST and src/queries/ add these members
-export interface List extends Pick<HeapList, 'at'> {}
+export interface List extends Pick<HeapList, 'at' | 'rows' | 'column' | 'bisect' | 'sortBy' | 'groupBy' | 'keyBy'> {}
 
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- as above
 export class List extends Container implements HeapList {

@@ -51,7 +51,7 @@ describe.each([
   let program
 
   beforeAll(() => {
-    const files = ['accepted', 'containers', 'documents', 'frozen', 'refused', 'released'].map((name) => {
+    const files = ['accepted', 'containers', 'documents', 'frozen', 'queries', 'refused', 'released'].map((name) => {
       const file = join(project.path, `${name}.${source}`)
       cpSync(join(project.path, `${name}.ts`), file)
       return file
@@ -76,6 +76,7 @@ describe.each([
     expect(program.emit().emitSkipped).toBe(false)
     project.node('--disallow-code-generation-from-strings', `accepted.${output}`)
     project.node(`documents.${output}`)
+    project.node(`queries.${output}`)
     project.node(`released.${output}`)
   })
 

@@ -108,6 +108,24 @@ const FEATURES = {
     assert.throws(() => heap.parse('{\n"a": }'), { code: 'ERR_JSON_SYNTAX', line: 2 })
   },
 
+  async 'a stream of parts, and queries'(heap, folder) {
+    const path = join(folder, 'orders.json')
+    writeFileSync(
+      path,
+      JSON.stringify({ orders: Array.from({ length: 300 }, (_, id) => ({ id, kind: `k${id % 2}` })) }),
+    )
+    const orders = heap.list()
+    for await (const part of heap.streamJSON(path, { at: 'orders' })) for (const order of part) orders.push(order)
+    orders.sortBy('id', { descending: true })
+    assert.deepEqual([...orders.rows('id')].at(-1), { id: 0 })
+    assert.equal(orders.bisect('id', 290, { descending: true }), 9)
+    heap.scope(() => {
+      assert.equal(orders.groupBy('kind').get('k0').column('id')[0], 298)
+      assert.equal(orders.keyBy('id').get(7).get('kind'), 'k1')
+    })
+    heap.release(orders)
+  },
+
   async 'a frozen graph, in a worker and in a file'(heap, folder) {
     const graph = heap.scope(() => heap.freeze(heap.from(DOCUMENT)))
     const worker = new Worker(new URL(import.meta.url), { workerData: graph.memory })
