@@ -13,8 +13,7 @@ declare module '../types' {
 }
 /* eslint-enable */
 
-/** The empty tuple makes the compiler keep each key of an array. */
-type Path = string | readonly [] | readonly (string | number)[]
+type Path = string | readonly (string | number)[]
 type Keys = readonly string[]
 type ListOf<Item> = { get(index: number): Item }
 type By<Item, Key> = (item: Item, index: number) => Key
@@ -29,11 +28,11 @@ interface ReadingQueries {
     ...paths: P & { [I in keyof P]: Checked<Item, P[I]> }
   ): IterableIterator<Row<Data<Item>, P extends readonly [] ? [] : KeysOf<P[number]>>>
   /** The number at that path in each item. A date gives its time, and `null` or `undefined` NaN. */
-  column<Item, const P extends Path>(this: ListOf<Item>, path: Checked<Item, P>): BufferViews['f64']
+  column<Item, const P extends Path>(this: ListOf<Item>, path: P & Checked<Item, P>): BufferViews['f64']
   /** In a list that `sortBy` has sorted so, the index of the first item that does not sort before `key`, or `length`. */
   bisect<Item, const P extends Path>(
     this: ListOf<Item>,
-    path: Checked<Item, P>,
+    path: P & Checked<Item, P>,
     key: Comparable<ValueAt<Item, P>> | null | undefined,
     options?: SortOptions,
   ): number
@@ -42,16 +41,19 @@ interface ReadingQueries {
 interface ListQueries extends ReadingQueries {
   /** In place, and stable. `null`, `undefined` and NaN go last in either direction. */
   sortBy<Item>(this: ListOf<Item>, by: By<Item, SortKey>, options?: SortOptions): void
-  sortBy<Item, const P extends Path>(this: ListOf<Item>, by: Checked<Item, P>, options?: SortOptions): void
+  sortBy<Item, const P extends Path>(this: ListOf<Item>, by: P & Checked<Item, P>, options?: SortOptions): void
   /** A new map from each key to a list of its items, both in the list's order. A date's key is its time. */
   groupBy<Item, K extends Value | Date>(this: ListOf<Item>, by: By<Item, K>): HeapMap<MapKey<K>, HeapList<Item>>
   groupBy<Item, const P extends Path>(
     this: ListOf<Item>,
-    by: Checked<Item, P>,
+    by: P & Checked<Item, P>,
   ): HeapMap<MapKey<ValueAt<Item, P>>, HeapList<Item>>
   /** A new map from each key to the last item that has it. A date's key is its time. */
   keyBy<Item, K extends Value | Date>(this: ListOf<Item>, by: By<Item, K>): HeapMap<MapKey<K>, Item>
-  keyBy<Item, const P extends Path>(this: ListOf<Item>, by: Checked<Item, P>): HeapMap<MapKey<ValueAt<Item, P>>, Item>
+  keyBy<Item, const P extends Path>(
+    this: ListOf<Item>,
+    by: P & Checked<Item, P>,
+  ): HeapMap<MapKey<ValueAt<Item, P>>, Item>
 }
 
 /** What a step gives in a type that lacks its key. No data is a symbol, and at run time it is `undefined`. */
@@ -91,11 +93,11 @@ type Follow<D, K> = K extends [infer First, ...infer Rest] ? Follow<Child<D, Fir
 
 type ValueAt<Item, P> = Copy<Follow<Data<Item>, KeysOf<P>>>
 
-/** The path itself, unless it leads nowhere in any item. The compiler then shows the sentence in its error. */
+/** No path fits this type if `P` leads nowhere in any item. The compiler then shows the sentence in its error. */
 type Checked<Item, P> = P extends unknown
   ? [Follow<Data<Item>, KeysOf<P>>] extends [Nowhere]
-    ? 'a path that the items have'
-    : P
+    ? { error: 'The items have no such path.' }
+    : unknown
   : never
 
 /** What `toJS` gives where a view has a `D`. */
