@@ -141,6 +141,7 @@ bool step(const Arguments<2>& args) { return args.heap().step(args.flag(1)); }
 bool finish(const Arguments<2>& args) { return args.heap().finish(args.flag(1)); }
 void clear(const Arguments<1>& args) { args.heap().clear(); }
 void empty_bins(const Arguments<1>& args) { args.heap().pages().empty_bins(); }
+int32_t end_of_pages(const Arguments<1>& args) { return args.heap().pages().end_used(); }
 void survey_pages(const Arguments<1>& args) { args.heap().pacer().survey_by_clock(); }
 int32_t discard_pages(const Arguments<2>& args) { return args.heap().pages().discard_empty(args.word(1)); }
 void verify_heap(const Arguments<3>& args) { verify(args.heap(), args.words(1), args.words(2)); }
@@ -376,6 +377,7 @@ Napi::Object init(Napi::Env /*env*/, Napi::Object exports) {
       method<finish>("finish"),
       method<clear>("clear"),
       method<empty_bins>("emptyBins"),
+      method<end_of_pages>("endOfPages"),
       method<survey_pages>("surveyPages"),
       method<discard_pages>("discardPages"),
       method<discard_bytes>("discardBytes"),

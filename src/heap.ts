@@ -55,13 +55,14 @@ import { makeClosure } from './kinds/closure'
 import { makeDate } from './kinds/date'
 import { makeMap } from './kinds/map'
 import { makeRecord } from './kinds/record'
-import { freeze } from './transfer/freeze'
+import { freeze, freezeInTurns } from './transfer/freeze'
 import { from } from './transfer/from'
 import { makeHost } from './kinds/host'
 import { makeList } from './kinds/list'
 import { makeSet } from './kinds/set'
 import { Store } from './values/store'
 import { defineStruct } from './kinds/struct/struct'
+import { checkedOptions } from './json/options'
 import { parse, readJSON } from './json/read'
 import { Parts } from './json/stream'
 import { stringify, writeJSON } from './json/write'
@@ -76,7 +77,7 @@ import type {
   JSONTarget,
 } from './json/types'
 import type { Parsed, Thawed } from './derived-types'
-import { thaw } from './transfer/thaw'
+import { thaw, thawInTurns } from './transfer/thaw'
 import { toJS } from './transfer/to-js'
 import { Weak } from './kinds/weak'
 
@@ -207,6 +208,16 @@ export class Heap {
     return FrozenGraph.open(freeze(this.#store, this.#store.addressOfArgument(handle, "freeze's argument")))
   }
 
+  /** What `freeze` would give at this call, made in slices. Meanwhile the program may change or release anything. */
+  freezeAsync<T extends Handle>(handle: T, options?: { signal?: WriteJSONOptions['signal'] }): Promise<FrozenGraph<T>> {
+    const store = this.#store
+    return store.tasks.run(async (turns) => {
+      turns.heed(checkedOptions('freezeAsync', options, ['signal']).signal)
+      const root = store.addressOfArgument(handle, "freezeAsync's argument")
+      return FrozenGraph.open<T>(await freezeInTurns(store, root, turns))
+    })
+  }
+
   /** A mutable deep copy of a frozen object. Each struct goes to the type in `types` that has its type's name. */
   thaw<F extends FrozenHandle>(
     frozen: F,
@@ -214,6 +225,19 @@ export class Heap {
   ): Thawed<F>
   thaw(frozen: unknown, options: unknown = {}): unknown {
     return thaw(this.#open(), handleBehind(frozen), options)
+  }
+
+  /** The same in slices. It holds the graph until it ends, and the result belongs to the async scope that called. */
+  thawAsync<F extends FrozenHandle>(
+    frozen: F,
+    options?: { types?: readonly { readonly name: string }[] | undefined; signal?: WriteJSONOptions['signal'] },
+  ): Promise<Thawed<F>>
+  thawAsync(frozen: unknown, given?: unknown): Promise<unknown> {
+    return this.#store.tasks.run(async (turns) => {
+      const options = checkedOptions('thawAsync', given, ['types', 'signal'])
+      turns.heed(options.signal)
+      return thawInTurns(this.#open(), handleBehind(frozen), options, turns)
+    })
   }
 
   /** Runs `fn`, and releases what it made, except for what it returns. */

@@ -49,7 +49,7 @@ struct Page {
   Shape shape;
   Word emptying;  // 1 + its place in the mover's pass, or 0
 
-  // JavaScript reads nothing below.
+  // Of the rest, JavaScript reads only the generation.
   int16_t role;
   int16_t review_at;  // freeing needs the slow path once `used` has fallen to this
   Word generation;
@@ -72,6 +72,7 @@ static_assert(offsetof(Page, cyclic) == sizeof(Word) * PAGE_CYCLIC);
 static_assert(offsetof(Page, next_dirty) == sizeof(Word) * PAGE_NEXT_DIRTY);
 static_assert(offsetof(Page, shape) == sizeof(Word) * PAGE_SHAPE);
 static_assert(offsetof(Page, emptying) == sizeof(Word) * PAGE_EMPTYING);
+static_assert(offsetof(Page, generation) == sizeof(Word) * PAGE_GENERATION);
 static_assert(BINS + MAX_TYPES * BIN_WORDS <= PAGE_TABLE);
 
 inline void prefetch(const void* line) {

@@ -57,8 +57,8 @@ function reserve(bytes: number): SharedArrayBuffer {
   }
 }
 
-function afterHeader(memory: SharedArrayBuffer): Float64Array {
-  return new Float64Array(memory, HEADER_BYTES, Math.floor((memory.byteLength - HEADER_BYTES) / 8))
+function afterHeader(memory: ArrayBufferLike, end = memory.byteLength): Float64Array {
+  return new Float64Array(memory, HEADER_BYTES, Math.floor((end - HEADER_BYTES) / 8))
 }
 
 /** A block is written whole, so huge pages waste nothing, and they spare most of its page faults. */
@@ -70,10 +70,14 @@ export function allocate(bytes: number): SharedArrayBuffer {
 }
 
 /** In constant time. */
-export function discard(memory: SharedArrayBuffer): void {
+export function discard(memory: ArrayBufferLike): void {
   const view = afterHeader(memory)
   if (view.byteLength <= MOST_DISCARDED_AT_ONCE) addon.discardBytes(view)
   else addon.discardLater(view)
+}
+
+export function discardBelow(memory: ArrayBufferLike, end: number): void {
+  addon.discardBytes(afterHeader(memory, end))
 }
 
 export function markMapped(words: Int32Array): void {
@@ -114,5 +118,5 @@ export function closeMemory(words: Int32Array, isMapped: boolean): void {
   if (recount(words, oneFewer) !== GONE) return
   lingering = Math.max(0, lingering - Math.max(0, words.byteLength - REMNANT))
   if (isMapped) unmap(words)
-  else discard(words.buffer as SharedArrayBuffer)
+  else discard(words.buffer)
 }

@@ -1,4 +1,4 @@
-// The options of the JSON methods, and of the others that read files.
+// The options of the JSON methods, and of the others that take turns.
 
 import { describe } from '../lifetime/handle'
 
@@ -13,6 +13,7 @@ export interface JSONOptions {
   onProgress?: ((bytesRead: number) => void) | undefined
   onBadLine?: ((error: SyntaxError) => void) | undefined
   at?: unknown
+  types?: unknown
 }
 
 const KINDS: Record<keyof JSONOptions, [string, (value: unknown) => boolean]> = {
@@ -25,6 +26,7 @@ const KINDS: Record<keyof JSONOptions, [string, (value: unknown) => boolean]> = 
   signal: ['an AbortSignal', (value) => typeof (value as AbortSignal | null)?.throwIfAborted === 'function'],
   onProgress: ['a function', (value) => typeof value === 'function'],
   onBadLine: ['a function', (value) => typeof value === 'function'],
+  types: ['an array', Array.isArray],
   at: ['keys joined by dots, or an array of keys', (value) => typeof value === 'string' || Array.isArray(value)],
 }
 

@@ -8,7 +8,7 @@ import { chunkOf } from './chunks'
 import { Input } from './input'
 import { checkedOptions, type JSONOptions } from './options'
 import { Parser } from './parser'
-import { freeInTurns, Reading, readingOptions } from './reading'
+import { Reading, readingOptions } from './reading'
 import { Source } from './sources'
 import { DONE, GOING } from './tape'
 
@@ -61,7 +61,7 @@ export function readJSON(store: Store, from: unknown, given: unknown): Promise<V
       })
     } catch (error) {
       const cause = await source.fail(error)
-      await freeInTurns(store, turns)
+      await store.pacer.freeInTurns(turns)
       throw cause
     }
   })

@@ -2,7 +2,6 @@
 
 import type { Turns } from '../lifetime/turns'
 import type { ValueStack } from '../lifetime/value-stacks'
-import { QUEUE } from '../memory/layout'
 import type { Store } from '../values/store'
 import { Input } from './input'
 import { checkedOptions, type JSONOptions } from './options'
@@ -21,14 +20,6 @@ export function readingOptions(method: 'readJSON' | 'streamJSON', given: unknown
     throw new TypeError(`The option at cannot be used with ${lines ? 'lines' : 'sequence'}, which reads every value.`)
   }
   return options
-}
-
-/** What a read has let go of is freed as it was made: in slices. */
-export async function freeInTurns({ arena, mem, pacer }: Store, turns: Turns): Promise<void> {
-  while (!arena.closed && mem[QUEUE] !== 0) {
-    pacer.freeSlice()
-    if (turns.isOver) await turns.pause()
-  }
 }
 
 export class Reading {

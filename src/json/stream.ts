@@ -6,7 +6,7 @@ import { parsePath } from '../reader/paths'
 import { peek } from '../transfer/builder'
 import type { Store } from '../values/store'
 import { ignore } from './chunks'
-import { freeInTurns, Reading, readingOptions } from './reading'
+import { Reading, readingOptions } from './reading'
 import { seek } from './seek'
 import { Source } from './sources'
 import { AT_CLOSER, DONE, IS_PAST } from './tape'
@@ -99,7 +99,7 @@ export class Parts implements AsyncIterableIterator<Ref> {
     } catch (error) {
       throw await source.fail(error)
     } finally {
-      await freeInTurns(store, turns)
+      await store.pacer.freeInTurns(turns)
     }
   }
 

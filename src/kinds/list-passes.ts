@@ -7,13 +7,18 @@ import { isAlive, share } from '../lifetime/counts'
 import { ADDRESS, assertFunction, BIRTH, BORROWED, HOME, type Ref } from '../lifetime/handle'
 import { LIST_GROUP } from '../lifetime/type-graph'
 import { TAG, TAG_INT, TAG_OBJECT, TAG_STRING } from '../memory/layout'
-import { beginList, itemSlot, LENGTH, listItems, MOST_PACKED, readInTurn } from '../storage/list-items'
+import { beginList, beginListCopy, itemSlot, LENGTH, listItems, MOST_PACKED, readInTurn } from '../storage/list-items'
 import { permuteItems, reverseItems } from '../storage/list-moves'
 import type { Value } from '../types'
 import { isSought, seek, sought } from '../values/keys'
 import { sliceBounds } from './builtin'
 import { addressIn, type Container, copyContainer, keeperOf } from './container'
 import { sortedOrder } from './merge-sort'
+
+/** The address of a list that an operation is about to change. */
+export function changingList(handle: Container): number {
+  return handle[HOME].changing(addressIn(handle, LIST_GROUP), beginListCopy)
+}
 
 export function indexOf(handle: Container, value: Value): number {
   const store = handle[HOME]
@@ -52,7 +57,7 @@ export function slice(handle: Container, from: unknown, to: unknown): Ref {
 }
 
 export function reverse(handle: Container): void {
-  reverseItems(handle[HOME], addressIn(handle, LIST_GROUP))
+  reverseItems(handle[HOME], changingList(handle))
 }
 
 export function withCopy<R>(handle: Container, use: (copy: Container, length: number) => R): R {
@@ -83,7 +88,7 @@ export function filter(handle: Container, keep: (item: Value, index: number) => 
 export function permute(handle: Container, order: Int32Array): void {
   const store = handle[HOME]
   store.arena.assertOpen()
-  if (isAlive(store.mem, handle[ADDRESS], handle[BIRTH])) permuteItems(store, handle[ADDRESS], order)
+  if (isAlive(store.mem, handle[ADDRESS], handle[BIRTH])) permuteItems(store, changingList(handle), order)
 }
 
 export function sort(handle: Container, compare: (a: Value, b: Value) => number): void {

@@ -10,6 +10,7 @@ import { writableLeaves } from '../storage/list-moves'
 import type { Store } from '../values/store'
 import { addressIn } from './container'
 import type { List } from './list'
+import { changingList } from './list-passes'
 
 /** Adds items that hold no count. */
 function lengthen(store: Store, list: number, length: number): void {
@@ -64,7 +65,7 @@ export function splice(
   const store = handle[HOME]
   const { mem } = store
   const operation = (): number => {
-    const list = addressIn(handle, LIST_GROUP)
+    const list = changingList(handle)
     const items = source === undefined ? 0 : addressIn(source, LIST_GROUP)
     const slotAt = (at: number): number => itemSlot(mem, list, at)
     const length = mem[list + LENGTH]

@@ -3,11 +3,11 @@
 import { describe, EVERY_LIST, HOME, type Ref } from '../lifetime/handle'
 import { mismatchError } from '../lifetime/runtime'
 import { INITIAL, type Link, LIST_GROUP, STORED } from '../lifetime/type-graph'
-import { TAG, TAG_OBJECT, VALUE_REGISTER } from '../memory/layout'
+import { SNAPSHOTS, TAG, TAG_OBJECT, VALUE_REGISTER } from '../memory/layout'
 import type { FrozenList, FrozenValue, HeapList, Value } from '../types'
 import { badIndex, builtinKind, familyOf, pushArityError, HeapIterator, isIndex, isIterable } from './builtin'
 import { addressIn, Container, filled, keeperOf, locate } from './container'
-import { filter, indexOf, reverse, slice, sort } from './list-passes'
+import { changingList, filter, indexOf, reverse, slice, sort } from './list-passes'
 import { needsStorage, type Store } from '../values/store'
 import {
   beginList,
@@ -34,7 +34,7 @@ function checkedIndex(mem: Int32Array, list: number, index: number, spare = 0): 
 
 function replace(handle: List, index: number, value: Value): void {
   const store = handle[HOME]
-  const list = addressIn(handle, LIST_GROUP)
+  const list = changingList(handle)
   checkedIndex(store.mem, list, index)
   store.stage(VALUE_REGISTER, value, LIST_GROUP, STORED)
   store.commit(writableItemSlot(store, list, index))
@@ -42,7 +42,7 @@ function replace(handle: List, index: number, value: Value): void {
 
 function append(handle: List, value: Value, link: Link): number {
   const store = handle[HOME]
-  const list = addressIn(handle, LIST_GROUP)
+  const list = changingList(handle)
   store.stage(VALUE_REGISTER, value, LIST_GROUP, link)
   store.commit(spareItemSlot(store.mem, list) || writableItemSlot(store, list, store.mem[list + LENGTH]))
   return ++store.mem[list + LENGTH]
@@ -54,7 +54,7 @@ export function push(handle: List, value: Value, link: Link): number {
   const { mem } = store
   const list = addressIn(handle, LIST_GROUP)
   const slot = spareItemSlot(mem, list)
-  if (slot === 0 || needsStorage(value)) return store.pacer.attempt(append, handle, value, link)
+  if (slot === 0 || needsStorage(value) || mem[SNAPSHOTS] !== 0) return store.pacer.attempt(append, handle, value, link)
   store.put(slot, value, LIST_GROUP, link)
   return ++mem[list + LENGTH]
 }
@@ -62,7 +62,7 @@ export function push(handle: List, value: Value, link: Link): number {
 function prepend(handle: List, value: Value): number {
   const store = handle[HOME]
   const { mem } = store
-  const list = addressIn(handle, LIST_GROUP)
+  const list = changingList(handle)
   store.stage(VALUE_REGISTER, value, LIST_GROUP, STORED)
   if (isPacked(mem, list)) unpack(store, list)
   store.commit(listItems.writableSlotInFront(store, list))
@@ -82,7 +82,7 @@ function take(store: Store, slot: number): Value {
 function pop(handle: List): Value {
   const store = handle[HOME]
   const { mem } = store
-  const list = addressIn(handle, LIST_GROUP)
+  const list = changingList(handle)
   if (mem[list + LENGTH] === 0) return undefined
   const value = take(store, writableItemSlot(store, list, mem[list + LENGTH] - 1))
   mem[list + LENGTH]--
@@ -93,7 +93,7 @@ function pop(handle: List): Value {
 function shift(handle: List): Value {
   const store = handle[HOME]
   const { mem } = store
-  const list = addressIn(handle, LIST_GROUP)
+  const list = changingList(handle)
   if (mem[list + LENGTH] === 0) return undefined
   const wasPacked = isPacked(mem, list)
   const first = writableItemSlot(store, list, 0)
@@ -111,7 +111,7 @@ function shift(handle: List): Value {
 
 function insert(handle: List, index: number, value: Value): void {
   const store = handle[HOME]
-  const list = addressIn(handle, LIST_GROUP)
+  const list = changingList(handle)
   checkedIndex(store.mem, list, index, 1)
   store.stage(VALUE_REGISTER, value, LIST_GROUP, STORED)
   insertStaged(store, list, index)
@@ -119,8 +119,12 @@ function insert(handle: List, index: number, value: Value): void {
 
 function remove(handle: List, index: number): void {
   const store = handle[HOME]
-  const list = addressIn(handle, LIST_GROUP)
+  const list = changingList(handle)
   removeItem(store, list, checkedIndex(store.mem, list, index))
+}
+
+function clear(handle: List): void {
+  clearList(handle[HOME], changingList(handle))
 }
 
 function copy(handle: List): Ref {
@@ -163,7 +167,7 @@ export class List extends Container implements HeapList {
     const { mem } = store
     const list = addressIn(this, LIST_GROUP)
     const slot = ownedItemSlot(mem, list, checkedIndex(mem, list, index))
-    if (slot === 0 || needsStorage(value)) store.pacer.attempt(replace, this, index, value)
+    if (slot === 0 || needsStorage(value) || mem[SNAPSHOTS] !== 0) store.pacer.attempt(replace, this, index, value)
     else store.overwrite(slot, value, LIST_GROUP)
   }
 
@@ -222,8 +226,7 @@ export class List extends Container implements HeapList {
   }
 
   clear(): void {
-    clearList(this[HOME], addressIn(this, LIST_GROUP))
-    this[HOME].pacer.settle()
+    this[HOME].pacer.attempt(clear, this)
   }
 
   copy(): List {

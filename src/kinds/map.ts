@@ -2,6 +2,7 @@
 
 import { HOME } from '../lifetime/handle'
 import { INITIAL, type Link, MAP_GROUP, STORED } from '../lifetime/type-graph'
+import { beginCopy } from '../storage/segments'
 import { SIZE, Tables, VALUE } from '../storage/table'
 import type { HeapMap, Value } from '../types'
 import type { Store } from '../values/store'
@@ -15,16 +16,24 @@ function tableOf(handle: MapHandle): number {
   return addressOf(handle, maps.type)
 }
 
+function changing(handle: MapHandle): number {
+  return handle[HOME].changing(tableOf(handle), beginCopy)
+}
+
 function set(handle: MapHandle, key: Value, value: Value, link: Link): void {
-  maps.set(handle[HOME], tableOf(handle), key, value, link)
+  maps.set(handle[HOME], changing(handle), key, value, link)
+}
+
+function clear(handle: MapHandle): void {
+  maps.clear(handle[HOME], changing(handle))
 }
 
 function remove(handle: MapHandle, key: Value): boolean {
-  return maps.delete(handle[HOME], tableOf(handle), key)
+  return maps.delete(handle[HOME], changing(handle), key)
 }
 
 function moveToEnd(handle: MapHandle, key: Value): boolean {
-  return maps.moveToEnd(handle[HOME], tableOf(handle), key)
+  return maps.moveToEnd(handle[HOME], changing(handle), key)
 }
 
 /** `link` is INITIAL only while nothing else can refer to the map. */
@@ -60,8 +69,7 @@ export class MapHandle extends Container implements HeapMap {
   }
 
   clear(): void {
-    maps.clear(this[HOME], tableOf(this))
-    this[HOME].pacer.settle()
+    this[HOME].pacer.attempt(clear, this)
   }
 
   copy(): MapHandle {

@@ -2,7 +2,7 @@
 
 import { ADDRESS, BIRTH, describe, HOME, isPlainObject, type Ref } from '../lifetime/handle'
 import { INITIAL, type Link, RECORD_GROUP, STORED } from '../lifetime/type-graph'
-import { TAG, TAG_HOLE, TAG_INT } from '../memory/layout'
+import { SNAPSHOTS, TAG, TAG_HOLE, TAG_INT } from '../memory/layout'
 import { bodiesOf } from '../storage/key-sharing'
 import {
   clearRecord,
@@ -34,6 +34,10 @@ function recordOf(handle: RecordHandle): number {
   return addressIn(handle, RECORD_GROUP)
 }
 
+function changing(handle: RecordHandle): number {
+  return handle[HOME].changing(recordOf(handle), beginRecordCopy)
+}
+
 function checkedKey(key: unknown): string {
   if (typeof key !== 'string') throw keyError(key)
   return key
@@ -44,11 +48,15 @@ function keyError(key: unknown): TypeError {
 }
 
 function set(handle: RecordHandle, key: unknown, value: unknown, link: Link): void {
-  setInRecord(handle[HOME], recordOf(handle), checkedKey(key), value, link)
+  setInRecord(handle[HOME], changing(handle), checkedKey(key), value, link)
 }
 
 function remove(handle: RecordHandle, key: unknown): boolean {
-  return deleteFromRecord(handle[HOME], recordOf(handle), checkedKey(key))
+  return deleteFromRecord(handle[HOME], changing(handle), checkedKey(key))
+}
+
+function clear(handle: RecordHandle): void {
+  clearRecord(handle[HOME], changing(handle))
 }
 
 function copy(handle: RecordHandle): Ref {
@@ -136,7 +144,7 @@ export class RecordHandle extends Container implements HeapRecord {
   set(key: string, value: Value): void {
     const store = this[HOME]
     const record = recordOf(this)
-    const place = needsStorage(value) ? -1 : knownPlace(store, record, checkedKey(key))
+    const place = needsStorage(value) || store.mem[SNAPSHOTS] !== 0 ? -1 : knownPlace(store, record, checkedKey(key))
     const slot = placeSlot(store.mem, record, place)
     if (place < 0 || store.mem[slot + TAG] === TAG_HOLE) store.pacer.attempt(set, this, key, value, STORED)
     else store.overwrite(slot, value, RECORD_GROUP)
@@ -151,8 +159,7 @@ export class RecordHandle extends Container implements HeapRecord {
   }
 
   clear(): void {
-    clearRecord(this[HOME], recordOf(this))
-    this[HOME].pacer.settle()
+    this[HOME].pacer.attempt(clear, this)
   }
 
   copy(): RecordHandle {

@@ -2,6 +2,7 @@
 
 import { describe, HOME } from '../lifetime/handle'
 import { INITIAL, type Link, SET_GROUP, STORED } from '../lifetime/type-graph'
+import { beginCopy } from '../storage/segments'
 import { SIZE, Tables } from '../storage/table'
 import type { HeapSet, Value } from '../types'
 import type { Store } from '../values/store'
@@ -15,12 +16,20 @@ function tableOf(handle: SetHandle): number {
   return addressOf(handle, sets.type)
 }
 
+function changing(handle: SetHandle): number {
+  return handle[HOME].changing(tableOf(handle), beginCopy)
+}
+
 function insert(handle: SetHandle, item: unknown, link: Link): void {
-  sets.set(handle[HOME], tableOf(handle), item, undefined, link)
+  sets.set(handle[HOME], changing(handle), item, undefined, link)
+}
+
+function clear(handle: SetHandle): void {
+  sets.clear(handle[HOME], changing(handle))
 }
 
 function remove(handle: SetHandle, item: Value): boolean {
-  return sets.delete(handle[HOME], tableOf(handle), item)
+  return sets.delete(handle[HOME], changing(handle), item)
 }
 
 export class SetHandle extends Container implements HeapSet {
@@ -41,8 +50,7 @@ export class SetHandle extends Container implements HeapSet {
   }
 
   clear(): void {
-    sets.clear(this[HOME], tableOf(this))
-    this[HOME].pacer.settle()
+    this[HOME].pacer.attempt(clear, this)
   }
 
   copy(): SetHandle {

@@ -10,7 +10,9 @@ import { BIN_FREE, DEATHS, DEBT, DIRTY_PAGES, FRESH, QUEUE, RETURNING, SWEEPING,
 import { RETURNED_BY_A_SLICE } from '../memory/returns'
 import { isHandle } from './handle'
 import { Idle } from './idle'
+import type { Snapshots } from './snapshots'
 import { assertFinalizerRoom } from './stack-room'
+import type { Turns } from './turns'
 import type { Watches } from './watches'
 
 function stock(arena: Arena, type: number): void {
@@ -24,6 +26,7 @@ export class Pacer {
   constructor(
     private readonly arena: Arena,
     private readonly watches: Watches,
+    private readonly snapshots: Snapshots,
     private readonly unscoped: (fn: () => void) => void,
   ) {
     this.mem = arena.mem
@@ -113,6 +116,14 @@ export class Pacer {
     arena.returns.giveBack(Infinity)
   }
 
+  /** Frees what a task has let go of in the way that it was made: in slices. */
+  async freeInTurns(turns: Turns): Promise<void> {
+    while (!this.arena.closed && this.mem[QUEUE] !== 0) {
+      this.freeSlice()
+      if (turns.isOver) await turns.pause()
+    }
+  }
+
   /** Returns how many objects it freed, or 0 if a finalizer disposed of the heap. */
   collect(): number {
     const { arena } = this
@@ -153,6 +164,7 @@ export class Pacer {
     return !this.arena.closed && (more || this.mem[QUEUE] !== 0 || this.mem[RETURNING] !== 0)
   }
 
+  /** Frees the garbage and runs the operation again. If that is not enough, the pending snapshots give way. */
   private retry<Args extends unknown[], R>(error: unknown, operation: (...args: Args) => R, args: Args): R {
     try {
       if (!(error instanceof HeapLimitError)) throw error
@@ -161,6 +173,7 @@ export class Pacer {
       if (era !== this.arena.era) throw heapClearedError()
       return operation(...args)
     } catch (failure) {
+      if (failure instanceof HeapLimitError && this.snapshots.giveWay()) return this.retry(failure, operation, args)
       this.freeSlice() // of what the operation left in the registers
       throw failure
     }

@@ -10,6 +10,7 @@ import { ADDRESS, BIRTH, BORROWED, describe, ENTRY, handleBehind, homeOf, KIND, 
 import { Pacer } from './pacer'
 import { Roots } from './roots'
 import { type Lender, NONE, Scopes } from './scopes'
+import { Snapshots } from './snapshots'
 import { assertFinalizerRoom } from './stack-room'
 import { Tasks } from './tasks'
 import { TypeGraph } from './type-graph'
@@ -30,6 +31,7 @@ export abstract class Runtime implements Lender {
   readonly mem: Int32Array
   readonly graph: TypeGraph
   readonly watches: Watches
+  readonly snapshots: Snapshots
   readonly pacer: Pacer
   readonly roots: Roots
   readonly scopes: Scopes
@@ -45,7 +47,8 @@ export abstract class Runtime implements Lender {
     this.mem = this.arena.mem
     this.graph = new TypeGraph(this.arena)
     this.watches = new Watches(this.mem, onError)
-    this.pacer = new Pacer(this.arena, this.watches, (fn) => this.scopes.within(undefined, fn))
+    this.snapshots = new Snapshots(this.arena)
+    this.pacer = new Pacer(this.arena, this.watches, this.snapshots, (fn) => this.scopes.within(undefined, fn))
     this.roots = new Roots(this.mem, this.pacer, this.watches)
     this.arena.advice = () => this.roots.advice()
     this.scopes = new Scopes(this.arena, this.pacer, this.roots, this)
@@ -177,6 +180,7 @@ export abstract class Runtime implements Lender {
     this.scopes.startStacks()
     this.roots.clear()
     this.valueStacks.clear()
+    this.snapshots.forgetAll()
     watches.reclaimedAll()
     watches.tracer?.cleared()
     this.pacer.afterClear()
@@ -195,6 +199,7 @@ export abstract class Runtime implements Lender {
       this.roots.close()
       this.scopes.async.abandonAll()
       this.tasks.endAll(heapDisposedError)
+      this.snapshots.forgetAll()
       this.arena.close()
     } finally {
       this.closing = this.arena.closed

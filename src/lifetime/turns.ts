@@ -6,6 +6,16 @@ import { nextTurn } from './alarm'
 
 const TURN_MS = 1
 
+/** Long work, which yields after each short step. */
+export type Steps<R = void> = Generator<void, R, void>
+
+export function atOnce<R>(steps: Steps<R>): R {
+  for (;;) {
+    const step = steps.next()
+    if (step.done) return step.value
+  }
+}
+
 /** One task's turns. Its caller stops it through a signal, and its owner through `stop`. */
 export class Turns {
   private deadline = performance.now() + TURN_MS
@@ -32,6 +42,16 @@ export class Turns {
   async pause(): Promise<void> {
     await nextTurn()
     this.deadline = performance.now() + TURN_MS
+  }
+
+  /** Takes the steps a turn at a time, unless the task is stopped. */
+  async take<R>(steps: Steps<R>): Promise<R> {
+    for (;;) {
+      if (this.isOver) await this.pause()
+      this.throwIfStopped()
+      const step = steps.next()
+      if (step.done) return step.value
+    }
   }
 
   throwIfStopped(): void {

@@ -39,6 +39,8 @@ export interface Addon {
   finish(core: Core, cycles: boolean): boolean
   clear(core: Core): void
   emptyBins(core: Core): void
+  /** No page from this index on has ever been used. */
+  endOfPages(core: Core): number
   /** Notes which empty pages have gone unused since the last call, for slices to give back. */
   surveyPages(core: Core): void
   discardPages(core: Core, most: number): number

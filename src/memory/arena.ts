@@ -229,9 +229,9 @@ export class Arena {
     this.closed = true
   }
 
-  limitError(): HeapLimitError {
+  limitError(preface = ''): HeapLimitError {
     return new HeapLimitError(
-      `The heap cannot grow past its limit of ${this.limit} bytes. Release what is no longer needed, give each pass of a long loop its own scope, or raise the limit.${this.advice()}`,
+      `${preface}The heap cannot grow past its limit of ${this.limit} bytes. Release what is no longer needed, give each pass of a long loop its own scope, or raise the limit.${this.advice()}`,
     )
   }
 

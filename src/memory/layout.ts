@@ -108,6 +108,8 @@ export const REGISTERS_END = 24
 
 export const SCRATCH = 24 // a value slot that holds no count, in which a reader presents a struct's field
 
+export const SNAPSHOTS = 26 // how many are pending, each of which must be told before an object changes
+
 export const RETURNING = 64 // 1 while the memory of dead buffers waits to go back to the system
 
 export const LOG_SIZE = 1024
@@ -136,6 +138,7 @@ export const PAGE_CYCLIC = 4 // 1 if its type can be part of a cycle
 export const PAGE_NEXT_DIRTY = 5 // 0 if the page is on no dirty list
 export const PAGE_SHAPE = 6 // how many references its objects have + (how many values << 16)
 export const PAGE_EMPTYING = 7 // not 0 while its objects are being moved out
+export const PAGE_GENERATION = 9 // no stamp in the page is higher
 export const END_OF_LIST = -1
 
 // What a type's objects are, to `stats` and the limit.

@@ -18,3 +18,37 @@ export class WordStack {
     this.words = words
   }
 }
+
+const PAGE_WORDS = 2 ** 16
+
+/** The same for work that runs in slices. Once it is tall it grows by pages, because copying all of it would be a pause. */
+export class PagedStack {
+  private page = new WordStack()
+  private spare: WordStack | undefined = undefined
+  private readonly fullPages: WordStack[] = []
+
+  get height(): number {
+    return this.fullPages.length * PAGE_WORDS + this.page.top
+  }
+
+  push(word: number): void {
+    if (this.page.top === PAGE_WORDS) this.goUp()
+    this.page.push(word)
+  }
+
+  pop(): number {
+    if (this.page.top === 0) this.goDown()
+    return this.page.pop()
+  }
+
+  private goUp(): void {
+    this.fullPages.push(this.page)
+    this.page = this.spare ?? new WordStack()
+    this.spare = undefined
+  }
+
+  private goDown(): void {
+    this.spare = this.page
+    this.page = this.fullPages.pop() as WordStack
+  }
+}

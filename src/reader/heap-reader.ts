@@ -118,7 +118,7 @@ export class HeapReader implements Reader {
     return words[slot + L.TAG] === L.TAG_HOLE ? this.searchRecord(object, step) : slot
   }
 
-  cursor(object: number, fromPlace = 0): Cursor {
+  cursor(object: number, fromPlace = 0): HeapCursor {
     if (this.isRecord(object)) return new RecordEntries(this.store, object, fromPlace)
     return new TableEntries(this.store, object, this.kindAt(object) === KINDS.map ? maps : sets)
   }
@@ -237,20 +237,25 @@ export class HeapReader implements Reader {
   }
 }
 
-class RecordEntries implements Cursor {
+export interface HeapCursor extends Cursor {
+  /** A cursor can go on in a copy of its container that was made before any change. */
+  object: number
+}
+
+class RecordEntries implements HeapCursor {
   key = 0
   private readonly entries: RecordCursor
 
   constructor(
     private readonly store: Store,
-    private readonly record: number,
+    public object: number,
     fromPlace: number,
   ) {
-    this.entries = new RecordCursor(store, record, fromPlace)
+    this.entries = new RecordCursor(store, object, fromPlace)
   }
 
   next(): number {
-    const slot = this.entries.next(this.store, this.record)
+    const slot = this.entries.next(this.store, this.object)
     this.key = this.entries.key
     return slot
   }
@@ -260,20 +265,20 @@ class RecordEntries implements Cursor {
   }
 }
 
-class TableEntries implements Cursor {
+class TableEntries implements HeapCursor {
   key = 0
   private readonly entries: TableCursor
 
   constructor(
     private readonly store: Store,
-    private readonly table: number,
+    public object: number,
     tables: Tables,
   ) {
     this.entries = new TableCursor(tables)
   }
 
   next(): number {
-    const entry = (this.key = this.entries.next(this.store, this.table))
+    const entry = (this.key = this.entries.next(this.store, this.object))
     return entry !== 0 && this.entries.tables === maps ? entry + VALUE : entry
   }
 

@@ -1,49 +1,67 @@
 // Writes each string once, and each record's keys once for all the records that have them.
 //
-// Both passes ask in the same order. So in the second, an item is due to be written if its address is not yet behind the
-// writer's top.
+// A slice may move a piece of a string, so a piece is known by its contents, and by its address only with its stamp.
 
 import * as F from '../frozen/format'
-import { stringItem } from '../frozen/items'
 import { Notes } from '../frozen/visits'
 import type { Writer } from '../frozen/writer'
-import { WordStack } from '../memory/word-stack'
-import { equalStrings, FORM, hashOfString, isCord } from '../values/pieces'
-import type { Store } from '../values/store'
+import { birthOf, countOf } from '../lifetime/counts'
+import type { Steps } from '../lifetime/turns'
+import { LINE_ADDRESS, LINE_STAMP, LINE_WORDS, PIECE_LENGTH } from '../memory/layout'
+import { mix, startHash } from '../values/hash'
+import { equalStrings, FORM, hashOfString, isCord, PIECE, REST } from '../values/pieces'
 
-/** A hash table of (hash, sample). A sample is any number but 0 by which an item's contents can be found. */
+/** A table of this many words is split into MOST_PARTS, by the top bits of the hash. */
+const SPLIT_WORDS = 2 ** 16
+const MOST_PARTS = 256
+const PART_SHIFT = 24
+
+/** The cache of shared pieces has the lines of layout.ts, with an item where the others have a hash. */
+const LINE_ITEM = 0
+const LINE_MASK = 511
+const PIECES_A_STEP = 32
+
+/** A hash table of (hash, sample), where a sample is any number but 0. Its parts grow one by one, so none takes long. */
 class Twins {
-  private entries = new Int32Array(16)
-  private size = 0
+  private parts = [new Int32Array(16)]
+  private readonly sizes = new Int32Array(MOST_PARTS)
 
-  constructor(private readonly areEqual: (sample: number, other: number) => boolean) {}
+  constructor(private readonly isSought: (sample: number) => boolean) {}
 
-  /** The first sample that had these contents. It is added if that is this one. */
-  first(hash: number, sample: number): number {
-    const { entries } = this
+  /** The sample with this hash that is the one sought, or 0. */
+  find(hash: number): number {
+    const entries = this.parts[this.partOf(hash)]
     const mask = entries.length - 1
-    let at = (hash << 1) & mask
-    for (; entries[at + 1] !== 0; at = (at + 2) & mask) {
-      if (entries[at] === hash && this.areEqual(sample, entries[at + 1])) return entries[at + 1]
+    for (let at = (hash << 1) & mask; entries[at + 1] !== 0; at = (at + 2) & mask) {
+      if (entries[at] === hash && this.isSought(entries[at + 1])) return entries[at + 1]
     }
-    entries[at] = hash
-    entries[at + 1] = sample
-    if (++this.size > 0.375 * mask) this.grow()
-    return sample
+    return 0
   }
 
-  /** Fourfold while that is cheap, since growing costs more than searching. */
-  private grow(): void {
-    const old = this.entries
-    const entries = (this.entries = new Int32Array(old.length * (old.length < 2 ** 22 ? 4 : 2)))
+  add(hash: number, sample: number): void {
+    const part = this.partOf(hash)
+    const entries = this.parts[part]
     const mask = entries.length - 1
-    for (let from = 0; from < old.length; from += 2) {
-      if (old[from + 1] === 0) continue
-      let at = (old[from] << 1) & mask
-      while (entries[at + 1] !== 0) at = (at + 2) & mask
-      entries[at] = old[from]
-      entries[at + 1] = old[from + 1]
-    }
+    let at = (hash << 1) & mask
+    while (entries[at + 1] !== 0) at = (at + 2) & mask
+    entries[at] = hash
+    entries[at + 1] = sample
+    if (++this.sizes[part] > 0.375 * mask) this.grow(part)
+  }
+
+  private partOf(hash: number): number {
+    return (hash >>> PART_SHIFT) & (this.parts.length - 1)
+  }
+
+  /** It grows fourfold while that is cheap, since growing costs more than searching. */
+  private grow(part: number): void {
+    const old = this.parts[part]
+    const words = old.length * (old.length < SPLIT_WORDS ? 4 : 2)
+    const splits = this.parts.length === 1 && old.length >= SPLIT_WORDS
+    if (splits) this.parts = Array.from({ length: MOST_PARTS }, () => new Int32Array((4 * old.length) / MOST_PARTS))
+    else this.parts[part] = new Int32Array(words)
+    this.sizes[part] = 0
+    for (let at = 0; at < old.length; at += 2) if (old[at + 1] !== 0) this.add(old[at], old[at + 1])
   }
 }
 
@@ -60,75 +78,114 @@ export class Places {
   }
 }
 
-export class SharedStrings {
-  private readonly twins: Twins
-
-  constructor(
-    private readonly store: Store,
-    private readonly writer: Writer,
-    private readonly places: Places,
-  ) {
-    this.twins = new Twins((sample, other) => equalStrings(store.mem, sample, other))
-  }
-
-  /** The item for a string of the heap. */
-  itemOf(string: number): number {
-    const item = this.places.get(string)
-    if (item === 0) return this.meet(string)
-    return item < this.writer.top ? item : this.write(string)
-  }
-
-  private meet(string: number): number {
-    const first = string === 0 ? 0 : this.twins.first(hashOfString(this.store.mem, string), string)
-    const item = first === string ? this.write(string) : this.places.get(first)
-    this.places.set(string, item)
-    return item
-  }
-
-  /** A piece holds its code units just as an item does. */
-  private write(string: number): number {
-    const { mem, strings } = this.store
-    if (string === 0 || isCord(mem, string)) return this.writer.item(stringItem(strings.read(string)))
-    const kind = mem[string + FORM] & 1 ? F.UTF16 : F.LATIN1
-    const length = mem[string + FORM] >> 1
-    return this.writer.copy(kind, length, mem, string + FORM + 1, F.textWords(kind, length))
-  }
-}
-
-export class SharedKeys {
-  /** Runs of | item | count | keys |: one for each item so far, and then the one that is being gathered. */
-  private readonly runs = new WordStack()
-  private start = 0
-  private readonly twins = new Twins((sample, other) => {
-    const { words } = this.runs
-    for (let at = 0; at <= words[sample]; at++) if (words[sample + at] !== words[other + at]) return false
-    return true
-  })
+/** The items that have no identity, and are small enough to write at once. */
+export class SharedItems {
+  private readonly twins = new Twins((item) => this.writer.holds(item, this.head, this.source, this.from, this.words))
+  /** The item that is sought. */
+  private head = 0
+  private source: Int32Array = new Int32Array(0)
+  private from = 0
+  private words = 0
 
   constructor(private readonly writer: Writer) {}
 
-  begin(count: number): void {
-    this.runs.push(0)
-    this.start = this.runs.top
-    this.runs.push(count)
+  /** An item that begins with those words of `source`. A new one has `room` words after its head. */
+  itemOf(kind: number, count: number, source: Int32Array, from: number, words: number, room = words): number {
+    let hash = startHash((this.head = F.headOf(kind, count)))
+    for (let at = from; at < from + words; at++) hash = mix(hash, source[at])
+    this.source = source
+    this.from = from
+    this.words = words
+    const twin = this.twins.find(hash)
+    if (twin !== 0) return twin
+    const item = this.writer.begin(kind, count, room)
+    this.writer.putWords(item + 1, source, from, words)
+    this.twins.add(hash, item)
+    return item
+  }
+}
+
+export class SharedStrings {
+  private readonly recentPieces = new Int32Array(LINE_WORDS * (LINE_MASK + 1))
+  /** A cord never moves, so it can be its own sample. */
+  private readonly cords = new Twins((cord) => equalStrings(this.mem, cord, this.soughtCord))
+  private soughtCord = 0
+
+  /** `later` takes the work of filling a long string's item. */
+  constructor(
+    private readonly mem: Int32Array,
+    private readonly writer: Writer,
+    private readonly items: SharedItems,
+    private readonly places: Places,
+    private readonly later: (chore: Steps) => void,
+  ) {}
+
+  /** The item for a string of the heap. */
+  itemOf(string: number): number {
+    const { mem, recentPieces } = this
+    if (string === 0) return this.items.itemOf(F.LATIN1, 0, mem, 0, 0)
+    if (isCord(mem, string)) return this.places.get(string) || this.meetCord(string)
+    if (countOf(mem, string) === 1) return this.itemOfPiece(string)
+    const line = LINE_WORDS * (Math.imul(string, 0x9e3779b1) >>> Math.clz32(LINE_MASK))
+    const birth = birthOf(mem, string)
+    if (recentPieces[line + LINE_ADDRESS] !== string || recentPieces[line + LINE_STAMP] !== birth) {
+      recentPieces[line + LINE_ITEM] = this.itemOfPiece(string)
+      recentPieces[line + LINE_ADDRESS] = string
+      recentPieces[line + LINE_STAMP] = birth
+    }
+    return recentPieces[line + LINE_ITEM]
   }
 
-  add(key: number): void {
-    this.runs.push(key)
+  /** A piece holds its code units just as an item does. */
+  private itemOfPiece(piece: number): number {
+    const form = this.mem[piece + FORM]
+    const kind = form & 1 ? F.UTF16 : F.LATIN1
+    return this.items.itemOf(kind, form >> 1, this.mem, piece + FORM + 1, F.textWords(kind, form >> 1))
   }
 
-  /** The item for the keys that were added since `begin`. */
-  finish(): number {
-    const { runs, start, twins, writer } = this
-    const first = twins.first(F.hashOfWords(writer.seed, runs.words, start, runs.top), start)
-    const known = runs.words[first - 1]
-    if (first !== start) runs.top = start - 1
-    if (known !== 0 && known < writer.top) return known
+  private meetCord(cord: number): number {
+    const hash = hashOfString(this.mem, (this.soughtCord = cord))
+    const twin = this.cords.find(hash)
+    if (twin === 0) this.cords.add(hash, cord)
+    const item = twin === 0 ? this.placeCord(cord) : this.places.get(twin)
+    this.places.set(cord, item)
+    return item
+  }
 
-    const count = runs.words[start]
-    const keys = writer.begin(F.KEYS, count, F.keysWords(count))
-    for (let place = 1; place <= count; place++) writer.put(keys + place, runs.words[start + place])
-    writer.index(keys, count)
-    return (runs.words[first - 1] = keys)
+  private placeCord(cord: number): number {
+    const { mem } = this
+    let length = 0
+    let forms = 0
+    let rest = cord
+    for (; isCord(mem, rest); rest = mem[rest + REST], length += PIECE_LENGTH) forms |= mem[mem[rest + PIECE] + FORM]
+    length += mem[rest + FORM] >> 1
+    const kind = (forms | mem[rest + FORM]) & 1 ? F.UTF16 : F.LATIN1
+    const item = this.writer.begin(kind, length, F.textWords(kind, length))
+    this.later(this.fillCord(cord, item + 1, kind))
+    return item
+  }
+
+  /** It pauses only at a cord, since a piece may move. */
+  private *fillCord(cord: number, at: number, kind: number): Steps {
+    const { mem } = this
+    let rest = cord
+    for (let pieces = 1; isCord(mem, rest); rest = mem[rest + REST], pieces++) {
+      if (pieces % PIECES_A_STEP === 0) yield
+      this.putPiece(mem[rest + PIECE], at, kind)
+      at += F.textWords(kind, PIECE_LENGTH)
+    }
+    this.putPiece(rest, at, kind)
+  }
+
+  /** A narrow piece of a wide string is widened. Its padding gives the item's. */
+  private putPiece(piece: number, at: number, kind: number): void {
+    const { mem, writer } = this
+    const form = mem[piece + FORM]
+    const words = F.textWords(kind, form >> 1)
+    if (kind === F.LATIN1 || form & 1) return writer.putWords(at, mem, piece + FORM + 1, words)
+    for (let word = 0; word < words; word++) {
+      const pair = mem[piece + FORM + 1 + (word >> 1)] >> (word << 4)
+      writer.put(at + word, (pair & 0xff) | ((pair & 0xff00) << 8))
+    }
   }
 }

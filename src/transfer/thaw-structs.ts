@@ -19,19 +19,20 @@ export interface Match {
 }
 
 /** Checks `thaw`'s options, and returns their types by name. */
-export function typesFrom(store: Store, options: unknown): Map<string, Struct> {
+export function typesFrom(store: Store, options: unknown, method: string): Map<string, Struct> {
   const isOptions = typeof options === 'object' && options !== null && !Array.isArray(options)
-  if (!isOptions) throw new TypeError(`thaw's options must be an object such as { types }, not ${describe(options)}.`)
+  if (!isOptions)
+    throw new TypeError(`${method}'s options must be an object such as { types }, not ${describe(options)}.`)
   const { types = [] } = options as { types?: unknown }
-  if (!Array.isArray(types)) throw new TypeError(`thaw's types must be an array, not ${describe(types)}.`)
+  if (!Array.isArray(types)) throw new TypeError(`${method}'s types must be an array, not ${describe(types)}.`)
   const byName = new Map<string, Struct>()
   for (const type of types) {
     const struct = structOf(type)
-    if (struct === undefined) throw new TypeError(`thaw's types must be struct types, not ${describe(type)}.`)
+    if (struct === undefined) throw new TypeError(`${method}'s types must be struct types, not ${describe(type)}.`)
     const { name } = struct
     if (struct.store !== store)
       throw new ForeignHandleError(`${name} is a type of another heap. Define it on this one.`)
-    if ((byName.get(name) ?? struct) !== struct) throw new TypeError(`thaw was given two types named ${name}.`)
+    if ((byName.get(name) ?? struct) !== struct) throw new TypeError(`${method} was given two types named ${name}.`)
     byName.set(name, struct)
   }
   return byName

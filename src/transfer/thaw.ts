@@ -3,11 +3,12 @@
 // The block may change while it is read, and the heap must stay whole. So each count is read once, each text and key is
 // put in the heap's own form, and a key that comes twice is refused: it would drop an object that `visits` remembers.
 
+import { Contents } from '../frozen/contents'
 import * as F from '../frozen/format'
-import { isFrozen } from '../frozen/handle'
+import { type FrozenRef, isFrozen } from '../frozen/handle'
 import { nameOf } from '../frozen/keys'
 import { elementsOf, elementTypeOf } from '../frozen/leaves'
-import type { OpenBlock } from '../frozen/open-block'
+import { OpenBlock } from '../frozen/open-block'
 import { FIELD_READERS, holdsValue } from '../frozen/struct'
 import { Notes, Visits } from '../frozen/visits'
 import { makeBuffer } from '../kinds/buffer/buffer'
@@ -17,10 +18,11 @@ import { type Field, WEAK, writeWeak } from '../kinds/struct/fields'
 import type { Struct } from '../kinds/struct/struct'
 import { birthOf, isAlive } from '../lifetime/counts'
 import { ADDRESS, BORROWED, describe, HOME } from '../lifetime/handle'
+import { atOnce, type Steps, type Turns } from '../lifetime/turns'
 import { INITIAL, type Link, STORED } from '../lifetime/type-graph'
 import type { ValueStack } from '../lifetime/value-stacks'
 import { MOST_KEY_LENGTH, MOST_KEYS, PIECE_LENGTH, TAG_OBJECT, TAG_STRING, VALUE_REGISTER } from '../memory/layout'
-import { WordStack } from '../memory/word-stack'
+import { PagedStack } from '../memory/word-stack'
 import { itemSlot, MOST_PACKED } from '../storage/list-items'
 import { keyListOf, placeSlot, recordTables, tableOf } from '../storage/record-slots'
 import { SIZE, type Tables } from '../storage/table'
@@ -32,7 +34,7 @@ import * as build from './builder'
 import { match, type Match, openStruct, putField, typesFrom } from './thaw-structs'
 import { putSimple } from './thaw-values'
 
-/** How a container is filled. A table takes two steps for an entry, and a set one. */
+/** How a container is filled. A table counts two values for an entry, and a set one. */
 const LIST = 0
 const FLOATS = 1
 const PACKED_RECORD = 2
@@ -40,6 +42,10 @@ const STRUCT = 3
 const TABLE_RECORD = 4
 const MAP = 5
 const SET = 6
+/** A long string is filled like a container: its pieces are pushed, and then joined from the last. */
+const TEXT = 7
+
+const STEP_VALUES = 1024
 
 /** An operation of the builder's sort. */
 function pushSimple(store: Store, stack: ValueStack, block: OpenBlock, value: number): boolean {
@@ -59,16 +65,18 @@ class Thawer {
   /** By the index of their type in the block. */
   private readonly matches: Match[] = []
   /** (struct, the offset of its weak field, the target's item) of each. */
-  private readonly weakFields = new WordStack()
+  private readonly weakFields = new PagedStack()
 
-  /** The innermost open container. `part` is the address of its KEYS, or the index of its type. */
+  /** The innermost open container. `part` is the address of its KEYS, the index of its type, or a text's length. */
   private form = LIST
   private item = 0
   private part = 0
-  private steps = 0
+  private count = 0
   private done = 0
   private link: Link = INITIAL
-  private readonly outer = new WordStack()
+  private readonly outer = new PagedStack()
+  private depth = 0
+  private valuesLeft = 0
 
   constructor(
     private readonly store: Store,
@@ -80,68 +88,84 @@ class Thawer {
     this.models = new Notes(block.size)
   }
 
-  run(root: number): void {
-    const { outer } = this
-    this.pushObject(root, this.block.word(root))
-    while (outer.top > 0) {
-      const depth = outer.top
-      if (this.form <= PACKED_RECORD && this.steps <= MOST_PACKED) this.store.pacer.attempt(Thawer.fillPacked, this)
-      if (this.done < this.steps) {
-        if (this.pushNext() && outer.top === depth) this.put()
-      } else {
-        this.leave()
-        if (outer.top > 0) this.put()
-      }
+  *steps(root: number): Steps {
+    const { store, weakFields } = this
+    store.scopes.run(() => this.pushObject(root, this.block.word(root)))
+    while (store.scopes.run(Thawer.fillSome, this)) yield
+    while (weakFields.height > 0) {
+      this.setWeakField()
+      if (weakFields.height % STEP_VALUES === 0) yield
     }
-    this.setWeakFields()
     this.block.assertOpen()
   }
 
-  private enter(form: number, item: number, part: number, steps: number): void {
+  /** Returns whether more is left. */
+  private static fillSome(this: void, thawer: Thawer): boolean {
+    for (thawer.valuesLeft = STEP_VALUES; thawer.depth > 0 && thawer.valuesLeft-- > 0;) thawer.advance()
+    return thawer.depth > 0
+  }
+
+  private advance(): void {
+    const { depth, done } = this
+    if (this.form <= PACKED_RECORD && this.count <= MOST_PACKED) this.store.pacer.attempt(Thawer.fillPacked, this)
+    this.valuesLeft -= this.done - done
+    if (this.done < this.count) {
+      if (this.pushNext() && this.depth === depth) this.put()
+    } else {
+      if (this.form === TEXT) this.rememberText()
+      this.leave()
+      if (this.depth > 0) this.put()
+    }
+  }
+
+  private enter(form: number, item: number, part: number, count: number): void {
     const { outer } = this
     outer.push(this.form | (this.link << 3))
     outer.push(this.item)
     outer.push(this.part)
-    outer.push(this.steps)
+    outer.push(this.count)
     outer.push(this.done)
     this.form = form
     this.item = item
     this.part = part
-    this.steps = steps
+    this.count = count
     this.done = 0
     this.link = INITIAL
+    this.depth++
   }
 
   private leave(): void {
     const { outer } = this
     this.done = outer.pop()
-    this.steps = outer.pop()
+    this.count = outer.pop()
     this.part = outer.pop()
     this.item = outer.pop()
     const formAndLink = outer.pop()
     this.form = formAndLink & 7
     this.link = (formAndLink >> 3) as Link
+    this.depth--
   }
 
-  // The steps of a container ----------------------------------------------------------------------------------------
+  // The values of a container ---------------------------------------------------------------------------------------
 
-  /** An operation that does steps of a packed list or record for as long as their values are simple. */
+  /** An operation that fills a packed list or record for as long as their values are simple. */
   private static fillPacked(this: void, thawer: Thawer): void {
-    const { store, block, form, item, steps } = thawer
+    const { store, block, form, item, count } = thawer
     const { mem } = store
     const copy = build.peek(thawer.stack)
     const values = item + (form === PACKED_RECORD ? F.TABLE_VALUES : 1)
-    for (let { done } = thawer; done < steps; thawer.done = ++done) {
+    for (let { done } = thawer; done < count; thawer.done = ++done) {
       const slot = form === PACKED_RECORD ? placeSlot(mem, copy, done) : itemSlot(mem, copy, done)
       if (form === FLOATS) store.putNumber(slot, block.float64(values + 2 * done))
       else if (!putSimple(store, slot, block, block.word(values + done))) return
     }
   }
 
-  /** False if the step needed nothing pushed, and is done. */
+  /** Returns false if the next value needs no `put`, and is done. */
   private pushNext(): boolean {
     const { block, form, item, done } = this
     if (form === STRUCT) return this.pushField(this.matches[this.part])
+    if (form === TEXT) return this.pushOrJoinPiece()
     if (form === LIST) this.push(block.word(item + 1 + done))
     else if (form === PACKED_RECORD) this.push(block.word(item + F.TABLE_VALUES + done))
     else if (form === FLOATS) this.pushPrimitive(block.float64(item + 1 + 2 * done))
@@ -182,13 +206,11 @@ class Thawer {
   }
 
   /** A weak field keeps a target that was copied for some other reason. */
-  private setWeakFields(): void {
+  private setWeakField(): void {
     const { store, weakFields } = this
-    while (weakFields.top > 0) {
-      const target = this.visits.get(weakFields.pop())
-      const slot = weakFields.pop() + weakFields.pop()
-      if (target !== 0) writeWeak(store, slot, store.wrap(target, 0, BORROWED))
-    }
+    const target = this.visits.get(weakFields.pop())
+    const slot = weakFields.pop() + weakFields.pop()
+    if (target !== 0) writeWeak(store, slot, store.wrap(target, 0, BORROWED))
   }
 
   private put(): void {
@@ -243,8 +265,25 @@ class Thawer {
     if (known === undefined) this.visits.spend(F.textWords(kind, length))
     else if (isAlive(store.mem, known.address, known.birth))
       return build.pushAgain(store, stack, known.address, TAG_STRING)
-    this.pushPrimitive(this.block.text(item, kind, length))
-    this.texts.set(item, { address: build.peek(stack), birth: birthOf(store.mem, build.peek(stack)) })
+    this.enter(TEXT, item, length, 2 * Math.ceil(length / PIECE_LENGTH) - 1)
+  }
+
+  private pushOrJoinPiece(): false {
+    const { block, item, part: length, store } = this
+    const start = PIECE_LENGTH * this.done++
+    this.valuesLeft -= 8
+    if (start < length) {
+      const kind = (block.word(item) & F.KIND_MASK) === F.UTF16 ? F.UTF16 : F.LATIN1
+      this.pushPrimitive(block.text(item + F.textWords(kind, start), kind, Math.min(PIECE_LENGTH, length - start)))
+    } else {
+      store.pacer.attempt(build.joinStrings, store, this.stack)
+    }
+    return false
+  }
+
+  private rememberText(): void {
+    const address = build.peek(this.stack)
+    this.texts.set(this.item, { address, birth: birthOf(this.store.mem, address) })
   }
 
   // Objects ---------------------------------------------------------------------------------------------------------
@@ -328,14 +367,42 @@ class Thawer {
   private pushBuffer(item: number): void {
     const elements = elementsOf(this.block, item)
     this.visits.spend(elements.byteLength / 4)
+    this.valuesLeft -= Math.min(elements.byteLength / 256, STEP_VALUES) | 0
     this.pushPrimitive(makeBuffer(this.store, elementTypeOf(this.block, item), elements))
   }
 }
 
+function checkedRoot(frozen: unknown, method: string): FrozenRef {
+  if (isFrozen(frozen)) return frozen
+  throw new TypeError(`${method} takes a frozen handle, such as a frozen graph's root, not ${describe(frozen)}.`)
+}
+
 export function thaw(store: Store, frozen: unknown, options: unknown): Value {
-  if (!isFrozen(frozen)) {
-    throw new TypeError(`thaw takes a frozen handle, such as a frozen graph's root, not ${describe(frozen)}.`)
+  const root = checkedRoot(frozen, 'thaw')
+  const types = typesFrom(store, options, 'thaw')
+  return build.graph(store, (stack) =>
+    atOnce(new Thawer(store, stack, root[HOME] as OpenBlock, types).steps(root[ADDRESS])),
+  )
+}
+
+/**
+ * It opens the memory for itself, so the caller may dispose of the graph. It resumes in its caller's async context, so the
+ * result goes to the scope that called.
+ */
+export async function thawInTurns(store: Store, frozen: unknown, options: unknown, turns: Turns): Promise<Value> {
+  const root = checkedRoot(frozen, 'thawAsync')
+  const types = typesFrom(store, options, 'thawAsync')
+  const block = new OpenBlock(Contents.open((root[HOME] as OpenBlock).memory))
+  try {
+    return await store.valueStacks.until(async (stack) => {
+      await turns.take(new Thawer(store, stack, block, types).steps(root[ADDRESS]))
+      turns.throwIfStopped()
+      return build.finish(store, stack)
+    })
+  } catch (error) {
+    await store.pacer.freeInTurns(turns)
+    throw error
+  } finally {
+    block.close()
   }
-  const types = typesFrom(store, options)
-  return build.graph(store, (stack) => new Thawer(store, stack, frozen[HOME] as OpenBlock, types).run(frozen[ADDRESS]))
 }

@@ -19,6 +19,7 @@ import {
   ASYNC_SCOPES,
   PAGE_GROUP,
   PAGE_TYPE,
+  SNAPSHOTS,
   TAG,
   TAG_BIGINT,
   TAG_BOOLEAN,
@@ -46,6 +47,9 @@ export interface Kind {
   /** The address of a living object of `store`, in code that has seen only this kind. 0 leaves it to the general code. */
   locate(handle: Ref, store: Store): number
 }
+
+/** Makes a shallow copy of an object, whose count waits in OBJECT_REGISTER. */
+export type Copier = (store: Store, original: number) => unknown
 
 /** By type id: the kinds that every heap has. */
 export const builtinKinds: Kind[] = []
@@ -129,6 +133,15 @@ export class Store extends Runtime {
 
   wrap(address: number, owner: unknown, entry: number): Ref {
     return this.kindAt(address).wrap(this, address, birthOf(this.mem, address), owner, entry)
+  }
+
+  /**
+   * Every operation that changes an object calls this first, and a path that cannot allocate is closed while SNAPSHOTS
+   * is not 0. It returns the object.
+   */
+  changing(object: number, beginCopy: Copier): number {
+    if (this.mem[SNAPSHOTS] !== 0) this.preserve(object, beginCopy)
+    return object
   }
 
   /** Rule 3: a handle to what is read through `keeper`. */
@@ -248,6 +261,14 @@ export class Store extends Runtime {
     this.stage(VALUE_REGISTER, value, group, STORED)
     this.commit(slot)
     this.pacer.settle()
+  }
+
+  private preserve(object: number, beginCopy: Copier): void {
+    for (const snapshot of this.snapshots.pending) {
+      if (!snapshot.needsCopyOf(object)) continue
+      beginCopy(this, object)
+      snapshot.keepCopyOf(object)
+    }
   }
 
   /** Asks a value of unknown shape for one property, where checking it here would take three. */

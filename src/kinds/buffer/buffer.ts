@@ -3,10 +3,11 @@
 import { markAsUntransferable } from 'node:worker_threads'
 
 import { RefheapError } from '../../errors'
-import { assertFunction, describe, HOME, type Ref } from '../../lifetime/handle'
+import { isAlive } from '../../lifetime/counts'
+import { ADDRESS, assertFunction, BIRTH, describe, HOME, type Ref } from '../../lifetime/handle'
 import { mismatchError } from '../../lifetime/runtime'
 import { ACYCLIC } from '../../lifetime/type-graph'
-import { ROLE_OBJECT, WORDS } from '../../memory/layout'
+import { ROLE_OBJECT, SNAPSHOTS, WORDS } from '../../memory/layout'
 import { builtinType } from '../../memory/shapes'
 import type { BufferType } from '../../types'
 import { badElement, gatherElements } from './gather'
@@ -39,33 +40,62 @@ function elementsOf(data: Elements | ManagedBuffer): Elements {
   return data instanceof ManagedBuffer ? contentsOf(data).view() : data
 }
 
-function wrapStorage(store: Store, type: NumberType, storage: Storage, offset: number, length: number): Ref {
+function beginOver(store: Store, type: NumberType, storage: Storage, offset: number, length: number): void {
   const contents = new Contents(store.arena, type)
   store.watches.attach(store.begin(BUFFER), contents)
   contents.moveTo(storage, offset, length)
-  return store.adopt()
 }
 
 /** The limit is asked before the data is copied, so that a refusal has touched no memory. */
-function make(store: Store, type: NumberType, source: number | Elements | ManagedBuffer): Ref {
+function beginBuffer(store: Store, type: NumberType, source: number | Elements | ManagedBuffer): void {
   const data = typeof source === 'number' ? undefined : elementsOf(source)
   const elements = allocateElements(store.arena, type.name, data?.length ?? (source as number))
-  const buffer = wrapStorage(store, type, new Storage(elements), 0, elements.length)
+  beginOver(store, type, new Storage(elements), 0, elements.length)
   if (data !== undefined && data.length > 0) elements.set(data)
-  return buffer
+}
+
+function make(store: Store, type: NumberType, source: number | Elements | ManagedBuffer): Ref {
+  beginBuffer(store, type, source)
+  return store.adopt()
 }
 
 /** A view that is out for writing may change the storage at any time, so nothing may come to share it. */
-function slice(buffer: ManagedBuffer, from: unknown, to: unknown): Ref {
-  const store = buffer[HOME]
-  const contents = contentsOf(buffer)
-  const [start, end] = sliceBounds(from, to, contents.length)
+function beginSlice(store: Store, contents: Contents, start: number, end: number): void {
   contents.recheck()
   if (contents.writeLoans === 0)
-    return wrapStorage(store, contents.type, contents.storage, contents.offset + start, end - start)
-  const copy = make(store, contents.type, contents.view().subarray(start, end))
+    return beginOver(store, contents.type, contents.storage, contents.offset + start, end - start)
+  beginBuffer(store, contents.type, contents.view().subarray(start, end))
   store.cowCopies++
-  return copy
+}
+
+function slice(buffer: ManagedBuffer, from: unknown, to: unknown): Ref {
+  const contents = contentsOf(buffer)
+  beginSlice(buffer[HOME], contents, ...sliceBounds(from, to, contents.length))
+  return buffer[HOME].adopt()
+}
+
+function beginCopy(store: Store, original: number): void {
+  const contents = store.watches.payloads.get(original) as Contents
+  beginSlice(store, contents, 0, contents.length)
+}
+
+/** The contents of a buffer that an operation is about to change. A snapshot's copy then shares their storage. */
+function changing(buffer: ManagedBuffer): Contents {
+  const contents = contentsOf(buffer)
+  buffer[HOME].changing(buffer[ADDRESS], beginCopy)
+  return contents
+}
+
+/** The buffers, of any heap, whose `write` is running. */
+const lentForWriting: ManagedBuffer[] = []
+
+/** For a snapshot that has just begun: no write to a buffer may now pass unseen. */
+export function preserveLentBuffers(store: Store): void {
+  store.watches.endTrust()
+  for (const buffer of lentForWriting) {
+    const isOurs = buffer[HOME] === store && isAlive(store.mem, buffer[ADDRESS], buffer[BIRTH])
+    if (isOurs) store.pacer.attempt(changing, buffer)
+  }
 }
 
 /** Moves to storage of its own, with the first `length` elements, or all of them and then `tail`. */
@@ -79,19 +109,25 @@ function reallocate(store: Store, contents: Contents, capacity: number, length: 
 }
 
 function unshare(buffer: ManagedBuffer): void {
-  const contents = contentsOf(buffer)
+  const contents = changing(buffer)
   if (contents.storage.sharers > 1) reallocate(buffer[HOME], contents, contents.length, contents.length)
+}
+
+/** Whether a write would be seen through no other buffer, and by no snapshot. */
+function isWritable(buffer: ManagedBuffer, contents: Contents): boolean {
+  const { mem, snapshots } = buffer[HOME]
+  if (contents.storage.sharers > 1) return false
+  return mem[SNAPSHOTS] === 0 || !snapshots.pending.some((snapshot) => snapshot.needsCopyOf(buffer[ADDRESS]))
 }
 
 /** A finalizer may run after the copy and share the storage again, hence the loop. */
 function uniqueContents(buffer: ManagedBuffer): Contents {
-  while (contentsOf(buffer).storage.sharers > 1) buffer[HOME].pacer.attempt(unshare, buffer)
+  while (!isWritable(buffer, contentsOf(buffer))) buffer[HOME].pacer.attempt(unshare, buffer)
   return contentsOf(buffer)
 }
 
 function resizableContents(buffer: ManagedBuffer): Contents {
-  const contents = contentsOf(buffer)
-  if (contents.loans === 0) return contents
+  if (contentsOf(buffer).loans === 0) return changing(buffer)
   throw new RefheapError(
     'ERR_BUFFER_LENT',
     'A buffer cannot be resized inside its read or write. Do so after the call.',
@@ -151,12 +187,13 @@ function refuseDetached(): never {
 }
 
 /** The loan keeps the storage whole, whatever becomes of the buffer meanwhile. */
-function lend<R>(store: Store, contents: Contents, use: (view: Elements) => R, writes: 0 | 1): R {
+function lend<R>(buffer: ManagedBuffer, contents: Contents, use: (view: Elements) => R, writes: 0 | 1): R {
   const { storage } = contents
   const view = contents.view()
   if (!storage.wasLent) markAsUntransferable(view.buffer)
   storage.wasLent = true
   contents.recheck()
+  if (writes === 1) lentForWriting[lentForWriting.length] = buffer
   storage.loans++
   contents.loans++
   contents.writeLoans += writes
@@ -166,22 +203,23 @@ function lend<R>(store: Store, contents: Contents, use: (view: Elements) => R, w
     storage.loans--
     contents.loans--
     contents.writeLoans -= writes
+    lentForWriting.length -= writes
     storage.discardIfUnused()
-    if (isDetached(storage)) store.watches.endTrust()
+    if (isDetached(storage)) buffer[HOME].watches.endTrust()
   }
 }
 
 function admitIndex(buffer: ManagedBuffer, index: unknown): Contents {
   const contents = contentsOf(buffer)
   if (!isIndex(index, contents.length)) throw badIndex(index, contents.length)
-  contents.trust(buffer[HOME].watches)
+  contents.trust(buffer[HOME].watches, isWritable(buffer, contents))
   return contents
 }
 
 function admitWrite(buffer: ManagedBuffer, index: unknown, value: unknown): void {
   const contents = admitIndex(buffer, index)
   if (!contents.fits(value)) throw badElement(contents.type, value)
-  if (contents.storage.sharers === 1) return
+  if (isWritable(buffer, contents)) return
   uniqueContents(buffer)
   admitIndex(buffer, index)
 }
@@ -189,7 +227,7 @@ function admitWrite(buffer: ManagedBuffer, index: unknown, value: unknown): void
 function pushChecked(buffer: ManagedBuffer, value: Element): number {
   const store = buffer[HOME]
   const contents = contentsOf(buffer)
-  contents.trust(store.watches)
+  contents.trust(store.watches, isWritable(buffer, contents))
   if (contents.length < contents.pushableEnd && contents.fits(value)) return buffer.push(value)
   return store.pacer.attempt(append, buffer, gather(store, contents.type, [value]))
 }
@@ -274,12 +312,12 @@ export class ManagedBuffer extends PayloadHandle {
 
   read<R>(use: (view: Elements) => R): R {
     assertFunction(use, "read's argument")
-    return lend(this[HOME], this.#checked(), use, 0)
+    return lend(this, this.#checked(), use, 0)
   }
 
   write<R>(use: (view: Elements) => R): R {
     assertFunction(use, "write's argument")
-    return lend(this[HOME], uniqueContents(this), use, 1)
+    return lend(this, uniqueContents(this), use, 1)
   }
 }
 

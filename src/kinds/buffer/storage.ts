@@ -11,6 +11,7 @@ import type { NumberType } from '../../values/numbers'
 /** The members that all ten typed arrays share. */
 export interface Elements extends ArrayBufferView {
   readonly length: number
+  readonly BYTES_PER_ELEMENT: number
   [index: number]: number | bigint
   set(source: Elements, offset?: number): void
   subarray(from: number, to: number): Elements
@@ -99,13 +100,12 @@ export class Contents implements Payload, Trusting {
   }
 
   /** The buffer has just been seen alive. */
-  trust({ trusting }: Watches): void {
+  trust({ trusting }: Watches, isWritable: boolean): void {
     if (!this.listed) trusting.push(this)
     this.listed = true
-    const unique = this.storage.sharers === 1
     this.readableEnd = this.length
-    this.writableEnd = unique ? this.length : 0
-    this.pushableEnd = unique && this.loans === 0 ? this.elements.length - this.offset : 0
+    this.writableEnd = isWritable ? this.length : 0
+    this.pushableEnd = isWritable && this.loans === 0 ? this.elements.length - this.offset : 0
   }
 
   distrust(): void {

@@ -140,7 +140,7 @@ function accessor(field: Field, i: number): string {
     },
     set(value) {
       const address = find(this)
-      if (address === 0) return struct.set(this, field${i}, value)
+      if (address === 0 || mem[${L.SNAPSHOTS}] !== 0) return struct.set(this, field${i}, value)
       ${setter(field, i)}
     },
   }`

@@ -24,6 +24,7 @@ import {
 import { INITIAL } from '../../lifetime/type-graph'
 import { HEADER_WORDS, MAX_TYPES, MIN_OBJECT_WORDS, ROLE_OBJECT } from '../../memory/layout'
 import { roundUpToEven, type Shape, type SlotType } from '../../memory/shapes'
+import { copyWords } from '../../storage/segments'
 import type { Value } from '../../types'
 import { CODECS, type Field, REFERENCE, type Region, WEAK } from './fields'
 import type { Kind, Store } from '../../values/store'
@@ -63,10 +64,15 @@ function build(struct: Struct, values: unknown[]): Ref {
   return store.adopt()
 }
 
+function beginCopy(store: Store, original: number): void {
+  const { type } = store.kindAt(original) as Struct
+  copyWords(store, original, store.begin(type), type)
+}
+
 function assign(handle: Ref, struct: Struct, field: Field, value: unknown): void {
   const address = struct.access.find(handle) || struct.addressOf(handle)
   field.codec.check(struct.store, field, value)
-  field.codec.assign(struct.store, address + field.offset, value, field)
+  field.codec.assign(struct.store, struct.store.changing(address, beginCopy) + field.offset, value, field)
 }
 
 export class Struct implements Kind {

@@ -38,6 +38,19 @@ export default {
     },
     20,
   ],
+  'Heap.freezeAsync, Heap.thawAsync': [
+    ({ heap }) => {
+      const list = heap.list(['text'])
+      return async () => {
+        const pending = heap.freezeAsync(list)
+        list.set(0, 'other')
+        const graph = await pending
+        heap.release(await heap.thawAsync(graph.root))
+        graph.dispose()
+      }
+    },
+    5,
+  ],
   'FrozenGraph.stringify, FrozenGraph.writeJSON': [
     ({ heap, folder }) => {
       const graph = frozen(heap)
@@ -59,7 +72,7 @@ export default {
     ({ heap, folder }) => {
       const path = join(folder, 'mapped.refheap')
       const saved = heap.scope(() => heap.freeze(heap.buffer('u8', 20_000))).save(path)
-      return () => saved.then(() => FrozenGraph.map(path)).then((graph) => graph.dispose())
+      return async () => (await saved.then(() => FrozenGraph.map(path))).dispose()
     },
     5,
   ],
