@@ -64,10 +64,15 @@ class Printer {
     const cursor = reader.cursor(object)
     const next = (): unknown => this.valueAt(cursor.next() || reader.fail())
     if (kind.form === SET) return likenesses.set(name, size, next)
-    return likenesses[kind.form === MAP ? 'map' : 'record'](name, size, () => {
+    const entry = (): [string, unknown] => {
       const value = next()
       return [kind.form === MAP ? (this.valueAt(cursor.key) as string) : cursor.name(), value]
-    })
+    }
+    if (kind.form === MAP) return likenesses.map(name, size, entry)
+    // A plain object prints all of its keys.
+    return this.asViews
+      ? likenesses.object(name, Array.from({ length: size }, entry))
+      : likenesses.record(name, size, entry)
   }
 
   private likenessOfLeaf(handle: Ref, name: string): object {

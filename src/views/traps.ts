@@ -89,9 +89,9 @@ export abstract class Traps implements ProxyHandler<object> {
     this.refuse('have another prototype')
   }
 
-  /** With `showProxy`, as in the REPL, util.inspect prints the handler. */
-  [inspect.custom](): unknown {
-    return this.view
+  /** With `showProxy`, as in the REPL, util.inspect prints the target and then the handler, which shows the data. */
+  [inspect.custom](depth: number | null, options: object): unknown {
+    return VIEW_MEMBERS[inspect.custom].call(this.view, depth === null ? null : depth + 1, options)
   }
 
   protected address(): number {
@@ -102,13 +102,16 @@ export abstract class Traps implements ProxyHandler<object> {
     return viewAt(this.reader, cell, keeperOf(this.handle))
   }
 
-  /** The value of a key that is not the object's own. What inherits from a view or wraps it is not a view. */
+  /**
+   * The value of a key that is not the object's own. What inherits from a view or wraps it is not a view. A symbol needs
+   * no living object, so that `isAlive` and `release` can ask a dead view what it is.
+   */
   protected inherited(target: object, key: string | symbol, receiver: unknown): unknown {
     if (key === VIEWED) return receiver === this.view ? this.handle : undefined
     if (key === Symbol.dispose || key === inspect.custom) {
       return receiver === this.view ? Reflect.get(target, key) : undefined
     }
-    this.address()
+    if (typeof key === 'string') this.address()
     return key === 'toJSON' ? toJSON : Reflect.get(target, key, receiver)
   }
 

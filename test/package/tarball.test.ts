@@ -51,11 +51,13 @@ describe.each([
   let program
 
   beforeAll(() => {
-    const files = ['accepted', 'containers', 'documents', 'frozen', 'queries', 'refused', 'released'].map((name) => {
-      const file = join(project.path, `${name}.${source}`)
-      cpSync(join(project.path, `${name}.ts`), file)
-      return file
-    })
+    const files = ['accepted', 'containers', 'documents', 'frozen', 'queries', 'refused', 'released', 'views'].map(
+      (name) => {
+        const file = join(project.path, `${name}.${source}`)
+        cpSync(join(project.path, `${name}.ts`), file)
+        return file
+      },
+    )
     const compilerOptions = {
       strict: true,
       exactOptionalPropertyTypes: true,
@@ -78,6 +80,7 @@ describe.each([
     project.node(`documents.${output}`)
     project.node(`queries.${output}`)
     project.node(`released.${output}`)
+    project.node(`views.${output}`)
   })
 
   test.each([

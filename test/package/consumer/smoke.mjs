@@ -10,7 +10,7 @@ import { setTimeout } from 'node:timers/promises'
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads'
 import { gzipSync } from 'node:zlib'
 
-import { FrozenGraph, Heap } from 'refheap'
+import { FrozenGraph, handleOf, Heap, identityOf, isView, view } from 'refheap'
 import { environment } from 'refheap/env'
 import { Context, run } from 'refheap/interpreter'
 
@@ -188,6 +188,19 @@ const FEATURES = {
       heap.writeSnapshot(path)
     })
     assert.ok(JSON.parse(readFileSync(path, 'utf8')).strings.includes('findable'))
+  },
+
+  'views, also in a script'(heap) {
+    const root = heap.from({ ...DOCUMENT, byId: new Map([[1, new Set(['a'])]]) })
+    const document = view(root)
+    document.points[1].push({ x: 1 })
+    assert.equal(JSON.stringify(document.points), '[[0.1,-2e-7,1e+300],[{"x":1}]]')
+    assert.deepEqual(document.nested, DOCUMENT.nested)
+    assert.ok(isView(document.byId) && document.byId.get(1).has('a'))
+    const context = new Context({ heap, globals: { document } })
+    assert.equal(identityOf(context.evaluate('document.points')), identityOf(root.get('points')))
+    context.dispose()
+    heap.release(handleOf(document))
   },
 
   clear(heap) {
