@@ -4,7 +4,7 @@
 // follows a `span`, which throw past the end; and a view that is closed has no words at all.
 
 import { HeapDisposedError } from '../errors'
-import { nextSerial } from '../lifetime/handle'
+import { markAgainstCloning, nextSerial } from '../lifetime/handle'
 import { Tasks } from '../lifetime/tasks'
 import type { FrozenHandle, FrozenValue } from '../types'
 import { Decoder } from '../values/decoder'
@@ -35,8 +35,6 @@ function disposedError(): HeapDisposedError {
 export abstract class Block {
   /** Keeps the handles of two graphs unequal. */
   readonly serial = nextSerial()
-  /** No symbol can be cloned, and the error quotes it. So a handle cannot be posted as an empty object. */
-  readonly mark = Symbol("a frozen handle, which stays in its thread: send its graph's memory")
   readonly seed: number
   /** In words. */
   readonly size: number
@@ -70,6 +68,8 @@ export abstract class Block {
     this.#decoder = contents.decoder
     this.#cachedAt = contents.cachedAt
     this.#cached = contents.cached
+    const advice = "a frozen handle, which stays in its thread: send its graph's memory"
+    markAgainstCloning(this, advice, ['words', 'float64', 'assertOpen', 'recordKeys', 'reader'])
   }
 
   /** A primitive, or a handle to an object. */

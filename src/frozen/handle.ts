@@ -13,7 +13,7 @@ import {
   HOME,
   isHandle,
   KIND,
-  refuseIndex,
+  readNonMember,
   VIEWED,
 } from '../lifetime/handle'
 import { type FrozenHandle, joinFamily } from '../types'
@@ -82,7 +82,7 @@ export const BLOCK = Symbol('frozen graph')
 
 export const STRUCT_BASE = base(null, [BLOCK, ADDRESS], { set: refuseAssignment })
 /** The others have string keys, since test frameworks compare iterables by those and by their elements alone. */
-export const BUILTIN_BASE = base(Object.prototype, ['_graph', '_id'], { set: refuseAssignment, get: refuseIndex })
+export const BUILTIN_BASE = base(Object.prototype, ['_graph', '_id'], { set: refuseAssignment, get: readNonMember })
 
 Object.defineProperty(STRUCT_BASE, HOME, {
   get(this: Record<symbol, Block>): Block {

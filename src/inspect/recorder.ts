@@ -4,12 +4,13 @@
 // a slice leaves queued is followed down at once, and all that will die of it is blamed on that slice's cause. Any other
 // death belongs to the slice in which it happens.
 
-import { birthOf, countOf } from '../lifetime/counts'
+import { birthOf, countOf, isAlive } from '../lifetime/counts'
 import { ADDRESS, BIRTH, type Ref } from '../lifetime/handle'
 import type { Tracer } from '../lifetime/watches'
 import { AddressTable } from '../memory/address-table'
 import { CURSOR_SHIFT, DEAD, DEATHS, LOG_SIZE, QUEUE, STAMP, SWEEPING } from '../memory/layout'
 import { WordStack } from '../memory/word-stack'
+import type { HeapRecord } from '../types'
 import type { Store } from '../values/store'
 import { currentSite, type Site } from './sites'
 import { eachCounted } from './slots'
@@ -47,6 +48,7 @@ export class Recorder implements Tracer {
   private queueWasEmpty = true
   private cause = BY_RUNTIME
   private cycleFreed = 0
+  private hasWarned = false
 
   constructor(private readonly store: Store) {}
 
@@ -110,6 +112,19 @@ export class Recorder implements Tracer {
     const isQueued = this.store.mem[address + STAMP] < 0
     const end = life.end ?? (isQueued ? this.doomed.get(address) : undefined) ?? BY_COLLECTOR
     return `It was ${life.made === undefined ? '' : `made at ${life.made} and `}freed ${end}.`
+  }
+
+  /** Promises ask whatever they are resolved with for its `then`. */
+  missed(record: Ref, key: string): void {
+    if (this.hasWarned || key === 'then' || !isAlive(this.store.mem, record[ADDRESS], record[BIRTH])) return
+    if (!(record as unknown as HeapRecord).has(key)) return
+    this.hasWarned = true
+    const [name, site] = [JSON.stringify(key), currentSite()]
+    const reading = `A record's key ${name} was read as a property of its handle${site === undefined ? '' : `, at ${site}`}`
+    process.emitWarning(
+      `${reading}, which gives undefined. Use view(record), or record.get(${name}).`,
+      'RefheapWarning',
+    )
   }
 
   siteOfObject(address: number): Site | undefined {

@@ -47,23 +47,23 @@ export function isIndex(index: unknown, end: number): index is number {
   return typeof index === 'number' && index >= 0 && index < end && Math.floor(index) === index
 }
 
-export function badIndex(index: unknown, length: number, what = 'index'): Error {
+export function badIndex(index: unknown, length: number, what = 'index', advice = ''): Error {
   if (typeof index !== 'number') return new TypeError(`The ${what} must be a number, not ${describe(index)}.`)
-  return new RangeError(`The ${what} ${index} is out of range: the length is ${length}.`)
+  return new RangeError(`The ${what} ${index} is out of range: the length is ${length}.${advice}`)
 }
 
-function bound(given: unknown, length: number, otherwise: number): number {
+function bound(given: unknown, length: number, otherwise: number, advice: string): number {
   if (given === undefined) return otherwise
   const index = typeof given === 'number' && given < 0 ? given + length : given
-  if (!isIndex(index, length + 1)) throw badIndex(given, length, 'bound')
+  if (!isIndex(index, length + 1)) throw badIndex(given, length, 'bound', advice)
   return index
 }
 
 /** Where a slice starts and ends. A negative bound counts from the end. */
-export function sliceBounds(from: unknown, to: unknown, length: number): [number, number] {
-  const start = bound(from, length, 0)
-  const end = bound(to, length, length)
-  if (start > end) throw new RangeError(`The slice starts at ${start}, after its end at ${end}.`)
+export function sliceBounds(from: unknown, to: unknown, length: number, advice = ''): [number, number] {
+  const start = bound(from, length, 0, advice)
+  const end = bound(to, length, length, advice)
+  if (start > end) throw new RangeError(`The slice starts at ${start}, after its end at ${end}.${advice}`)
   return [start, end]
 }
 

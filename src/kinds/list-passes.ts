@@ -52,7 +52,8 @@ function gather(handle: Container, count: number, indexAt: (place: number) => nu
 }
 
 export function slice(handle: Container, from: unknown, to: unknown): Ref {
-  const [start, end] = sliceBounds(from, to, handle[HOME].mem[addressIn(handle, LIST_GROUP) + LENGTH])
+  const length = handle[HOME].mem[addressIn(handle, LIST_GROUP) + LENGTH]
+  const [start, end] = sliceBounds(from, to, length, " view(list).slice clamps its bounds, as an array's does.")
   return gather(handle, end - start, (place) => start + place)
 }
 

@@ -1,5 +1,7 @@
 // What a handle is made of. Every key is a symbol, so that any string can name a struct's field.
 
+import { types } from 'node:util'
+
 import type { Handle } from '../types'
 import { cutShort } from './text'
 
@@ -46,11 +48,12 @@ export interface Ref extends Handle {
   [ENTRY]: number
   readonly [HOME]: Home
   /** A frozen graph's handle has these keys too, so that each heap refuses it as it does another heap's. */
-  readonly [KIND]: { readonly name: string; readonly isFrozen?: true }
+  readonly [KIND]: { readonly name: string; readonly family?: string; readonly isFrozen?: true }
 }
 
 /** What a handle asks of its heap. */
 export interface Home {
+  readonly watches?: { readonly tracer?: { missed(record: Ref, key: string): void } }
   release(handle: Ref): void
 }
 
@@ -127,18 +130,43 @@ function refuseAssignment(target: object, key: string | symbol, value: unknown, 
     throw new TypeError(`Object.assign cannot copy another handle into ${handle[KIND].name}. Assign each field.`)
   }
   if (typeof key === 'symbol' || !isHandle(handle)) return Reflect.set(target, key, value, handle)
-  const advice =
-    Object.getPrototypeOf(target) === null ? 'Check the spelling against its field list.' : 'Use its set method.'
+  const { family } = handle[KIND]
+  const orView = family === 'list' || family === 'record' ? ', or assign through view(handle)' : ''
+  const advice = family === 'struct' ? 'Check the spelling against its field list.' : `Use its set method${orView}.`
   throw new TypeError(`${handle[KIND].name} has no field ${JSON.stringify(key)} to assign to. ${advice}`)
 }
 
-/** Whatever has a length is taken for an array by Buffer.from and its like, which would copy zeroes. */
-export function refuseIndex(target: object, key: string | symbol, handle: unknown): unknown {
-  if (typeof key === 'symbol' || String(+key >>> 0) !== key || !isHandle(handle))
-    return Reflect.get(target, key, handle)
-  throw new TypeError(
-    `${handle[KIND].name} cannot be indexed like an array. Use get, iterate it, or copy it with toJS.`,
-  )
+/** An index is refused: whatever has a length is taken for an array by Buffer.from and its like, which would copy zeroes. */
+export function readNonMember(target: object, key: string | symbol, handle: unknown): unknown {
+  if (typeof key === 'symbol' || key in target || !isHandle(handle)) return Reflect.get(target, key, handle)
+  const { name, family } = handle[KIND]
+  if (String(+key >>> 0) === key) {
+    const orView = family === 'list' || family === 'record' ? ', index view(handle)' : ''
+    throw new TypeError(`${name} cannot be indexed like an array. Use get, iterate it${orView}, or copy it with toJS.`)
+  }
+  if (family === 'record') handle[HOME].watches?.tracer?.missed(handle, key)
+  return undefined
+}
+
+/**
+ * Gives the object that leads handles to their heap or graph a `mark`. No symbol can be structurally cloned, and the error
+ * quotes it, so a handle cannot be posted as an empty object. A deep clone in JavaScript does copy the mark, and so meets
+ * a setter, which makes the clone's `members` explain what happened. Real handles pay nothing for either.
+ */
+export function markAgainstCloning(original: object, description: string, members: string[]): void {
+  Object.defineProperty(original, 'mark', { value: Symbol(description), enumerable: true })
+  const prototype = Object.getPrototypeOf(original) as object
+  if (Object.hasOwn(prototype, 'mark')) return
+  Object.defineProperty(prototype, 'mark', {
+    set(this: object, value: symbol) {
+      Object.defineProperty(this, 'mark', { value, enumerable: true })
+      for (const name of members) Object.defineProperty(this, name, { get: refuseClone })
+    },
+  })
+}
+
+function refuseClone(): never {
+  throw new TypeError('This is a clone of a handle, and has none of its contents. Copy an object with toJS(handle).')
 }
 
 /**
@@ -154,7 +182,7 @@ function handleBase(inherited: object | null, ownKeys: string[], traps: ProxyHan
 }
 
 export const BARE_HANDLE_BASE = handleBase(null, [], { set: refuseAssignment })
-export const HANDLE_BASE = handleBase(Object.prototype, ['_heap', '_id'], { set: refuseAssignment, get: refuseIndex })
+export const HANDLE_BASE = handleBase(Object.prototype, ['_heap', '_id'], { set: refuseAssignment, get: readNonMember })
 
 /** Adds members that are not enumerable, as a class would. */
 export function defineMembers(prototype: object, members: object): void {
@@ -193,7 +221,8 @@ export function describe(value: unknown): string {
       if (value === null) return 'null'
       if (ADDRESS in value) return 'a spread handle'
       const tag = Object.prototype.toString.call(value).slice(8, -1)
-      return tag === 'Object' ? 'an object' : `${'AEIO'.includes(tag[0]) ? 'an' : 'a'} ${tag}`
+      const what = tag === 'Object' ? 'an object' : `${'AEIO'.includes(tag[0]) ? 'an' : 'a'} ${tag}`
+      return types.isProxy(value) ? `a Proxy of ${what}` : what
     }
     default:
       return Object.is(value, -0) ? '-0' : String(value)

@@ -35,6 +35,8 @@ export interface Tracer {
   cleared(): void
   /** Where a dead object was made and freed. */
   history(handle: Ref): string
+  /** The program read a property of a record's handle, and got `undefined`. */
+  missed(record: Ref, key: string): void
 }
 
 /** All that JavaScript attaches to objects, and lets go of when the addon logs their deaths. */

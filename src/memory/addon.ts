@@ -87,6 +87,9 @@ const HOW_TO_BUNDLE =
   'Its code has been copied into a bundle, away from the addon. Mark refheap as external in the bundler, and install it ' +
   'where the bundle runs.'
 
+const HOW_TO_ALLOW =
+  'Addons are forbidden here: run Node without --no-addons, and give --allow-addons with --permission.'
+
 function load(): Addon {
   // A bundle that is an ES module has no folder.
   const root = typeof __dirname === 'string' ? dirname(__dirname) : ''
@@ -96,9 +99,9 @@ function load(): Addon {
   } catch (cause) {
     const isInstalled = root !== '' && existsSync(join(root, 'dist', 'interpreter.js'))
     const failure = `refheap could not load its native addon for ${process.platform}-${process.arch}.`
-    throw new RefheapError('ERR_ADDON_MISSING', `${failure} ${isInstalled ? howToBuild(root) : HOW_TO_BUNDLE}`, {
-      cause,
-    })
+    const isForbidden = (cause as { code?: unknown } | undefined)?.code === 'ERR_DLOPEN_DISABLED'
+    const advice = isForbidden ? HOW_TO_ALLOW : isInstalled ? howToBuild(root) : HOW_TO_BUNDLE
+    throw new RefheapError('ERR_ADDON_MISSING', `${failure} ${advice}`, { cause })
   }
 }
 

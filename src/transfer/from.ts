@@ -167,7 +167,7 @@ class Importer {
     }
     const path = showPath(steps, length)
     if (typeof source === 'object' && source !== null && isAlienHandle(source)) {
-      const advice = "Copy it across with its own heap's toJS, or install refheap only once."
+      const advice = "Copy it across with that copy's toJS, or install refheap only once."
       return new ForeignHandleError(`The handle at ${path} belongs to another installed copy of refheap. ${advice}`)
     }
     const advice = 'Convert it first, or box it with heap.host().'

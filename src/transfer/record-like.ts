@@ -2,6 +2,7 @@
 
 import { types } from 'node:util'
 
+import { BLOCK } from '../frozen/handle'
 import { ADDRESS, BIRTH, isPlainObject } from '../lifetime/handle'
 
 /** Built-in objects whose contents are not in their properties. */
@@ -19,11 +20,16 @@ const OPAQUE_TESTS = [
   types.isSetIterator,
 ]
 
-/** Another installed copy of refheap has other symbols, with the same descriptions. */
+/**
+ * Another installed copy of refheap has other symbols, with the same descriptions. A frozen container has none of its
+ * own, and is known by its graph's mark.
+ */
 export function isAlienHandle(source: object): boolean {
-  return (
-    !(ADDRESS in source) && Object.getOwnPropertySymbols(source).some((key) => key.description === BIRTH.description)
-  )
+  if (ADDRESS in source) return false
+  const { mark } = Object(Object.getOwnPropertyDescriptor(source, '_graph')?.value) as { mark?: unknown }
+  if (typeof mark === 'symbol') return mark.description?.startsWith('a frozen handle') === true
+  const descriptions = Object.getOwnPropertySymbols(source).map((key) => key.description)
+  return descriptions.includes(BIRTH.description) || descriptions.includes(BLOCK.description)
 }
 
 /** An instance that has no properties but can tell of its contents keeps them out of sight, as a URL does. */
@@ -39,6 +45,6 @@ export function recordNames(source: object): string[] | undefined {
   const isPlain = isPlainObject(source)
   if (!isPlain && OPAQUE_TESTS.some((test) => test(source))) return undefined
   const names = Object.keys(source)
-  if ((names.length === 0 || names[0] === '_heap') && isAlienHandle(source)) return undefined
+  if ((names.length === 0 || names[0] === '_heap' || names[0] === '_graph') && isAlienHandle(source)) return undefined
   return !isPlain && names.length === 0 && hidesContents(source) ? undefined : names
 }

@@ -9,6 +9,7 @@ import {
   isHandle,
   isView,
   KIND,
+  markAgainstCloning,
   type Ref,
   settleShape,
 } from '../lifetime/handle'
@@ -81,13 +82,12 @@ export function bigintOf(text: string): bigint {
  */
 export class Badge {
   readonly serial: number
-  /** No symbol can be cloned, and the error quotes it. So a handle cannot be posted or serialised as an empty object. */
-  readonly mark = Symbol('a refheap handle, which stays in its thread: send heap.toJS(handle)')
   readonly #store: Store
 
   constructor(store: Store) {
     this.serial = store.serial
     this.#store = store
+    markAgainstCloning(this, 'a refheap handle, which stays in its thread: send heap.toJS(handle)', ['store'])
   }
 
   get store(): Store {

@@ -98,16 +98,11 @@ test('a handle of another installed copy of refheap is refused', () => {
   vm.compileFunction(readFileSync(file, 'utf8'), ['exports', 'require', '__dirname'])(second, require, dirname(file))
   using other = new second.Heap({ limit: MIB })
   const struct = other.struct('Point', { x: 'f64' }).create()
-  for (const handle of [
-    struct,
-    other.list([1]),
-    other.record({ a: 1 }),
-    other.map(),
-    other.buffer('u8', 1),
-    other.date(0),
-  ]) {
+  const handles = [struct, other.list([1]), other.record({ a: 1 }), other.map(), other.buffer('u8', 1), other.date(0)]
+  using graph = other.freeze(other.list(handles))
+  for (const handle of [...handles, ...graph.root]) {
     expect(() => heap.from(handle)).toThrow(FOREIGN)
-    expect(() => heap.from({ inside: [handle] })).toThrow('value.inside[0]')
+    expect(() => heap.from({ inside: [handle] })).toThrow('value.inside[0] belongs to another installed copy')
   }
 })
 
