@@ -2,6 +2,7 @@
 
 import { execSync } from 'node:child_process'
 import { existsSync } from 'node:fs'
+import { createRequire } from 'node:module'
 import { join } from 'node:path'
 
 import { ROOT } from './programs.mjs'
@@ -25,3 +26,6 @@ export function datasetPath(key) {
   }
   return path
 }
+
+/** A large peer that is a CommonJS module. */
+export const requirePeer = (key) => createRequire(import.meta.url)(datasetPath(key))

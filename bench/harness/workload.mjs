@@ -1,5 +1,6 @@
 // What every workload uses: its command line, clocks, memory and random numbers. Times are in ms and sizes in bytes.
 
+import { readFileSync } from 'node:fs'
 import { basename } from 'node:path'
 
 /**
@@ -20,6 +21,9 @@ export async function main(sides, defaults) {
 }
 
 export const peakMemory = () => process.resourceUsage().maxRSS * 1024
+
+/** A process's share of the memory that it has resident, so that a page which two share counts half to each. Linux only. */
+export const pssOf = (pid) => 1024 * /^Pss: +(\d+)/m.exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'latin1'))[1]
 
 /** Of all the process's threads, V8's collectors among them. */
 export const userTime = () => process.cpuUsage().user / 1000

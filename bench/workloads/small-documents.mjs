@@ -3,22 +3,10 @@
 import { LRUCache } from 'lru-cache'
 import { Heap } from 'refheap'
 
+import { orderText } from '../harness/orders.mjs'
 import { Laps, main, seededRandom, timedEach } from '../harness/workload.mjs'
 
 const REQUESTS_A_STEP = 1000
-const STATUSES = ['open', 'paid', 'shipped', 'returned']
-
-/** Joined, not concatenated, so that it is one flat string, as a request's body would be. */
-function orderText(id) {
-  const line = (n) =>
-    `{"sku":"SKU-${(id * 31 + n) % 50_021}","quantity":${1 + ((id + n) % 5)},"price":${(id % 997) + n}.25}`
-  return [
-    `{"id":${id},"status":"${STATUSES[id % 4]}","placed":"${new Date(1.7e12 + id * 61_000).toISOString()}",`,
-    `"customer":{"name":"Customer ${id}","email":"customer${id}@example.com","member":${id % 3 === 0}},`,
-    `"address":{"street":"${id % 400} Station Road","city":"Town ${id % 1000}"},`,
-    `"lines":[${line(0)},${line(1)},${line(2)}],"total":${id % 3000}.75}`,
-  ].join('')
-}
 
 const texts = (count) => Array.from({ length: count }, (_, index) => orderText(1e6 + index))
 

@@ -10,7 +10,6 @@ import { BIN_FREE, DEATHS, DEBT, DIRTY_PAGES, FRESH, QUEUE, RETURNING, SWEEPING,
 import { RETURNED_BY_A_SLICE } from '../memory/returns'
 import { isHandle } from './handle'
 import { Idle } from './idle'
-import type { Snapshots } from './snapshots'
 import { assertFinalizerRoom } from './stack-room'
 import type { Turns } from './turns'
 import type { Watches } from './watches'
@@ -26,7 +25,7 @@ export class Pacer {
   constructor(
     private readonly arena: Arena,
     private readonly watches: Watches,
-    private readonly snapshots: Snapshots,
+    private readonly snapshots: { giveWay(): boolean },
     private readonly unscoped: (fn: () => void) => void,
   ) {
     this.mem = arena.mem

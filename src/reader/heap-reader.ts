@@ -261,7 +261,8 @@ class RecordEntries implements HeapCursor {
   }
 
   name(): string {
-    return String(this.store.readPrimitive(this.key) as string | number)
+    const key = this.store.readPrimitive(this.key) as string | number
+    return String(key)
   }
 }
 

@@ -54,7 +54,7 @@ export default {
   'FrozenGraph.stringify, FrozenGraph.writeJSON': [
     ({ heap, folder }) => {
       const graph = frozen(heap)
-      return () => graph.writeJSON(join(folder, 'flat.json'), { text: graph.stringify([graph.root.get(0)]) })
+      return async () => graph.writeJSON(join(folder, 'flat.json'), { text: graph.stringify([graph.root.get(0)]) })
     },
     5,
   ],

@@ -135,7 +135,14 @@ const FEATURES = {
     graph.dispose()
     const loaded = await FrozenGraph.load(join(folder, 'graph.refheap'))
     heap.scope(() => assert.deepEqual(heap.toJS(heap.thaw(loaded.root)), DOCUMENT))
+    const copy = await heap.thawAsync(loaded.root)
     loaded.dispose()
+    const pending = heap.freezeAsync(copy)
+    copy.clear()
+    heap.release(copy)
+    const snapshot = await pending
+    assert.deepEqual(snapshot.toJS(snapshot.root), DOCUMENT)
+    snapshot.dispose()
   },
 
   async 'a file is mapped, or on Windows loaded, and can be replaced meanwhile'(heap, folder) {
