@@ -48,13 +48,13 @@ struct Page {
   Word next_dirty;
   Shape shape;
   Word emptying;  // 1 + its place in the mover's pass, or 0
-
-  // Of the rest, JavaScript reads only the generation.
   int16_t role;
   int16_t review_at;  // freeing needs the slow path once `used` has fallen to this
   Word generation;
   Address free;
   Word used;
+
+  // JavaScript reads nothing below.
   Word carved;
   PageIndex next;  // in its type's list of pages with room
   PageIndex previous;
@@ -73,6 +73,9 @@ static_assert(offsetof(Page, next_dirty) == sizeof(Word) * PAGE_NEXT_DIRTY);
 static_assert(offsetof(Page, shape) == sizeof(Word) * PAGE_SHAPE);
 static_assert(offsetof(Page, emptying) == sizeof(Word) * PAGE_EMPTYING);
 static_assert(offsetof(Page, generation) == sizeof(Word) * PAGE_GENERATION);
+static_assert(offsetof(Page, role) == sizeof(Word) * PAGE_REVIEW);
+static_assert(offsetof(Page, free) == sizeof(Word) * PAGE_FREE);
+static_assert(offsetof(Page, used) == sizeof(Word) * PAGE_USED);
 static_assert(BINS + MAX_TYPES * BIN_WORDS <= PAGE_TABLE);
 
 inline void prefetch(const void* line) {

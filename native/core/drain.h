@@ -5,6 +5,8 @@
 // keeps its place in the dead object's stamp. Nothing here recurses or allocates.
 #pragma once
 
+#include <utility>
+
 #include "block.h"
 #include "pages.h"
 
@@ -41,8 +43,11 @@ class Drain {
     block_[OBJECTS] = block_[WORDS] = block_[QUEUE] = block_[PENDING] = 0;
   }
 
+  // Takes over JavaScript's count of what it has reclaimed, which has only a word.
+  void absorb_reclaimed() { freed_ += std::exchange(block_[RECLAIMED], 0); }
+
   [[nodiscard]] bool idle() const { return block_[QUEUE] == 0; }
-  [[nodiscard]] int64_t freed() const { return freed_; }
+  [[nodiscard]] int64_t freed() const { return freed_ + block_[RECLAIMED]; }
   [[nodiscard]] int64_t freed_in_cycles() const { return freed_in_cycles_; }
 
  private:

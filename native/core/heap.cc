@@ -25,6 +25,7 @@ Heap::Heap(Block block, System system, int64_t limit_bytes, Work budget)
 
 bool Heap::refill(TypeId type) {
   const int wanted = static_cast<int>(std::clamp(2 * budget_, LEAST_REFILL_WORDS, MOST_REFILL_WORDS));
+  drain_.absorb_reclaimed();
   const bool had_work = pacer_.has_work();
   const int words = pages_.refill(type, wanted, had_work ? wanted : wanted * UNHURRIED_REFILL_FACTOR);
   pacer_.allocated_slots(words, had_work ? words : wanted);
@@ -33,16 +34,19 @@ bool Heap::refill(TypeId type) {
 
 bool Heap::charge(int64_t bytes) {
   if (!pages_.charge(bytes)) return false;
-  if (bytes > 0) pacer_.allocated_outside(bytes);
+  if (bytes <= 0) return true;
+  block_[PEAK_WORDS] = 0;
+  pacer_.allocated_outside(bytes);
   return true;
 }
 
-// Memory only shrinks in a slice, so its peaks are here.
+// Memory shrinks from a peak only in a slice, because JavaScript reclaims nothing above the peaks that are noted here.
 void Heap::begin_slice() {
   block_.each_register([&](Word& held) { drain_.drop(std::exchange(held, 0)); });
   block_[FRESH] = 0;
-  peak_objects_ = peak_objects();
+  block_[PEAK_OBJECTS] = peak_objects();
   peak_bytes_ = peak_bytes();
+  block_[PEAK_WORDS] = static_cast<Word>(std::min<int64_t>((peak_bytes_ - pages_.external_bytes()) / 4, INT32_MAX));
   pacer_.slice_begins();
 }
 

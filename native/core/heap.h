@@ -38,7 +38,7 @@ class Heap {
   [[nodiscard]] Collector& collector() { return collector_; }
   [[nodiscard]] const Mover& mover() const { return mover_; }
   [[nodiscard]] Pacer& pacer() { return pacer_; }
-  [[nodiscard]] int64_t peak_objects() const { return std::max<int64_t>(peak_objects_, block_[OBJECTS]); }
+  [[nodiscard]] Word peak_objects() const { return std::max(block_[PEAK_OBJECTS], block_[OBJECTS]); }
   [[nodiscard]] int64_t peak_bytes() const { return std::max(peak_bytes_, pages_.bytes()); }
 
  private:
@@ -54,7 +54,6 @@ class Heap {
   Mover mover_;
   Pacer pacer_;
   Work budget_;
-  int64_t peak_objects_ = 0;
   int64_t peak_bytes_ = 0;
 };
 

@@ -44,6 +44,7 @@ bool Pacer::has_work() const {
 // Debt --------------------------------------------------------------------------------------------------------------
 
 void Pacer::owe(int64_t bytes, Work words) {
+  least_bytes_ = std::min(least_bytes_, pages_.bytes());  // JavaScript may have reclaimed some since the last slice
   allocated_bytes_ += bytes;
   unpaid_bytes_ += bytes;
   unsurveyed_bytes_ += bytes;

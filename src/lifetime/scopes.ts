@@ -9,6 +9,7 @@ import { beforeMove, drop, isAlive, share } from './counts'
 import { escape } from './escape'
 import { ADDRESS, BIRTH, BORROWED, ENTRY, HOME, type Home, isView, nextSerial, OWNER, type Ref } from './handle'
 import type { Pacer } from './pacer'
+import { reclaimFew } from './reclaim'
 import type { Roots } from './roots'
 import { extendStack, isChunkEnd } from './stack'
 
@@ -62,7 +63,7 @@ export class Scopes {
   }
 
   /** If the stack overflows even in `finally`, the scope is still closed, and its entries fall to the one around it. */
-  run<A, B, R>(body: (a: A, b: B) => R, a?: A, b?: B): R {
+  run<A, B, C, R>(body: (a: A, b: B, c: C) => R, a?: A, b?: B, c?: C): R {
     const { mem, depth, current: outer } = this
     const serial = nextSerial()
     this.marks[depth] = depth === 0 ? this.bottom : mem[TOP]
@@ -70,7 +71,7 @@ export class Scopes {
     this.depth = depth + 1
     let returned = false
     try {
-      let result = body(a as A, b as B)
+      let result = body(a as A, b as B, c as C)
       if ((typeof result === 'object' && result !== null) || typeof result === 'function') {
         result = this.passOut(result, outer) as R
       }
@@ -231,11 +232,13 @@ export class Scopes {
     const { mem } = this
     let top = mem[TOP]
     if (top - mark > FEW_ENTRIES || (top ^ mark) > CHUNK_MASK || this.arena.closed) return this.pacer.unwind(mark)
+    const sliceIsDue = mem[FRESH] !== 0
     while (top > mark) {
       drop(mem, --top)
       mem[TOP] = top
     }
-    this.pacer.settle()
+    if (!sliceIsDue && mem[FRESH] !== 0 && reclaimFew(this.arena)) this.pacer.afterDrop()
+    else this.pacer.settle()
   }
 
   /** Rule 5, while the scope is still the innermost. */

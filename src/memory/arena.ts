@@ -124,7 +124,10 @@ export class Arena {
   /** By type id: the type that `slotFor` chose for it last. */
   private readonly standIns = [builtinTypes[0], ...builtinTypes]
 
-  constructor(requestedLimit: number | undefined, budget: number) {
+  constructor(
+    requestedLimit: number | undefined,
+    readonly budget: number,
+  ) {
     const { limit, mem } = reserveFor(requestedLimit)
     this.limit = limit
     this.mem = mem

@@ -110,6 +110,11 @@ export const SCRATCH = 24 // a value slot that holds no count, in which a reader
 
 export const SNAPSHOTS = 26 // how many are pending, each of which must be told before an object changes
 
+// What JavaScript needs to reclaim an object by itself: see src/lifetime/reclaim.ts.
+export const RECLAIMED = 27 // objects that it has reclaimed, and that the addon has yet to add to its total
+export const PEAK_OBJECTS = 28 // the most that OBJECTS has been at the start of a slice
+export const PEAK_WORDS = 29 // while WORDS is no more than this, the heap's bytes are not at a new peak
+
 export const RETURNING = 64 // 1 while the memory of dead buffers waits to go back to the system
 
 export const LOG_SIZE = 1024
@@ -139,6 +144,9 @@ export const PAGE_NEXT_DIRTY = 5 // 0 if the page is on no dirty list
 export const PAGE_SHAPE = 6 // how many references its objects have + (how many values << 16)
 export const PAGE_EMPTYING = 7 // not 0 while its objects are being moved out
 export const PAGE_GENERATION = 9 // no stamp in the page is higher
+export const PAGE_REVIEW = 8 // its type's role + (the PAGE_USED at which the addon must look at the page again << 16)
+export const PAGE_FREE = 10 // the head of its list of free slots
+export const PAGE_USED = 11 // slots that hold an object or wait in a bin
 export const END_OF_LIST = -1
 
 // What a type's objects are, to `stats` and the limit.
