@@ -65,6 +65,7 @@ export class AsyncScopes {
   readonly stacks = new Set<Stack>()
   /** On async hooks it slows every promise in the process. So the first scope makes it, and the last disables it. */
   private storage: Storage | undefined = undefined
+  private cachesAnswers = false
   private lastId = NO_ID
   /** Let go at the end of the turn, or it would keep an abandoned scope from V8. */
   private lastAnswer: AsyncScope | undefined = undefined
@@ -78,6 +79,7 @@ export class AsyncScopes {
 
   innermost(): AsyncScope | undefined {
     if (this.arena.mem[ASYNC_SCOPES] === 0) return undefined
+    if (!this.cachesAnswers) return AsyncScope.nearestOpen(this.storage?.getStore())
     return executionAsyncId() === this.lastId ? this.lastAnswer : this.lookUp()
   }
 
@@ -145,7 +147,6 @@ export class AsyncScopes {
   private lookUp(): AsyncScope | undefined {
     const { storage, forgetting } = this
     const scope = AsyncScope.nearestOpen(storage?.getStore())
-    if (storage === undefined || !idsIdentifyContexts(storage)) return scope
     if (!forgetting.isSet) forgetting.atEndOfTurn()
     this.lastId = executionAsyncId()
     return (this.lastAnswer = scope)
@@ -158,6 +159,7 @@ export class AsyncScopes {
 
   private makeStorage(): Storage {
     const storage: Storage = new AsyncLocalStorage()
+    this.cachesAnswers = idsIdentifyContexts(storage)
     forgottenHeaps.register(this, storage, this)
     return storage
   }
