@@ -16,23 +16,24 @@ import {
   describe,
   HOME,
   isPlainObject,
-  keeperOf,
   type Ref,
 } from '../lifetime/handle'
 import { CLOSURE_GROUP, INITIAL } from '../lifetime/type-graph'
 import type { Payload } from '../lifetime/watches'
 import { HEADER_WORDS, ROLE_OBJECT, TAG, TAG_OBJECT } from '../memory/layout'
 import { builtinType, sizeClasses } from '../memory/shapes'
-import { FunctionHandle } from './function-handle'
-import { defineData } from '../values/plain'
+import { CaptureList } from './captures'
+import { type Callee, FunctionHandle } from './function-handle'
 import { builtinKinds, isValue, type Kind, type Store } from '../values/store'
 
 const MAX_CAPTURES = 512
 
 interface Code {
-  readonly body: (captures: object, ...args: unknown[]) => unknown
-  readonly names: string[]
+  readonly body: (this: unknown, captures: object, ...args: unknown[]) => unknown
+  readonly list: CaptureList
   readonly isAsync: boolean
+  /** The closure's `length`. */
+  readonly length: number
 }
 
 /** What one heap's closures share. */
@@ -78,7 +79,7 @@ export class Body implements Payload {
     code: Code,
   ) {
     this.strong = code
-    this.names = code.names
+    this.names = code.list.names
   }
 
   get code(): Code | undefined {
@@ -112,40 +113,62 @@ export class Body implements Payload {
   }
 }
 
-/** Captures never change, so each handle makes this object once. */
-function readCaptures(store: Store, closure: Ref, address: number, { names }: Code): object {
-  const { mem } = store
-  const captures = {}
-  let slot = address + HEADER_WORDS
-  for (const name of names) {
-    const isObject = mem[slot + TAG] === TAG_OBJECT
-    defineData(
-      captures,
-      name,
-      isObject ? store.wrap(mem[slot], keeperOf(closure), BORROWED) : store.readPrimitive(slot),
-    )
-    slot += 2
+/** What stands behind one handle to a closure. */
+class ClosureCallee implements Callee {
+  readonly handle: Ref
+  private readonly code: Code
+  /** Captures never change, so each handle makes this object once. */
+  private captures: object | undefined = undefined
+
+  constructor(
+    private readonly store: Store,
+    readonly address: number,
+    readonly birth: number,
+    public owner: unknown,
+    public entry: number,
+  ) {
+    const { closures, code } = store.watches.payloads.get(address) as Body & { code: Code }
+    this.code = code
+    this.handle = new FunctionHandle(closures.prototype, this, code.length) as unknown as Ref
   }
-  return Object.freeze(captures)
+
+  call(receiver: unknown, args: IArguments): unknown {
+    if (this.code.isAsync) return this.callAsync(receiver, args)
+    return this.store.scopes.run(ClosureCallee.enter, this, receiver, args)
+  }
+
+  /** The call's scope holds a count on the closure, so the body may release it and still use its captures. */
+  private static enter(this: void, callee: ClosureCallee, receiver: unknown, args: IArguments): unknown {
+    const { store, code } = callee
+    store.scopes.keep(store.checked(callee.address, callee.birth, callee.handle))
+    const captures = (callee.captures ??= callee.readCaptures())
+    const { body } = code
+    // V8 inlines only the plain calls.
+    if (receiver !== undefined || args.length > 1) return body.call(receiver, captures, ...args)
+    return args.length === 0 ? body(captures) : body(captures, args[0])
+  }
+
+  /** A dead closure throws at the call, and does not reject. */
+  private callAsync(receiver: unknown, args: IArguments): Promise<unknown> {
+    this.store.checked(this.address, this.birth, this.handle)
+    return this.store.scopes.runAsync(() => ClosureCallee.enter(this, receiver, args))
+  }
+
+  private readCaptures(): object {
+    const { store } = this
+    const { list } = this.code
+    const keeper = this.entry === BORROWED ? this.owner : this.handle
+    const values = new Array<unknown>(list.names.length)
+    for (let place = 0, slot = this.address + HEADER_WORDS; place < values.length; place++, slot += 2) {
+      const isObject = store.mem[slot + TAG] === TAG_OBJECT
+      values[place] = isObject ? store.wrap(store.mem[slot], keeper, BORROWED) : store.readPrimitive(slot)
+    }
+    return Object.freeze(list.objectOf(values))
+  }
 }
 
-/** The call's scope holds a count on the closure, so the body may release it and still use its captures. */
 function wrap(store: Store, address: number, birth: number, owner: unknown, entry: number): Ref {
-  const { closures, code } = store.watches.payloads.get(address) as Body & { code: Code }
-  let captures: object | undefined
-  const enter = (args: unknown[]): unknown => {
-    store.scopes.keep(store.checked(address, birth, closure))
-    captures ??= readCaptures(store, closure, address, code)
-    const { body } = code
-    return args.length === 0 ? body(captures) : args.length === 1 ? body(captures, args[0]) : body(captures, ...args)
-  }
-  const closure = ((...args: unknown[]): unknown => {
-    if (!code.isAsync) return store.scopes.run(enter, args)
-    store.checked(address, birth, closure)
-    return store.scopes.runAsync(() => enter(args))
-  }) as unknown as Ref
-  Object.setPrototypeOf(closure, closures.prototype)
-  return new FunctionHandle(closure, address, birth, owner, entry) as unknown as Ref
+  return new ClosureCallee(store, address, birth, owner, entry).handle
 }
 
 const CLOSURE: Kind = { name: 'Closure', family: 'closure', wrap, locate: () => 0 }
@@ -159,7 +182,9 @@ const typeFor = sizeClasses(1, MAX_CAPTURES, (values) => {
 function make(closures: Closures, code: Code, values: unknown[]): Ref {
   const { store } = closures
   const address = store.begin(typeFor(values.length))
-  values.forEach((value, index) => store.put(address + HEADER_WORDS + 2 * index, value, CLOSURE_GROUP, INITIAL))
+  for (let place = 0; place < values.length; place++) {
+    store.put(address + HEADER_WORDS + 2 * place, values[place], CLOSURE_GROUP, INITIAL)
+  }
   store.watches.attach(address, new Body(closures, address, birthOf(store.mem, address), code))
   return store.adopt()
 }
@@ -172,16 +197,18 @@ export function makeClosure(store: Store, captures: unknown, body: unknown): Ref
   const names = Object.keys(captures)
   if (names.length > MAX_CAPTURES)
     throw new RangeError(`A closure can have ${MAX_CAPTURES} captures. Capture a record.`)
-  const values = names.map((name) => {
-    const value = (captures as Record<string, unknown>)[name]
-    if (isValue(value)) return value
+  const list = CaptureList.of(names)
+  const values = list.valuesOf(captures)
+  const refused = values.findIndex((value) => !isValue(value))
+  if (refused >= 0) {
     throw new TypeError(
-      `The capture ${name} must be a primitive or a handle, not ${describe(value)}. Box it with heap.host().`,
+      `The capture ${names[refused]} must be a primitive or a handle, not ${describe(values[refused])}. Box it with heap.host().`,
     )
-  })
+  }
 
   let closures = closuresByStore.get(store)
   if (closures === undefined) closuresByStore.set(store, (closures = new Closures(store)))
-  const isAsync = types.isAsyncFunction(body) && !types.isGeneratorFunction(body)
-  return store.pacer.attempt(make, closures, { body: body as Code['body'], names, isAsync }, values)
+  const isAsync = Symbol.toStringTag in body && types.isAsyncFunction(body) && !types.isGeneratorFunction(body)
+  const code = { body: body as Code['body'], list, isAsync, length: Math.max(0, body.length - 1) }
+  return store.pacer.attempt(make, closures, code, values)
 }

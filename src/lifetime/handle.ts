@@ -232,9 +232,10 @@ export function describe(value: unknown): string {
 /** True of an object literal from any realm, and of an object with no prototype. */
 export function isPlainObject(value: object): boolean {
   const prototype = Object.getPrototypeOf(value) as object | null
-  return prototype === null || (Object.getPrototypeOf(prototype) === null && !isHandle(value))
+  if (prototype === Object.prototype || prototype === null) return true
+  return Object.getPrototypeOf(prototype) === null && !isHandle(value)
 }
 
-export function assertFunction(value: unknown, what: string): void {
+export function assertFunction(value: unknown, what: string): asserts value is (...args: never[]) => unknown {
   if (typeof value !== 'function') throw new TypeError(`${what} must be a function, not ${describe(value)}.`)
 }

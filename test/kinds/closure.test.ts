@@ -25,6 +25,36 @@ test('a closure is an ordinary function that holds its captures until it dies', 
   expect(() => emitter.emit('line')).toThrow(FREED)
 })
 
+test('the body gets `this`, from a listener, a method call or `call`', async () => {
+  const seen = []
+  function note() {
+    seen.push(this)
+  }
+  using closure = heap.closure({}, note)
+  using later = heap.closure({}, async function () {
+    await setImmediate()
+    seen.push(this)
+  })
+  const emitter = new EventEmitter().on('event', closure)
+  const holder = { closure, later }
+  emitter.emit('event', 1, 2)
+  holder.closure()
+  closure.call(7, 1)
+  closure()
+  await holder.later()
+  expect(seen).toEqual([emitter, holder, 7, undefined, holder])
+  expect(() => new closure()).toThrow(TypeError)
+})
+
+test.each([0, 1, 2, 3, 4, 5, 9])("its length is the body's, less one: %i", (length) => {
+  const body = Object.defineProperty((_, ...args) => args, 'length', { value: length })
+  using closure = heap.closure({}, body)
+  using list = heap.list([closure])
+  const expected = Math.max(0, length - 1)
+  expect([closure.length, list.get(0).length]).toEqual([expected, expected])
+  for (const args of [[], [undefined], [1, 2], [1, 2, 3, 4, 5, 6]]) expect(closure(...args)).toEqual(args)
+})
+
 test('each call has a scope of its own, which its result escapes', () => {
   using closure = heap.closure({}, () => heap.list([heap.list().length]))
   using result = closure()
@@ -88,7 +118,12 @@ test('bad captures or a bad body are refused', () => {
   expect(heap.refCount(list)).toBe(1)
 })
 
-test('any string names a capture', () => {
-  using closure = heap.closure({ ['__proto__']: 1, 'a b': 2, 0: 3 }, (captures) => JSON.stringify(captures))
-  expect(closure()).toBe('{"0":3,"__proto__":1,"a b":2}')
+test('any string names a capture, before its names have generated code and after', () => {
+  const names = ['0', '__proto__', 'a b', '"', '*/', '\u2028', '\ud800', 'constructor', '']
+  for (let made = 0; made < 3000; made++) {
+    const entries = names.slice(0, names.length - (made % 3)).map((name, place) => [name, made + place])
+    using closure = heap.closure(Object.fromEntries(entries), (captures) => captures)
+    expect([Object.entries(closure()), Object.isFrozen(closure())]).toEqual([entries, true])
+  }
+  expect(() => heap.closure(Object.fromEntries(names.map((name) => [name, {}])), Date.now)).toThrow(TypeError)
 })
