@@ -1,50 +1,15 @@
-import { setImmediate } from 'node:timers/promises'
-
 import fc from 'fast-check'
 import { test } from 'vitest'
 
 import { smallHeap } from '../support/heaps'
-import { chooseResults, EVERYTHING, finish, makeWorld, packResults, receiveResults, run } from '../support/operations'
+import { EVERYTHING, finish, makeWorld } from '../support/operations'
 import { forSeeds } from '../support/random'
-
-const REJECTED = new Error('rejected by the test')
-
-/**
- * The model hears of a scope's end a few microtasks after the heap. So a task takes a turn of the event loop for each
- * stretch of work, and the others run only in turns of their own.
- */
-async function task(world, outer, depth) {
-  const { heap, random } = world
-  const scope = world.openScope(true)
-  let results
-  let packed
-  try {
-    packed = await heap.scopeAsync(async () => {
-      for (let stretches = 1 + random.below(5); stretches > 0; stretches--) {
-        await setImmediate()
-        if (depth < 2 && random.oneIn(4)) await task(world, scope, depth + 1)
-        world.scope = scope
-        run(world, random.below(12))
-      }
-      if (random.oneIn(5)) throw REJECTED
-      return packResults(world, (results = chooseResults(world, scope)))
-    })
-  } catch (error) {
-    if (error !== REJECTED) throw error
-  }
-  world.closeScope(scope)
-  world.scope = outer
-  if (packed !== undefined) receiveResults(world, results, packed)
-}
+import { runTasks } from '../support/tasks'
 
 test('interleaved async scopes share one graph', () =>
   forSeeds(12, { budget: fc.constantFrom(1, 4, 1024), debug: fc.boolean() }, async (random, options) => {
     using heap = smallHeap(options)
     const world = makeWorld(heap, random, EVERYTHING)
-    const worker = async () => {
-      while (world.operations < 1500) await task(world, undefined, 0)
-    }
-    const outcomes = await Promise.allSettled(Array.from({ length: 5 }, worker))
-    for (const { status, reason } of outcomes) if (status === 'rejected') throw reason
+    await runTasks(world, 1500)
     finish(world)
   }))

@@ -1,6 +1,8 @@
 import { Heap } from 'refheap'
 import { beforeEach, expect } from 'vitest'
 
+import { SWEEPING, TRACING } from '../../src/memory/layout'
+
 export const KIB = 2 ** 10
 export const MIB = 2 ** 20
 
@@ -18,14 +20,22 @@ export function smallHeap(options = {}) {
   return new Heap({ limit: 64 * MIB, ...options })
 }
 
-/** How many copies the heap has made to move strings. No statistic tells, so this asks a handle for its heap's insides. */
-export function movedStrings(heap) {
+/** For what no statistic tells, a handle leads to its heap's insides. */
+function arenaOf(heap) {
   if (!insides.has(heap)) {
     using handle = heap.struct('Probe', {}).create()
     const home = Reflect.ownKeys(Object.getPrototypeOf(handle)).find((key) => key.description === 'home')
     insides.set(heap, handle[home].arena)
   }
-  return insides.get(heap).totals().movedStrings
+  return insides.get(heap)
+}
+
+/** How many copies the heap has made to move strings. */
+export const movedStrings = (heap) => arenaOf(heap).totals().movedStrings
+
+export function isInRound(heap) {
+  const { mem } = arenaOf(heap)
+  return mem[TRACING] !== 0 || mem[SWEEPING] !== 0
 }
 
 /** A heap for each test of the file, which must leave it empty. `use` is given each. */

@@ -132,8 +132,10 @@ function deref(world) {
   world.expectHandedOver(weak.deref(), world.heap.isAlive(model.handle) ? model : undefined)
 }
 
-function onFree({ heap, random }, model) {
-  const cancel = heap.onFree(model.handle, () => (model.finalizersDue -= heap.isAlive(model.handle) ? Infinity : 1))
+function onFree(world, model) {
+  const { heap, random } = world
+  const isEarly = () => heap.isAlive(model.handle) && !world.isClearing
+  const cancel = heap.onFree(model.handle, () => (model.finalizersDue -= isEarly() ? Infinity : 1))
   if (random.oneIn(4)) cancel()
   else model.finalizersDue++
 }
@@ -244,6 +246,9 @@ export function finish(world) {
   world.checkExactly()
   world.heap.verify()
   assert.equal(world.heap.stats().bytes, 0)
+  for (const { handle, finalizersDue } of world.cleared) {
+    assert.deepEqual([world.heap.isAlive(handle), finalizersDue], [false, 0])
+  }
 }
 
 /** Every operation, on every kind of object and value. */

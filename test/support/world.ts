@@ -23,6 +23,8 @@ export class World {
   objects = []
   /** The last few that have. */
   dead = []
+  /** All that a clear has freed. */
+  cleared = []
   types = []
   /** A count is `{ model, handle, open }`, and has no handle if a scope only keeps the object. */
   roots = []
@@ -34,6 +36,8 @@ export class World {
   nesting = 0
   operations = 0
   hasCopied = false
+  /** While the heap is being cleared, finalizers run before their objects die. */
+  isClearing = false
   /** How many objects the heap holds that the model does not know. */
   bystanders = 0
   #visit = 0
@@ -127,6 +131,26 @@ export class World {
     }
     for (const model of this.dead) assert.equal(model.finalizersDue, 0)
     assert.equal(heap.stats().objects, this.objects.length + this.bystanders)
+  }
+
+  /** Clears the heap. The model keeps the spent counts, so that later operations release them. */
+  clear() {
+    const { heap, objects } = this
+    const before = heap.stats()
+    this.isClearing = true
+    heap.clear()
+    this.isClearing = false
+    for (const counts of [this.roots, ...[...this.openScopes].map((scope) => scope.counts)]) {
+      for (const count of counts) count.open = false
+    }
+    for (const model of objects) assert.equal(heap.isAlive(model.handle), false)
+    this.cleared.push(...objects, ...this.dead)
+    this.checkSafety()
+    this.bystanders = 0
+    const { objects: left, bytes, pending, freed, peakObjects } = heap.stats()
+    assert.deepEqual([left, bytes, pending, freed], [0, 0, 0, before.freed + before.objects])
+    assert.equal(peakObjects, before.peakObjects)
+    heap.verify()
   }
 
   releaseRoots() {
