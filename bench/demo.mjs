@@ -1,4 +1,4 @@
-// `npm start`: builds large graphs, drops each, and shows that it goes in short slices.
+// `npm start`: builds large graphs, drops each, and shows that it goes in short slices, or by `clear` at once.
 // `npm start -- FILE.json` does the same for your own data.
 
 import { statSync } from 'node:fs'
@@ -71,7 +71,7 @@ async function readFile(heap, path) {
   }
 }
 
-/** Each graph is a name and a function that prepares its data, untimed, and returns its builder. */
+/** Each graph is a name, a function that prepares its data, untimed, and returns its builder, and perhaps its end. */
 function graphsFor(files) {
   // npm runs scripts in the package's folder, and says in INIT_CWD where the user was.
   const reader = (file) => (heap) => readFile(heap, resolve(process.env.INIT_CWD ?? '', file))
@@ -80,6 +80,7 @@ function graphsFor(files) {
   return [
     ['chain, 10M deep', () => chain],
     ['binary tree, 8M nodes', () => tree],
+    ['the same, by heap.clear()', () => tree, clearAtOnce],
     ["TypeScript's syntax tree", () => copyOf(compilerSyntaxTree())],
   ]
 }
@@ -95,7 +96,16 @@ const time = (ms) => `${ms < 10 ? ms.toFixed(2) : count(Math.round(ms))} ms`
 const size = (bytes) =>
   bytes < 2 ** 20 ? `${(bytes / 2 ** 10).toFixed(1)} KiB` : `${(bytes / 2 ** 20).toFixed(1)} MiB`
 
-async function measure(build) {
+/** A release does the first slice. A program would leave the rest to allocation and idle time; we time each. */
+function releaseInSlices(heap, root) {
+  const slices = [timed(() => heap.release(root))]
+  for (let more = true; more;) slices.push(timed(() => (more = heap.step(0))))
+  return slices
+}
+
+const clearAtOnce = (heap) => [timed(() => heap.clear())]
+
+async function measure(build, free = releaseInSlices) {
   const heap = new Heap()
   try {
     const start = performance.now()
@@ -104,10 +114,7 @@ async function measure(build) {
     heap.drain()
     const { objects, bytes } = heap.stats()
 
-    // A release does the first slice. A program would leave the rest to allocation and idle time; we time each.
-    const slices = [timed(() => heap.release(root))]
-    for (let more = true; more;) slices.push(timed(() => (more = heap.step(0))))
-    slices.sort((a, b) => a - b)
+    const slices = free(heap, root).sort((a, b) => a - b)
     const freeing = slices.reduce((sum, ms) => sum + ms)
 
     return [
@@ -134,8 +141,8 @@ async function main(args) {
   const nameWidth = Math.max(...graphs.map(([name]) => name.length), 'graph'.length) + 1
   const printRow = (name, cells) =>
     console.log(name.padEnd(nameWidth) + cells.map((cell, i) => ` ${cell}`.padStart(WIDTHS[i])).join(''))
-  for (const [index, [name, prepare]] of graphs.entries()) {
-    const cells = await measure(prepare())
+  for (const [index, [name, prepare, free]] of graphs.entries()) {
+    const cells = await measure(prepare(), free)
     if (index === 0) printRow('graph', HEADINGS)
     printRow(name, cells)
   }

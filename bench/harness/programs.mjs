@@ -21,6 +21,8 @@ export const sharedPtr = (shape, nodes) => ({
   needs: 'cmake',
 })
 
+export const monotonicBuffer = (nodes) => ({ ...sharedPtr('arena', nodes), label: 'monotonic_buffer_resource' })
+
 export const cpython = (shape, nodes) => ({
   label: 'CPython',
   command: ['python3', 'bench/peers/cycles.py', shape, nodes],

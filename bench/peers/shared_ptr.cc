@@ -1,11 +1,13 @@
-// The peer of workloads/free.mjs: builds the same graphs of std::shared_ptr, and times the drop of their root.
-// Usage: shared_ptr_peer tree|scattered|chain|list NODES
+// The peer of workloads/free.mjs and clear.mjs: builds the same graphs of std::shared_ptr, and times the drop of their
+// root. `arena` is the tree with bare pointers, in a std::pmr::monotonic_buffer_resource that is dropped whole.
+// Usage: shared_ptr_peer tree|scattered|chain|list|arena NODES
 
 #include <algorithm>
 #include <chrono>
 #include <cstddef>
 #include <iostream>
 #include <memory>
+#include <memory_resource>
 #include <random>
 #include <string>
 #include <utility>
@@ -16,6 +18,11 @@ namespace {
 struct Node {
   std::shared_ptr<Node> left;
   std::shared_ptr<Node> right;
+};
+
+struct BareNode {
+  BareNode* left;
+  BareNode* right;
 };
 
 using Link = std::shared_ptr<Node>;
@@ -55,7 +62,20 @@ class Builder {
     return all;
   }
 
+  std::shared_ptr<void> arena(std::size_t nodes) {
+    auto memory = std::make_shared<std::pmr::monotonic_buffer_resource>();
+    bare_tree(memory.get(), nodes);
+    return memory;
+  }
+
  private:
+  BareNode* bare_tree(std::pmr::polymorphic_allocator<> memory, std::size_t nodes) {  // NOLINT(misc-no-recursion)
+    if (nodes == 0) return nullptr;
+    made_++;
+    const BareNode node{.left = bare_tree(memory, nodes / 2), .right = bare_tree(memory, (nodes - 1) / 2)};
+    return memory.new_object<BareNode>(node);
+  }
+
   Link node(Link left, Link right) {
     made_++;
     return std::make_shared<Node>(Node{.left = std::move(left), .right = std::move(right)});
@@ -69,6 +89,7 @@ std::shared_ptr<void> build(Builder& builder, const std::string& shape, std::siz
   if (shape == "scattered") return builder.scattered(nodes);
   if (shape == "chain") return builder.chain(nodes);
   if (shape == "list") return std::make_shared<List>(builder.list(nodes));
+  if (shape == "arena") return builder.arena(nodes);
   return nullptr;
 }
 
@@ -79,7 +100,7 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): the har
   Builder builder;
   std::shared_ptr<void> root = args.size() == 3 ? build(builder, args[1], std::stoul(args[2])) : nullptr;
   if (!root) {
-    std::cerr << "Usage: shared_ptr_peer tree|scattered|chain|list NODES\n";
+    std::cerr << "Usage: shared_ptr_peer tree|scattered|chain|list|arena NODES\n";
     return 2;
   }
 
@@ -87,6 +108,7 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): the har
   root.reset();
   const std::chrono::duration<double, std::milli> time = std::chrono::steady_clock::now() - start;
 
-  std::cout << R"({"time":)" << time.count() << R"(,"checksum":)" << builder.made() << "}\n";
+  std::cout << R"({"time":)" << time.count() << R"(,"freeing":)" << time.count() << R"(,"checksum":)" << builder.made()
+            << "}\n";
   return 0;
 }
