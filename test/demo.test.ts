@@ -36,7 +36,10 @@ test("the demo builds and frees each of the user's files, whatever its shape", (
 })
 
 test.each([
-  ['bad.json', /bad\.json:2:8\n {2}"a": oops\n {7}\^\nThis is not JSON: expected a value at line 2, column 8\.\n$/],
+  [
+    'bad.json',
+    /bad\.json:2:8\n {2}"a": oops\n {7}\^\nThis is not JSON: expected a value at line 2, column 8\. It has "oops" there\.\n$/,
+  ],
   ['missing.json', /^Cannot read .*missing\.json: ENOENT: no such file or directory\.\n$/],
   ['folder', /^Cannot read .*folder: EISDIR: illegal operation on a directory\.\n$/],
 ])('the demo says what is wrong with %s, and no more', (name, message) => {
