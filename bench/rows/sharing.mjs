@@ -6,7 +6,7 @@ const time = (metric, label, rest) => ({ metric, label, format: duration, ...res
 
 function* programs(size) {
   for (const copies of [1, size(10)]) {
-    const settings = { copies, requests: size(60_000) }
+    const settings = { copies, requests: size(160_000) }
     const plain = atBest('lookup-service', 'v8', settings, 'plain objects', [BIG_HEAP])
     const lmdb = workload('lookup-service', 'lmdb', settings, { flags: [BIG_HEAP] })
     const linesFor = (peer, atLeast, atMost) => [
@@ -39,7 +39,7 @@ function* programs(size) {
 }
 
 function* mapping(size) {
-  const documents = size(2.4e6)
+  const documents = size(1.8e6)
   const side = (name, label) => workload('frozen-mapped', name, { documents }, { label })
   const file = `a file of ${count(documents)} documents`
   yield row('mapped-unverified', `\`map\` ${file}, with \`verify: false\``, side('unverified'), {

@@ -120,5 +120,5 @@ await main(
     },
     prepare,
   },
-  { documents: 2e6, store: 'refheap' },
+  { documents: 1.8e6, store: 'refheap' },
 )

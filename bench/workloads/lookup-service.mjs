@@ -73,5 +73,5 @@ await main(
     v8: running('bench/peers/lookup-service.mjs'),
     lmdb: running('bench/peers/lookup-service.mjs', { STORE: 'lmdb' }),
   },
-  { copies: 1, processes: 4, requests: 60_000 },
+  { copies: 1, processes: 4, requests: 160_000 },
 )
