@@ -1,36 +1,53 @@
-// Runs users' pricing plug-ins. Each gets two host functions, 8 MiB and a second, and can harm nothing but itself.
+// Runs several tenants' pricing rules over one catalog, which is a mapped file. Each rule reads the catalog in place,
+// through a view, gets 8 MiB and a second, and can harm nothing but itself.
 
-import { Heap, RefheapError } from 'refheap'
-import { Context, ScriptError } from 'refheap/interpreter'
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
 
-const PRICES = new Map(Object.entries({ tea: 4, cup: 8.5 }))
+import { FrozenGraph, Heap, RefheapError, view } from 'refheap'
+import { Context } from 'refheap/interpreter'
 
-const PLUG_INS = {
-  discount: `
-    export async function price({ lines }) {
-      log(lines.length + ' lines')
-      let total = 0
-      for (const { item, count } of lines) total += count * (await priceOf(item))
-      return total > 20 ? { total: total * 0.9, note: '10% off' } : { total }
-    }`,
-  typo: 'export const price = () => totl',
+const RULES = {
+  discount: `export async function price({ customer, lines }) {
+    const total = lines.reduce((sum, { sku, count }) => sum + count * catalog.bySku.get(sku).price, 0)
+    return (await isMember(customer)) ? { total: total * 0.9, note: '10% off' } : { total }
+  }`,
+  upsell: `export const price = ({ lines }) => ({ offer: catalog.items.find((item) => item.price > 10 * lines.length).sku })`,
+  vandal: `export const price = () => (catalog.items[0].price = 0)`,
+  typo: `const priceOf = (line) => catalog.bySKU.get(line.sku).price
+    export const price = ({ lines }) => priceOf(lines[0])`,
   endless: `export const price = () => /(a+)+b/.test('a'.repeat(100))`,
   greedy: `export const price = () => { for (const all = []; ; ) all.push('x'.repeat(1e5) + all.length) }`,
 }
 
-const heap = new Heap({ limit: 8 * 2 ** 20 })
-const order = { lines: Array.from(PRICES.keys(), (item) => ({ item, count: 2 })) }
+/** In a real service, another program does this, ahead of time. */
+async function saveCatalog(path) {
+  const items = Array.from({ length: 100_000 }, (_, id) => ({ sku: `SKU-${id}`, price: 4 + (id % 50) }))
+  const heap = new Heap()
+  const graph = heap.freeze(heap.from({ items, bySku: new Map(items.map((item) => [item.sku, item])) }))
+  await graph.save(path)
+  graph.dispose()
+  heap.dispose()
+}
 
-for (const [name, source] of Object.entries(PLUG_INS)) {
-  const globals = { priceOf: async (item) => PRICES.get(item), log: (text) => console.log(`[${name}] ${text}`) }
-  const context = new Context({ heap, globals, timeout: 1000 })
+const folder = mkdtempSync(join(tmpdir(), 'refheap-'))
+await saveCatalog(join(folder, 'catalog.refheap'))
+const graph = await FrozenGraph.map(join(folder, 'catalog.refheap'))
+
+const heap = new Heap({ limit: 8 * 2 ** 20 })
+const globals = { catalog: view(graph.root), isMember: async (customer) => customer === 'Ada' }
+const order = { customer: 'Ada', lines: ['SKU-1', 'SKU-99956'].map((sku) => ({ sku, count: 2 })) }
+
+for (const [tenant, source] of Object.entries(RULES)) {
+  const onUnhandledRejection = (error) => console.log(`${tenant}: unhandled ${error.message}`)
+  const context = new Context({ heap, globals, timeout: 1000, onUnhandledRejection })
   try {
-    const { price } = context.evaluate(source, { filename: `${name}.js`, module: true })
-    console.log(`${name}:`, await price(order))
+    const { price } = context.evaluate(source, { filename: `${tenant}.js`, module: true })
+    console.log(`${tenant}:`, await price(order))
   } catch (error) {
     if (!(error instanceof RefheapError)) throw error
-    const place = error instanceof ScriptError ? ` at ${error.filename}:${error.line}:${error.column}` : ''
-    console.log(`${name}: ${error.code}${place}`)
+    console.log(`${tenant}: ${error.code === 'ERR_SCRIPT' ? error.message : error.code}\n${error.scriptStack}`)
   } finally {
     context.dispose()
   }
@@ -38,3 +55,5 @@ for (const [name, source] of Object.entries(PLUG_INS)) {
 
 console.log('objects left:', heap.stats().objects)
 heap.dispose()
+graph.dispose()
+rmSync(folder, { recursive: true })

@@ -26,13 +26,19 @@ test('the LRU cache computes only what it has not kept', () => {
   ])
 })
 
-test('plug-ins get host functions, and are stopped at the timeout and at the limit', () => {
+test("tenants' rules read one mapped catalog, and each is told where it failed", () => {
   expect(linesOf('plug-in')).toEqual([
-    '[discount] 2 lines',
-    "discount: { total: 22.5, note: '10% off' }",
-    'typo: ERR_SCRIPT at typo.js:1:28',
+    "discount: { total: 27, note: '10% off' }",
+    "upsell: { offer: 'SKU-17' }",
+    expect.stringMatching(/^vandal: TypeError: .*read only property 'price'/),
+    '    at price (vandal.js:1:46)',
+    "typo: TypeError: Cannot read properties of undefined (reading 'get')",
+    '    at priceOf (typo.js:1:41)',
+    '    at price (typo.js:2:41)',
     'endless: ERR_SCRIPT_TIMEOUT',
+    '    at price (endless.js:1:37)',
     'greedy: ERR_HEAP_LIMIT',
+    expect.stringMatching(/^ {4}at price \(greedy\.js:1:\d+\)$/),
     EMPTY,
   ])
 })
@@ -133,12 +139,20 @@ test('the report agrees with plain objects', () => {
   expect(linesOf('report')).toHaveLength(8)
 })
 
-test('the document cache returns what it was given, and says what is wrong with the rest', () => {
+test('the document cache changes documents in place, and keeps to its budget and their times', () => {
+  const tea = 'GET /tea: 200 {"price":4,"sizes":["cup","pot"],"stock":{"Oslo":3,"Bergen":9}}'
   expect(linesOf('document-cache')).toEqual([
     'PUT /tea: 204',
     expect.stringMatching(/^PUT \/cake: 400 .*line 1, column 15.*trailing comma/),
-    'GET /tea: 200 {"price":4,"sizes":["cup","pot"]}',
-    'GET /cake: 404',
+    'PATCH /tea: 204',
+    'PUT /news: 204',
+    'GET /news: 404',
+    'PUT /first: 204',
+    tea,
+    'PUT /second: 204',
+    'GET /first: 404',
+    'PUT /huge: 413',
+    tea,
     EMPTY,
   ])
 })
