@@ -140,6 +140,7 @@ describe('crossing', () => {
     const copy = context.evaluate('new (class { #hidden; ["__proto__"] = { a: 1 } })()')
     expect([Object.getPrototypeOf(copy) === Object.prototype, Object.keys(copy)]).toEqual([true, ['__proto__']])
     expect(context.evaluate('(url) => Object.getPrototypeOf(url) === Object.prototype')(new URL('a:b'))).toBe(true)
+    expect(context.evaluate('(url) => Reflect.ownKeys(url)')(new URL('a:b'))).toEqual([])
   })
 
   test('a function keeps its identity, and leads to nothing of the host', () => {

@@ -3,13 +3,64 @@
 
 import { execFileSync } from 'node:child_process'
 
-import { Heap } from 'refheap'
+import { Heap, view } from 'refheap'
 import { Context } from 'refheap/interpreter'
 
 const BIG = 'var s = "x".repeat(7e6);'
 const HUGE = '{ length: 2 ** 53 - 1 }'
 
+/** What `doc` is a view of. It is far larger than the scripts' limit, and has a cycle and a branch shared 2^40 times. */
+function sharedData() {
+  const home = new Heap()
+  const data = home.from({ rows: [], wide: {}, map: new Map(), text: 'x'.repeat(7e6), fork: [] })
+  const doc = view(data)
+  const { rows, wide, map } = doc
+  for (let id = 0; id < 400_000; id++) {
+    rows.push({ id })
+    if (id < 200_000) map.set(id, (wide[`key${id}`] = rows[id]))
+  }
+  for (let level = 0; level < 40; level++) doc.fork = [doc.fork, doc.fork]
+  doc.self = doc
+  return data
+}
+
+const GREEDY_WITH_VIEWS = [
+  '[...doc.rows]',
+  'doc.rows.slice()',
+  'doc.rows.toSorted((a, b) => b.id - a.id)',
+  'new Set(doc.rows)',
+  'Math.max(...doc.rows)',
+  'for (var a = []; ; ) a.push(Object.entries(doc.wide))',
+  'for (var a = []; ; ) a.push(new Map(doc.map))',
+  'for (var a = []; ; ) a.push(doc.text + a.length)',
+  'var seen = new WeakSet(); for (const row of doc.rows) seen.add(row)',
+  'JSON.stringify([doc.text, doc.text, doc.text])',
+  'Array(99).fill(doc.text).map(() => doc.text).join()',
+]
+
+const ENDLESS_WITH_VIEWS = [
+  'doc.fork.flat(Infinity)',
+  'String(doc.fork)',
+  'JSON.stringify(doc.fork)',
+  'for (var d = doc; ; ) d = d.self',
+  ...[
+    'doc.text',
+    'doc.rows.indexOf(0)',
+    'doc.rows.includes(doc)',
+    'Object.keys(doc.wide)',
+    'for (k in doc.wide) break',
+    '({ ...doc.wide })',
+    'Object.isFrozen(doc.wide)',
+    'doc.map.forEach(isNaN)',
+    'doc.map.has(doc.text)',
+    'doc[doc.text]',
+    'console.log(doc)',
+    'keep(doc)',
+  ].map((use) => `for (;;) ${use}`),
+]
+
 const GREEDY = [
+  ...GREEDY_WITH_VIEWS,
   'var s = "x".repeat(1.4e7); s.concat(s,s,s,s,s,s,s,s,s).split("")',
   'JSON.parse("[" + "{},".repeat(5e6) + "0]")',
   ...[
@@ -47,6 +98,7 @@ const GREEDY = [
 ]
 
 const ENDLESS = [
+  ...ENDLESS_WITH_VIEWS,
   'for (;;) try { for (;;); } finally { continue }',
   'function f() { try { f() } catch { f() } } f()',
   '/(a+)+b/.test("a".repeat(99))',
@@ -86,15 +138,19 @@ const ALL = [...GREEDY, ...ENDLESS]
 function attempt(source) {
   const heap = new Heap({ limit: 16 * 2 ** 20 })
   const isEndless = ENDLESS.includes(source)
-  const context = new Context({ heap, timeout: isEndless ? TIMEOUT : undefined, print() {}, globals: { keep() {} } })
-  const began = performance.now()
+  const globals = { keep() {}, doc: source.includes('doc') ? view(sharedData()) : undefined }
+  const context = new Context({ heap, timeout: isEndless ? TIMEOUT : undefined, print() {}, globals })
+  const [began, cpu] = [performance.now(), process.cpuUsage()]
   let code = 'finished'
   try {
     context.evaluate(source)
   } catch (error) {
     code = error.code ?? String(error)
   }
-  const figures = { ms: Math.round(performance.now() - began), peak: process.resourceUsage().maxRSS >> 10 }
+  // On a busy machine the process may wait for a core, and on an idle one V8's other threads add to its processor time.
+  const { user, system } = process.cpuUsage(cpu)
+  const ms = Math.round(Math.min(performance.now() - began, (user + system) / 1000))
+  const figures = { ms, peak: process.resourceUsage().maxRSS >> 10 }
   context.dispose()
   heap.verify()
   console.log(JSON.stringify({ source, isEndless, code, left: heap.stats().bytes, ...figures }))

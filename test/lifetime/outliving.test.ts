@@ -10,6 +10,7 @@ test.each([
   'released roots',
   'released closures',
   'disposed heaps',
+  'disposed contexts that gave out functions',
   'heaps disposed in an async scope',
   'a forgotten heap',
   'the context of a scope that never settles',

@@ -164,6 +164,18 @@ const SCENARIOS = {
     await eventually(() => heap.stats().objects === 0)
   },
 
+  async 'disposed contexts that gave out functions'() {
+    const heap = await newHeap()
+    const { Context } = await import('refheap/interpreter')
+    const pass = () => {
+      const context = new Context({ heap })
+      context.evaluate('() => 1')()
+      context.dispose()
+    }
+    for (let done = 0; done < 1000; done++) pass() // while V8 compiles the interpreter
+    assertFlat(pass, 200)
+  },
+
   async 'a burst of forgotten roots'() {
     const heap = await newHeap()
     const Point = heap.struct('Point', { x: 'f64' })
