@@ -3,7 +3,7 @@ import { basename } from 'node:path'
 
 import { workload } from '../harness/programs.mjs'
 import { MiB, row } from '../harness/rows.mjs'
-import { count } from '../harness/table.mjs'
+import { count, duration } from '../harness/table.mjs'
 
 export function* rows({ size }) {
   for (const file of readdirSync(new URL('../interpreter', import.meta.url))) {
@@ -31,7 +31,8 @@ export function* rows({ size }) {
     'script-view-rule',
     `A new \`Context\`, and a rule that reads 100 of ${count(rows)} rows through a view`,
     overRows('rule'),
-    { metric: 'each', under: 5 },
+    { metric: 'each', label: 'time for each of 500', under: 5 },
+    { metric: 'first', label: "time for the process's first", format: duration },
     { metric: 'each', peer: overRows('quickjs', {}, 'QuickJS, which loads the text') },
     { metric: 'heapPeak', within: MiB },
   )

@@ -36,7 +36,7 @@ function viewOf({ rows, frozen }) {
   return view(frozen ? heap.freeze(root).root : root)
 }
 
-/** Each run has a new context. `first` includes V8's compiling of the interpreter. */
+/** Each run has a new context. V8 compiles the interpreter during the first, and optimises it over the next few dozen. */
 function eachInNewContext(runs, once) {
   const { time: first, checksum } = timed(once)
   return { ...timedEach(runs, () => Array.from({ length: runs }, once)), first, checksum }
@@ -44,7 +44,7 @@ function eachInNewContext(runs, once) {
 
 function rule(settings) {
   const [doc, heap] = [viewOf(settings), new Heap({ limit: 16 * MiB })]
-  const figures = eachInNewContext(20, () => {
+  const figures = eachInNewContext(settings.contexts, () => {
     const context = new Context({ heap, globals: { doc } })
     const result = context.evaluate(SCRIPTS.rule)
     context.dispose()
@@ -83,5 +83,5 @@ await main(
     view: (settings) => sum(viewOf(settings), new Heap({ limit: 16 * MiB })),
     copy: ({ rows }) => sum(documentOf(rows), new Heap()),
   },
-  { rows: 500_000, frozen: true },
+  { rows: 500_000, frozen: true, contexts: 500 },
 )
