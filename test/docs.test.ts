@@ -71,7 +71,8 @@ describe('the README', () => {
 })
 
 test('the page for newcomers shows each mistake, and its cure', () => {
-  const [program, ...mistakes] = scriptsOf('docs/from-plain-objects.md')
+  const [views, program, ...mistakes] = scriptsOf('docs/from-plain-objects.md')
+  expectToWork(views)
   expectToWork(program)
   expect(mistakes).toHaveLength(5)
   for (const mistake of mistakes) expectToWork(program.slice(0, program.indexOf('heap.release')) + mistake)
