@@ -18,7 +18,7 @@ export interface Coroutines {
   /** A call that has not begun. `code` is whatever finds the code again, such as its closure. */
   create(code: Value, frame: Frame): Coroutine
   state(coroutine: Coroutine): CoroutineState
-  /** Borrowed, as is the frame. A finished coroutine has neither. */
+  /** The code and the frame come back borrowed. A finished coroutine has neither. */
   code(coroutine: Coroutine): Value
   frame(coroutine: Coroutine): Frame
   /** Marks a new or suspended coroutine as running, and returns the point at which it goes on: at first, 0. */

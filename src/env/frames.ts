@@ -43,7 +43,7 @@ interface FrameFields extends Frame {
   slot5: Value
 }
 
-/** What most frames do without. */
+/** The parts of a frame that most frames do not need, and that are made only when one does. */
 interface Rest extends Handle {
   slots: HeapList | null
   names: HeapRecord<Cell> | null

@@ -28,9 +28,9 @@ export interface Thunks {
 interface Recipe {
   readonly compute: (environment: never) => Value
   readonly name: string
-  /** Its place among the thunks being forced, or -1. */
+  /** The thunk's place in the stack of those that are being forced, or -1. */
   depth: number
-  /** Set at once when the value is in: dropping the recipe, which follows, can fail for want of room. */
+  /** Set as soon as the value is stored, because the next step, which drops the recipe, can fail for want of room. */
   isSpent: boolean
 }
 

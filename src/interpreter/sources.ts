@@ -13,7 +13,7 @@ export const UNNAMED = NOWHERE.filename
 
 const LINE_ENDS = '\n\r\u2028\u2029'
 
-/** It matches no pattern, since it may be asked for when the stack is nearly full. */
+/** This uses no regular expression, since it may be called when the stack is nearly full. */
 function lineStartsOf(text: string): number[] {
   const starts = [0]
   for (let offset = 0; offset < text.length; offset++) {
@@ -23,7 +23,7 @@ function lineStartsOf(text: string): number[] {
 }
 
 export class Source {
-  /** Its functions, each after those that it contains. */
+  /** The source's functions. Each comes after the functions that it contains. */
   readonly functions: { readonly start: number; readonly end: number; readonly name: string }[] = []
   private lineStarts: number[] | undefined = undefined
   private descriptions: Map<number, string> | undefined = undefined

@@ -153,7 +153,7 @@ const WRITERS: Record<string, Method> = {
   },
 }
 
-/** By the method of Array.prototype that each replaces. On anything but a view, it is that method. */
+/** Maps a method of Array.prototype to its replacement. Called on anything but a view, that runs the original. */
 export const ARRAY_METHODS = new Map<unknown, unknown>()
 
 for (const [name, method] of Object.entries({ ...READERS, ...WRITERS })) {

@@ -18,7 +18,10 @@ export interface View {
   readonly [VIEWED]: Ref
 }
 
-/** By the form of a container. They read through this module, so index.ts fills them in. */
+/**
+ * The function that makes a view, for each form of container. Those functions import this module, so index.ts fills it
+ * in.
+ */
 export const makers: ((reader: Reader, handle: Ref) => object)[] = []
 
 /** The view of a primitive, or of a handle whose object lives. */

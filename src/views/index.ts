@@ -1,4 +1,4 @@
-// The face of views.
+// The public functions of views.
 
 import type { Viewed } from '../derived-types'
 import {

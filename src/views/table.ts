@@ -24,7 +24,7 @@ function size(this: AnyView): number {
   return this[VIEWED].size
 }
 
-/** Throws if the table has died. */
+/** Whether the key could be in the table at all. Throws if the table has died. */
 function mayHave(table: Ref, key: unknown): key is Value {
   readerOf(table).addressOf(table)
   return couldHold(table, key)
@@ -94,15 +94,15 @@ const SET_MEMBERS = {
 
 type Property = readonly [key: string | symbol, descriptor: PropertyDescriptor]
 
-function propertiesOf(members: object): Property[] {
-  const methods = Reflect.ownKeys(members).map((key): Property => [key, { value: Reflect.get(members, key) }])
+function propertiesOf(members: Record<string | symbol, unknown>): Property[] {
+  const methods = Reflect.ownKeys(members).map((key): Property => [key, { value: members[key] }])
   return [...methods, ['size', { get: size }]]
 }
 
 const MAP_PROPERTIES = propertiesOf(MAP_MEMBERS)
 const SET_PROPERTIES = propertiesOf(SET_MEMBERS)
 
-/** A property that was added to it would not reach the heap, so it can take none. */
+/** Makes a real Map or Set into a view. A property that was added later would not reach the heap, so it is refused. */
 function dress(table: object, properties: Property[], handle: Ref): object {
   for (const [key, descriptor] of properties) Object.defineProperty(table, key, descriptor)
   return Object.preventExtensions(Object.defineProperty(table, VIEWED, { value: handle }))

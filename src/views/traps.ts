@@ -54,7 +54,7 @@ export abstract class Traps implements ProxyHandler<object> {
     return Object.getPrototypeOf(target) as object
   }
 
-  /** Any other receiver inherits from the view or wraps it, and decides for itself. */
+  /** If the receiver inherits from the view or wraps it, the property is defined on the receiver, as for a plain object. */
   set(_: object, key: string | symbol, value: unknown, receiver: unknown): boolean {
     if (receiver !== this.view) return Reflect.set(NO_PROPERTIES, key, value, receiver)
     this.write(storeFor(this.handle), this.checkedKey(key), value)

@@ -103,7 +103,7 @@ function join(object: Obj, length: number, [separator]: Val[], convert = toText)
   return text.toString()
 }
 
-/** Each read of a view can make an object, which must not outlast its turn. */
+/** Each read of a view can make an object, so each step of a search needs a scope that frees it. */
 function search(object: Obj, start: number, end: number, step: number, matches: (index: number) => boolean): number {
   for (let index = start; index * step < end * step; index += step) {
     if (isViewed(object) ? scoped(() => matches(index)) : matches(index)) return index

@@ -15,7 +15,7 @@ import { arrayOfLength, getAt } from './array-likes'
 import { ARRAY_METHODS } from './array-methods'
 import { defineClass, defineIterator, install, type Members, methods } from './natives'
 
-/** An iterator has its target, the next index, and one of these. */
+/** An iterator's slots hold its target, the next index, and one of these modes. */
 const [KEYS, VALUES, ENTRIES] = [0, 1, 2]
 
 function iterator(mode: number): Call {

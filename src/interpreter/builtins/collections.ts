@@ -72,7 +72,7 @@ export function filled(collection: Obj, iterable: Val, adder: 'set' | 'add'): Ob
   return collection
 }
 
-/** An iterator has its collection, the table's own iterator, and the name of the method that made it. */
+/** An iterator's slots hold its collection, the table's own iterator, and the name of the method that made it. */
 function advance(kind: Collection, iterator: Obj): Val {
   const cursor = iterator.slot1 as HeapHost<Iterator<[Val, Stowed], undefined>> | undefined
   const stored = cursor?.value.next().value

@@ -14,7 +14,7 @@ import { defineNamespace, fromNames, methods } from './natives'
 
 /** Node shows three levels, and names what lies on the fourth. */
 const DEPTH = 3
-/** Of a longer array, map or set, it shows only this many. */
+/** Node shows only this many items of an array, a map or a set. */
 const MOST_SHOWN = 100
 /** What the host needs for a look-alike or one of its properties, and the time that it takes to format one. */
 const BYTES_PER_ENTRY = 256
@@ -25,7 +25,7 @@ class Mirror {
   readonly inner: Mirror[] = []
   entries = 1
   characters = 0
-  /** By level: what it comes to when it is shown there. */
+  /** For each level of depth, how many entries and characters the object prints when it is shown at that level. */
   readonly totals: [entries: number, characters: number][] = []
 
   constructor(

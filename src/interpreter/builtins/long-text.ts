@@ -10,7 +10,10 @@ const PROBE = 16
 const CONTINUES = /^([\p{M}\udc00-\udfff\u1160-\u11ff]|%[89ab])/iu
 const ONLY_ASCII = /^[\0-\x7f]*$/
 
-/** Before a space if there is one, since letters change one another's form. Never inside a pair or an escape. */
+/**
+ * Chooses where a piece ends: before a space if it can, since letters affect their neighbours, and never inside a
+ * surrogate pair or an escape.
+ */
 function cutNear(text: string, start: number): number {
   let end = start + PIECE
   if (end >= text.length) return text.length

@@ -80,7 +80,7 @@ const onFinally: Call = (self, [callback]) => {
   return callThen(self, ...FINALLY.map((code) => makeStateful(code, makeRecord(callback, type))))
 }
 
-/** A tally is a record of a capability, the outcomes, how many are missing, and whether they are all reasons. */
+/** A tally is a record of four things: a capability, the outcomes, how many are missing, and whether all are rejections. */
 function countDown(tally: Obj): Val {
   if (--(tally.slot2 as number) > 0) return undefined
   const capability = tally.slot0 as Obj
@@ -90,7 +90,7 @@ function countDown(tally: Obj): Val {
   return call(capability.slot2 as Obj, undefined, [error])
 }
 
-/** Its record is of a tally, an index, and whether that has been reported. */
+/** A reporter's state is a record of a tally, an index, and whether that index has been reported. */
 function reporter(describe: (outcome: Val) => Val): number {
   return stateful(1, (state, outcome) => {
     if (state.slot2 === true) return undefined

@@ -210,7 +210,7 @@ function toString(self: Val): string {
   return made(`/${toText(get(regexp, 'source'))}/${toText(get(regexp, 'flags'))}`)
 }
 
-/** The host's twin, which is never matched. */
+/** A host RegExp with the same source and flags. The interpreter never matches with it. */
 export function hostRegExp(regexp: Obj): RegExp {
   const { source, flags } = patternOf(regexp)
   spend(64 * source.length)

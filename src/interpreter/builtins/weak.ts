@@ -48,7 +48,10 @@ function find(collection: Obj, key: Val): Val {
   return table?.has(inner) ? hold(unstow(table.get(inner))) : HOLE
 }
 
-/** Apart from the realm, because the heap keeps a finalizer, and all that it refers to, from V8. */
+/**
+ * Makes a dead collection's finalizer. The heap keeps all that a finalizer refers to from V8, so it must not refer to
+ * the realm.
+ */
 function undertaker(heap: Heap, all: HeapWeak<HeapMap<number, HeapList>>, serial: number): () => void {
   return () =>
     heap.scope(() => {

@@ -119,7 +119,7 @@ function compileCompound(context: Context, node: AssignmentExpression, name: str
   }
 }
 
-/** Unless it is to be kept, the result must not be used at all: a setter may have freed it. */
+/** Unless the caller asks to keep the result, it must not use it at all, because a setter may have freed it. */
 export function compileAssignment(context: Context, node: AssignmentExpression, keep: boolean): Evaluate {
   const { left } = node
   // A name in parentheses does not name a function.
@@ -227,7 +227,7 @@ export function compileKey(context: Context, node: Keyed): Evaluate<Key> {
 
 interface Destructuring {
   readonly value: Val
-  /** Those taken so far, the current one last. */
+  /** The keys that the pattern has taken so far. The current one is last. */
   readonly keys: Key[]
 }
 

@@ -56,7 +56,7 @@ export function compileArguments(context: Context, nodes: readonly Argument[]): 
   return (activation) => all.map((evaluate) => evaluate(activation))
 }
 
-/** A callee in two steps: its `this`, and then the function, peeked. */
+/** Evaluates a callee in two steps: first its `this`, and then the function, which is borrowed. */
 interface Method {
   readonly receiver: Evaluate | undefined
   readonly find: (activation: Activation, receiver: Val) => Val

@@ -15,7 +15,7 @@ interface Remains {
   readonly codes: number[]
 }
 
-/** Apart from everything else, because the heap keeps a finalizer, and all that it refers to, from V8. */
+/** Makes a source's finalizer. The heap keeps all that a finalizer refers to from V8, so it must refer to nothing else. */
 function mourner(dead: Remains[], remains: Remains): () => void {
   return () => void dead.push(remains)
 }
@@ -29,7 +29,7 @@ export class Library {
   /** `importModule` is what `import()` does. */
   constructor(readonly importModule: (specifier: Val, from: string) => Obj) {}
 
-  /** The dead are cleared away only here, so an exception can still be located after it has freed its source. */
+  /** Dead sources are removed only here, so that an exception can still be located after it has freed its source. */
   open(script: Script): Compilation {
     demandDeepStack()
     for (const { source, codes } of this.dead.splice(0)) {
@@ -51,9 +51,9 @@ export class Library {
   }
 }
 
-/** One source. It is made in a scope, which holds its keeper. */
+/** The compiling of one source. It is made in a heap scope, which holds its keeper. */
 export class Compilation {
-  /** Every function of the source holds this: as its closure, or as that closure's code. */
+  /** Every function of the source holds the keeper, as its closure or as that closure's code. */
   readonly keeper: FlatClosure
   /** The objects that belong to the source itself: the strings of its tagged templates. */
   readonly constants: HeapList<Obj> = realm.heap.list<Obj>()

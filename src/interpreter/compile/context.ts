@@ -36,7 +36,7 @@ export interface Target {
 
 export interface FunctionOptions {
   readonly name: string
-  /** Its text, for a method, which starts before its function's node does. */
+  /** For a method, the node that has its text, which starts before the function's own node does. */
   readonly method?: Node
   /** Changes the code before it is registered. `invoke` runs the body. */
   readonly adapt?: (parts: Partial<Code>, invoke: Invoke) => Partial<Code>
@@ -191,7 +191,7 @@ export class Context {
     }
   }
 
-  /** The same, for what has no value. */
+  /** Like `once`, for work that has no value. */
   step<A = void, B = void>(
     effect: (activation: Activation, a: A, b: B) => unknown,
     node?: Node,

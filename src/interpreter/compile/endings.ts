@@ -9,7 +9,7 @@ import type { Val } from '../runtime/values'
 import { type Completion, type Context, type Execute, NORMAL } from './context'
 
 export interface Ending {
-  /** Held. */
+  /** If the completion is a value, that value is held. */
   readonly completion: Completion
   /** Where the completion was thrown, if it was. */
   readonly thrownAt: number | undefined

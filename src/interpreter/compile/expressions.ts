@@ -37,7 +37,7 @@ function compileImport(context: Context, node: ImportExpression): Evaluate {
   }
 }
 
-/** For an expression whose value is dropped. */
+/** Compiles an expression whose value is not used. */
 export function compileEffect(outer: Context, node: Expression): Evaluate<unknown> {
   const context = outer.at(node)
   if (node.type === 'AssignmentExpression') return outer.step(compileAssignment(context, node, false), node)

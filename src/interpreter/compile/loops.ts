@@ -40,7 +40,10 @@ interface Jumps {
   readonly position: number
 }
 
-/** Nothing may follow the loop: V8 optimises it while it first runs, and would give up on code it has not yet seen. */
+/**
+ * No code may follow the loop in this function. V8 optimises the loop as it runs, and would deoptimise on reaching
+ * unseen code.
+ */
 function repeat(position: number, pass: () => Completion): Completion {
   const { heap } = realm
   const { working } = meter
@@ -108,7 +111,7 @@ function compileWhile(context: Context, node: WhileStatement | DoWhileStatement,
 interface Traversal {
   /** Evaluates the subject, and gives what `open` makes of it. */
   readonly begin: Evaluate<Obj>
-  /** One pass. On the way back to a suspension, the item is not needed. */
+  /** Runs one pass. While a call is on its way back to a suspension, the item is not needed. */
   readonly visit: (activation: Activation, item: Val) => Completion
 }
 

@@ -77,7 +77,7 @@ export function endChain(value: Val): Val {
   return typeof value === 'symbol' ? undefined : value
 }
 
-/** Its base is `this`, and the property is looked for above the object that the method was defined in. */
+/** The place `super.x`. Its base is `this`, and the search starts at the prototype of the object that has the method. */
 function superPlace(context: Context, node: MemberExpression, position: number): Place {
   const { strict } = context
   const callee = readHidden(context, CALLEE, node)

@@ -25,9 +25,9 @@ export interface Reference {
 class Outline {
   /** The position of each specifier, in order. */
   readonly requests = new Map<string, number>()
-  /** By local name. */
+  /** What each local name imports. */
   readonly imports = new Map<string, Reference>()
-  /** By exported name: a local name, or what is passed on. */
+  /** For each exported name, the local name that it stands for, or the import that it passes on. */
   readonly exports = new Map<string, string | Reference>()
   /** The specifiers of `export * from`. */
   readonly stars: string[] = []
@@ -104,7 +104,7 @@ function spelling(node: Identifier | Literal): string {
 }
 
 export interface CompiledModule extends Readonly<Pick<Outline, 'requests' | 'imports' | 'exports' | 'stars'>> {
-  /** Its own variables, by name, held by the scope that compiled it. */
+  /** The module's own variables, by name. The heap scope that compiled the module holds them. */
   readonly cells: ReadonlyMap<string, Cell>
   /** Makes its declared functions, and returns the function that runs its statements. */
   instantiate(cellOfImport: (reference: Reference) => Cell): Obj

@@ -4,13 +4,13 @@ import type { FunctionDeclaration, Identifier } from 'acorn'
 
 /** A function, a script or a module: what has slots. */
 export class Unit {
-  /** Its slots, with those for the values that a suspended statement has computed. */
+  /** How many slots the unit has, including those for the values that a suspended statement has computed. */
   size = 0
   /** The first slot that neither a variable nor a statement that is being compiled uses. */
   free = 0
   /** The size of its frame, unless it is a coroutine, whose frame has a place for every slot. */
   places = 0
-  /** Whether it needs what its source keeps on the heap: see `Compilation`. */
+  /** Whether the unit needs the objects that its source keeps on the heap. See `Compilation`. */
   usesKeeper = false
   /** The cells of its closure, in order. */
   readonly captures: Binding[] = []
@@ -23,13 +23,16 @@ export type BindingKind = 'var' | 'let' | 'const' | 'self' | 'import'
 
 export class Binding {
   slot = -1
-  /** Its place in the frame, if it has one. */
+  /** The binding's place in the frame, or -1 if it has none. */
   place = -1
   /** Whether its slot holds a cell: it is captured, mapped to `arguments`, or may be used before it is initialised. */
   boxed = false
-  /** Whether the heap scope that is open where it is declared is not enough to keep its values: see `Activation`. */
+  /**
+   * Whether the frame must keep the binding's values, because the heap scope at its declaration cannot. See
+   * `Activation`.
+   */
   framed = false
-  /** Whether it is a `let` of a `for`, of which each pass has a copy. */
+  /** Whether the binding is a `let` of a `for`, of which each pass has a copy. */
   isRenewed = false
   used = false
 
@@ -69,14 +72,14 @@ export function isHidden(name: string): boolean {
 
 export class Scope {
   readonly bindings = new Map<string, Binding>()
-  /** To be made when the scope is entered. */
+  /** The declared functions that must be made when the scope is entered. */
   readonly functions: FunctionDeclaration[] = []
   /** The nearest scope that takes `var`. */
   variableScope: Scope
   isSimpleCatch = false
   /** A `switch` can jump over a declaration. */
   isSwitch = false
-  /** Of parameters: whether they can run code, in which case the body has variables of its own under their names. */
+  /** Whether these are parameters that can run code. If so, the body has variables of its own under their names. */
   isApart = false
   /** The first slot that neither it nor the scopes around it use. */
   end = 0
@@ -99,7 +102,7 @@ export class Scope {
 }
 
 export interface Resolution {
-  /** Nothing, for a global. */
+  /** It is undefined for a global variable. */
   readonly binding: Binding | undefined
   /** The objects of the `with` statements on the way, innermost first. */
   readonly objects: Binding[]

@@ -51,7 +51,7 @@ function leadingSuspension(statement: Statement | Expression): Suspending | unde
   return node?.type === 'AwaitExpression' || (node?.type === 'YieldExpression' && !node.delegate) ? node : undefined
 }
 
-/** The nodes whose statement departs for them. */
+/** The suspensions that their statement carries out for them, so that they need not throw. */
 const ledByStatement = new WeakSet<Suspending>()
 
 /** Most suspensions come first in their statement, which can then complete with SUSPENDED. To throw is far slower. */

@@ -17,7 +17,7 @@ import { set, trySetNamed } from '../runtime/write'
 import { type Context, type Evaluate, type Execute, inOrder, type Store } from './context'
 import { type Binding, lookup, type Scope, THIS } from './scopes'
 
-/** They stay undefined, so that a script can test for them. */
+/** The standard globals that the interpreter lacks. They stay undefined, so that a script can test for them. */
 const LEFT_OUT =
   /^(eval|Proxy|BigInt|Intl|(Shared)?ArrayBuffer|DataView|Atomics|WeakRef|FinalizationRegistry|\w+\d(Clamped)?Array)$/
 
@@ -109,7 +109,7 @@ export function lexicalCell(name: Name): Cell | undefined {
   return name.cell
 }
 
-/** The value is `missing`'s if there is no such global. */
+/** Reads a global variable. If there is none of that name, `missing` gives the value. */
 function readGlobal(name: Name, keep: boolean, position: number, missing: () => Val): Evaluate {
   const { global } = realm
   const key = name.key as string

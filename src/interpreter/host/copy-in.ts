@@ -50,7 +50,7 @@ function refusalOf(value: object): string | undefined {
   return types.isWeakMap(value) || types.isWeakSet(value) ? 'A weak collection' : undefined
 }
 
-/** One copy. The scope that makes it holds the result. */
+/** Makes one deep copy. The heap scope that is open meanwhile holds the result. */
 export class CopyIn {
   private copies: Map<object, Obj> | undefined = undefined
   private readonly unfilled: [source: object, copy: Obj][] = []

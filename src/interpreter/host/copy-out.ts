@@ -50,7 +50,7 @@ function blankError(object: Obj): Error {
   return error
 }
 
-/** One copy. Its scope holds each original, so that no other object can take its id. */
+/** Makes one deep copy. The open heap scope holds each original, so that no other object can take its id. */
 export class CopyOut {
   private copies: Map<number, unknown> | undefined = undefined
   private readonly unfilled: [source: Obj, copy: object][] = []

@@ -121,7 +121,7 @@ export class Engine implements Gate {
     if (this.depth === 1) runJobs()
   }
 
-  /** The same, and then reports the rejections that have no handler. Describing one can run script code, and add more. */
+  /** Runs the jobs, and then reports the unhandled rejections. Describing one can run script code, which may add more. */
   finish(): void {
     const { unhandled } = realm
     if (realm.lastJob !== realm.firstJob) this.translating(() => this.settle())
@@ -156,7 +156,7 @@ export class Engine implements Gate {
     if (this.depth === 0) this.tidy()
   }
 
-  /** Nothing else can free the root of an open context. */
+  /** Only `heap.clear()` can free the root of a context that is still open. */
   private wasCleared(): boolean {
     if (this.isDisposed) return false
     try {

@@ -23,10 +23,13 @@ export function isUsable(heap: Heap, handle: Handle): boolean {
 
 const collected = new FinalizationRegistry<[WeakRef<Loans>, number]>(([loans, id]) => loans.deref()?.onCollected(id))
 
-/** Those that have lent something in this turn. A `WeakRef` keeps its target for a turn, so none is made until its end. */
+/**
+ * The contexts that have lent something in this turn. A `WeakRef` keeps its target for a turn, so none is made until
+ * the turn ends.
+ */
 const lenders = new Set<Loans>()
 let isTurnWatched = false
-/** Taken now, before a test runner can put a fake in its place. */
+/** `nextTick` is taken now, before a test runner can put a fake in its place. */
 const atEndOfTurn = process.nextTick.bind(process)
 
 function endTurn(): void {

@@ -44,7 +44,7 @@ class Module {
   namespace: Obj | undefined = undefined
   namespaceCell: Cell | undefined = undefined
   body: Obj | undefined = undefined
-  /** Settles when it has run. */
+  /** A promise that settles when the module has run. */
   readonly done = this.own(makePromise())
   state: 'linking' | 'linked' | 'entered' | 'started' = 'linking'
   isImported = false
@@ -156,7 +156,7 @@ function start(body: Obj, done: Obj): void {
   }
 }
 
-/** Its record is of a module's body, its promise, and how many of its imports are still running. */
+/** The job's record holds a module's body, its promise, and how many of its imports are still running. */
 const AFTER_IMPORT = defineJob((job, outcome, isRejected) => {
   const waiting = job.first as Obj
   const count = waiting.slot2 as number
@@ -255,7 +255,7 @@ export class Modules {
     if (unfinished.length === 0) start(module.body as Obj, module.done)
   }
 
-  /** Its cells are filled for each importer, which may have asked for new ones. */
+  /** The module's cells are filled again for each importer, because an importer may have asked for new names. */
   private runCommonJS(module: Module): void {
     module.state = 'started'
     try {

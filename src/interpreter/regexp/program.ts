@@ -10,7 +10,7 @@ const TABLE_SIZE = 256
 const COMPILE_COST = 1 << 16
 
 export class CharacterSet {
-  /** By code point: 0 if it is not known yet, 1 for no and 2 for yes. */
+  /** For each low code point: 0 if it has not been asked about, 1 if it is not in the set, and 2 if it is. */
   private table: Uint8Array | undefined = undefined
   /** Higher points that were asked about lately, negated if they are not in the set. */
   private recent: Int32Array | undefined = undefined
@@ -83,9 +83,9 @@ export class Instruction {
 
 export interface Program {
   readonly instructions: readonly Instruction[]
-  /** Two for each group, the whole match first, and then those of the loops. */
+  /** How many registers a match needs: two for each group, with the whole match first, and then those of the loops. */
   readonly registers: number
-  /** By group. */
+  /** The name of each group, or null. */
   readonly names: readonly (string | null)[]
 }
 
@@ -111,7 +111,7 @@ class Compiler {
 
   constructor(
     pattern: AST.Pattern,
-    /** Those that bear on one character. */
+    /** The flags that affect how a single character matches. */
     private readonly flags: string,
   ) {
     this.groups = new Map(groupsIn(pattern).map((group, index) => [group, index + 1]))

@@ -32,7 +32,7 @@ export class Activation {
     this.slots[slot] = hold(value)
   }
 
-  /** Tells the frame only of what takes room. */
+  /** Writes to the frame only if the old or the new value takes room on the heap. */
   keepIn(slot: number, place: number, value: Val | Cell): void {
     const old = this.slots[slot]
     if (typeof value === 'number' && typeof old === 'number') this.slots[slot] = value

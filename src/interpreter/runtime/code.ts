@@ -22,9 +22,9 @@ export class Code {
   readonly usesThis: boolean = false
   readonly call: Call = () => undefined
   readonly construct: Construct | undefined = undefined
-  /** Of a built-in iterator's `next`: the same step with no result object. It gives HOLE at the end. */
+  /** For a built-in iterator's `next`, this takes the same step without making a result object. It gives HOLE at the end. */
   readonly advance: ((iterator: Val) => Val) | undefined = undefined
-  /** Of a generator or async function: runs its body from the point where the coroutine was suspended. */
+  /** For a generator or async function, this runs the body from the point where the coroutine was suspended. */
   readonly proceed: ((coroutine: Coroutine, callee: Obj, point: number) => Val) | undefined = undefined
 
   constructor(parts: Partial<Code>) {
@@ -35,7 +35,7 @@ export class Code {
 /** The built-ins' code, with which every realm's table starts. Place 0 stands for "not a function". */
 export const NATIVE_CODE: Code[] = [new Code({})]
 
-/** Only for the top level of a file: a realm does not see what is added after it has been made. */
+/** Registers a built-in's code. Call it only while a file loads, since a realm does not see code that is added later. */
 export function nativeCode(parts: Partial<Code>): number {
   return NATIVE_CODE.push(new Code(parts)) - 1
 }

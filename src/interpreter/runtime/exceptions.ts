@@ -14,7 +14,7 @@ export interface Exception {
   readonly position: number
 }
 
-/** By name, because a test runner may have given this file a `RangeError` other than the one that Node's own code throws. */
+/** Compares by name, because a test runner may give this file a `RangeError` other than the one that Node itself throws. */
 export function isHostError(error: unknown, name: string): error is Error {
   return typeof error === 'object' && error !== null && 'stack' in error && (error as Error).name === name
 }

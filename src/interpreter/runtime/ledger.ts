@@ -13,7 +13,7 @@ import { type Heap, type HeapBuffer, HeapLimitError, type HeapList } from 'refhe
 import type { Box } from './values'
 
 const GRANULE = 1 << 12
-/** Left for objects when the ballast grows. Dead strings give their ballast back too late for an object that needs it. */
+/** Growing ballast leaves this many bytes free for objects, because dead strings give their ballast back only later. */
 const HEADROOM = 1 << 16
 const BETWEEN_CHECKS = 1 << 23
 const TOLERATED_GROWTH = 1 << 24
@@ -37,7 +37,7 @@ export function noRoomFor(bytes: number, what = 'the text or lists that it is wo
   return new HeapLimitError(`The script needs ${bytes} bytes for ${what}.`)
 }
 
-/** Apart from the ledger, because the heap keeps a finalizer, and all that it refers to, from V8. */
+/** The part of the ledger that finalizers use. The heap keeps all that a finalizer refers to from V8, so it stands alone. */
 class Account {
   readonly boxes = new Set<Box>()
   characters = 0

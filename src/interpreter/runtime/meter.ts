@@ -39,7 +39,7 @@ export function tick(): void {
   if (--meter.fuel < 0) poll()
 }
 
-/** Before the host works through so many characters. */
+/** Burns fuel for work that the host is about to do on this many characters. */
 export function spend(characters: number): void {
   if ((meter.fuel -= 1 + ((characters / CHARACTERS_PER_TICK) | 0)) < 0) poll()
 }
@@ -47,23 +47,26 @@ export function spend(characters: number): void {
 const PATTERN_STACK = new Array<undefined>(2048).fill(undefined)
 const LIBRARY_STACK = new Array<undefined>(8192).fill(undefined)
 
-/** Before the host matches a pattern, which it may first compile: if the stack overflows in that, V8 ends the process. */
+/**
+ * Throws if the stack is nearly full. Call it before the host matches a pattern: V8 ends the process if compiling one
+ * overflows.
+ */
 export function demandStack(): void {
   Reflect.apply(Boolean, undefined, PATTERN_STACK)
 }
 
-/** The same, before a parser or a formatter that matches patterns many calls down. */
+/** Like `demandStack`, for a parser or a formatter that matches patterns many calls further down. */
 export function demandDeepStack(): void {
   Reflect.apply(Boolean, undefined, LIBRARY_STACK)
 }
 
-/** Before a built-in takes so much of the host's memory. */
+/** Counts bytes of the host's memory that a built-in is about to take, and throws if they are too many. */
 export function reserve(bytes: number): void {
   if (meter.working + bytes > realm.mostWorking) throw noRoomFor(meter.working + bytes)
   meter.working += bytes
 }
 
-/** One step of a built-in's loop, in a heap scope of its own, so that the loop frees as it goes. */
+/** Runs one step of a built-in's loop in a heap scope of its own, so that the loop frees as it goes. */
 export function scoped<R>(body: () => R): R {
   tick()
   const { working } = meter

@@ -68,7 +68,7 @@ export function makeKeyArray(keys: readonly Key[]): Obj {
   return array
 }
 
-/** `name` is for its stack. Its first slot has the frames again, where no script can change them. */
+/** `name` heads the error's `stack`. The error's first slot has a copy of the frames, which no script can change. */
 export function makeError(prototype: Obj, name: string, message: string | undefined, frames = currentFrames()): Obj {
   const error = realm.object('Error', prototype, stow(frames))
   const title = message ? concatenate(`${name}: `, message) : name
@@ -81,12 +81,12 @@ export function makeFunction(code: number, closure: FlatClosure | null = null, p
   return realm.allocate(realm.shapes.unborn.id, code, proto, closure, null)
 }
 
-/** A built-in function with something of its own. Its code must have `usesCallee`. */
+/** Makes a built-in function that has state of its own. Its code must have `usesCallee`. */
 export function makeStateful(code: number, state: Value): Obj {
   return makeFunction(code, realm.closures.create(state))
 }
 
-/** It never changes, so it lives as long as the function. */
+/** A function's state never changes, so it lives as long as the function. */
 export function stateOf(callee: Obj): Value {
   return realm.closures.code(callee.closure as FlatClosure)
 }
@@ -99,7 +99,7 @@ export function assertCallable(value: Val): asserts value is Callable {
   if (!isCallable(value)) throw notAFunction(value)
 }
 
-/** For each argument of a list whose length the script has chosen. */
+/** Adds one argument to a list whose length the script has chosen, and counts it against the limits. */
 export function admitArgument(args: Val[], value: Val): void {
   if (args.push(value) > MOST_ARGUMENTS) throw rangeError('Maximum call stack size exceeded')
   reserve(typeof value === 'string' ? 8 + value.length : isObject(value) ? BYTES_PER_HANDLE : 8)

@@ -20,7 +20,7 @@ export function attach(object: Obj, key: Sym, value: Val): void {
   store(object, key, { flags: WRITABLE, value })
 }
 
-/** Borrowed. */
+/** The result is borrowed. */
 export function attached(object: Obj, name: Name): Val {
   const place = name.locate(object.shape)
   return place >= 0 ? unstow(readSlot(object, place >> 1)) : load(object, name.key)?.value

@@ -25,7 +25,7 @@ type Handler = (job: Job, outcome: Val, isRejected: boolean) => void
 
 const handlers: Handler[] = []
 
-/** Only for the top level of a file. */
+/** Registers a kind of job. Call it only while a file loads. */
 export function defineJob(handler: Handler): number {
   return handlers.push(handler) - 1
 }

@@ -149,7 +149,7 @@ export function enumerableOwnKeys(object: Obj): Key[] {
   return ownKeys(object, false).filter((key) => isEnumerable(object, key))
 }
 
-/** Visits those of the keys that are own and enumerable when their turn comes. */
+/** Visits each of `keys` that is still an own, enumerable property when its turn comes. */
 export function forEachOwn(object: Obj, keys: readonly Key[], visit: (key: Key, value: Val) => void): void {
   for (const key of keys) if (isEnumerable(object, key)) visit(key, get(object, key))
 }

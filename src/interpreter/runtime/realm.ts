@@ -104,7 +104,7 @@ class Calls {
   lastThrow: { readonly position: number; readonly frames: string } | undefined = undefined
 }
 
-/** It is made in a scope. `pinned` then keeps all of it alive. */
+/** A realm is made inside a heap scope. Afterwards the list `pinned` keeps all of its objects alive. */
 export class Realm {
   readonly cells: Cells
   readonly frames: Frames
@@ -140,7 +140,7 @@ export class Realm {
   epoch = 0
   /** The rejected promises that have no handler, if anybody wants to know. */
   unhandled: HeapSet<Obj> | undefined = undefined
-  /** By the serial of a weak collection: see builtins/weak.ts. */
+  /** The links from each weak collection to its keys, by the collection's serial. See builtins/weak.ts. */
   readonly weakLinks: HeapMap<number, HeapList>
 
   readonly views: ViewTable

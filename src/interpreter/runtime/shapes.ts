@@ -7,7 +7,7 @@ import type { Cell } from 'refheap/env'
 import type { Sym } from './symbols'
 import { ACCESSOR, CONFIGURABLE, DEFAULT, type Key, keyOf, type Obj, WRITABLE } from './values'
 
-/** By kind of object: how many of its first slots are internal, such as an array's length or a wrapper's primitive. */
+/** How many of the first slots are internal in each kind of object, such as an array's length or a wrapper's primitive. */
 const INTERNAL_SLOTS = {
   Object: 0,
   Function: 0,
@@ -45,7 +45,7 @@ export type Kind = keyof typeof INTERNAL_SLOTS
 /** A dictionary's restrictions. */
 export const NOT_EXTENSIBLE = 1
 export const FIXED_LENGTH = 2
-/** It has no dictionary after all: see views.ts. */
+/** Marks the shape of a view, which reads its properties from the host and has no dictionary. See views.ts. */
 export const VIEWED = 4
 
 const MOST_SLOTS = 256
@@ -64,11 +64,11 @@ export interface Entry {
 }
 
 export class Shape {
-  /** By key, and then by attributes. */
+  /** The shapes that extend this one, by the added key and then by its attributes. */
   transitions: Map<NamedKey, Shape[]> | undefined = undefined
   /** Whether every indexed property of its objects is among their elements. */
   readonly plainIndices: boolean
-  /** Of a built-in object whose properties nobody has asked for yet: puts them in the object that it is given. */
+  /** For a built-in object whose properties have not been made yet, this puts them in the object that it is given. */
   populate: ((object: Obj) => void) | undefined = undefined
   private keysOfRow: readonly string[] | null | undefined = undefined
 
@@ -77,7 +77,10 @@ export class Shape {
     readonly kind: Kind,
     /** Slots in use. */
     readonly size: number,
-    /** Shared with the shapes that extend this one, whose entries have slots from `size` on. A dictionary has none. */
+    /**
+     * The table is shared with the shapes that extend this one, whose entries have slots from `size` on. A dictionary
+     * has none.
+     */
     readonly table: Map<NamedKey, Entry> | undefined,
     readonly restrictions = 0,
   ) {
@@ -106,9 +109,9 @@ export class Shape {
 export class Shapes {
   readonly all: Shape[] = []
   readonly empty = {} as Record<Kind, Shape>
-  /** Of a function whose own properties nobody has asked for yet. */
+  /** The shape of a function whose own properties have not been made yet. */
   readonly unborn = this.make('Function', 0, new Map())
-  /** What it becomes when somebody does. */
+  /** The shape that such a function gets once they are made. */
   readonly newFunction: Shape
   readonly newConstructor: Shape
   /** `{ value, done }`. */
@@ -198,7 +201,7 @@ export class Name {
   /** The last transition that added this property. */
   from = -1
   to: Shape | undefined = undefined
-  /** Pairs of a shape and its answer. */
+  /** Pairs of a shape's id and what `locate` answered for it. */
   private readonly cache = new Array<number>(2 * (CACHE_MASK + 1)).fill(-1)
 
   constructor(
@@ -206,7 +209,7 @@ export class Name {
     private readonly shapes: Shapes,
   ) {}
 
-  /** For a data property, its slot times two, plus one if a store needs no more than a write. */
+  /** For a data property, returns its slot times two, plus one if an assignment can simply overwrite the slot. */
   locate(shape: number): number {
     const line = (shape & CACHE_MASK) << 1
     return this.cache[line] === shape ? this.cache[line + 1] : this.learn(shape, line)

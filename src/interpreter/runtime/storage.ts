@@ -159,7 +159,7 @@ export function toDictionary(object: Obj, restrictions = 0): HeapMap<Key, Value>
   return dictionaryOf(object)
 }
 
-/** Borrowed. */
+/** The result is borrowed. */
 export function peekElement(object: Obj, index: number): Val {
   const { elements } = object
   return elements !== null && index < elements.length ? unstow(elements.get(index)) : HOLE

@@ -64,14 +64,14 @@ export function arrive(activation: Activation): Val {
   return value
 }
 
-/** The same, for a node that goes on only with a value. */
+/** Like `arrive`, for a node that goes on only if it is resumed with a value. */
 export function arriveWithValue(activation: Activation): Val {
   const value = arrive(activation)
   if (transfer.mode === NEXT) return value
   throw transfer.mode === THROW ? thrown(value) : returning(value)
 }
 
-/** What a body's run comes to: its result, or what it has stopped with. */
+/** Runs a coroutine's body, and gives its result or the value with which it stopped. */
 export function conclude(body: (activation: Activation) => Val | symbol, activation: Activation): Val {
   let completion: Val | symbol
   try {

@@ -15,7 +15,7 @@ const RECENT_MASK = 15
 /** V8 copies a slice that is shorter than this. */
 const SHORTEST_SLICE = 13
 
-/** The length of the long string made last. To compare it with a recent one would be in vain, and would flatten it. */
+/** The length of the newest long string. It cannot be among the recent ones, and comparing it would flatten it. */
 let freshLength = 0
 
 export function isLong(value: unknown): value is string {
@@ -98,7 +98,7 @@ function unstowLong(text: Text): string {
   return box.text
 }
 
-/** An object stays as borrowed as it was. */
+/** Turns what a slot holds back into a value. It takes no count, so a borrowed object stays borrowed. */
 export function unstow(stowed: Value): Val {
   return typeof stowed === 'object' && realm.types.text.is(stowed) ? unstowLong(stowed) : (stowed as Val)
 }

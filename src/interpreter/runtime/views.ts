@@ -107,7 +107,7 @@ function memberOf(target: Handle, key: string | number): unknown {
   return fields !== undefined && Object.hasOwn(fields, key) ? Reflect.get(target, key) : MISSING
 }
 
-/** Its value is made only if it is asked for, so that a key can be listed even where its value cannot be read. */
+/** The value is made only when it is asked for, so that a key can be listed even if its value cannot be read. */
 class ViewedProperty implements Property {
   readonly flags = ENUMERABLE
 
