@@ -1,10 +1,12 @@
 #include "builder.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstring>
 #include <stdexcept>
 
+#include "../core/lookahead.h"
 #include "body.h"
 
 namespace refheap::json {
@@ -25,6 +27,7 @@ class Builder {
   void run(Word end) {
     Word* const tape = tools_.tape.data();
     const Word* cell = tape + tape[NEXT_CELL];
+    if (tape[NEXT_CELL] == FIRST_CELL) prefetch_pieces(cell, tape + tape[TAPE_END]);
     while (cell < tape + end) {
       const Word* const next = step(cell);
       if (next == nullptr) break;
@@ -37,6 +40,36 @@ class Builder {
   }
 
  private:
+  // A record of this run, whose keys are still on the tape.
+  struct Recent {
+    std::span<const Word> keys;
+    Address key_list = 0;
+  };
+
+  // The cache of pieces is too large to stay near the processor, and so are the pieces. A first pass over the tape
+  // fetches each line and, once that has come, its piece. The write to SINK keeps the compiler from dropping the pass.
+  void prefetch_pieces(const Word* cell, const Word* end) const {
+    Lookahead::Storage storage;
+    Lookahead hashes(storage);
+    while (cell < end) {
+      const Word tag = cell[TAG];
+      if (tag == OP_TEXT || tag == OP_BIGINT) {
+        if (hashes.full()) prefetch(&block_[block_[SINK] = line_of(hashes.pop())[LINE_ADDRESS]]);
+        prefetch(line_of(cell[0]));
+        hashes.push(cell[0]);
+        cell += 2 + body_words(cell[2]);
+      } else if (tag >= OP_RECORD) {
+        cell += 3 + cell[2];
+      } else {
+        cell += tag == OP_NUMBER ? 3 : 2;
+      }
+    }
+  }
+
+  [[nodiscard]] Word* line_of(Word hash) const {
+    return &tools_.pieces[(static_cast<size_t>(hash) * LINE_WORDS) & (tools_.pieces.size() - 1)];
+  }
+
   // Returns the next cell, or null if it leaves this one to JavaScript.
   const Word* step(const Word* cell) {
     const Word payload = cell[0];
@@ -56,7 +89,7 @@ class Builder {
   // As `Strings.writeBody`.
   const Word* text(Word hash, const Word* body, Word tag) {
     const int words = body_words(body[0]);
-    Word* const line = &tools_.pieces[(static_cast<size_t>(hash) * LINE_WORDS) & (tools_.pieces.size() - 1)];
+    Word* const line = line_of(hash);
     Address piece = line[LINE_ADDRESS];
     if (line[LINE_HASH] == hash && is_alive(line) && block_.page_of(piece).emptying == 0 && has_body(piece, body)) {
       share(piece);
@@ -79,7 +112,7 @@ class Builder {
   }
 
   bool record(Word count, std::span<const Word> keys) {
-    const Address key_list = count == 0 ? 0 : recall(count, keys);
+    const Address key_list = count == 0 ? 0 : key_list_of(count, keys);
     if (count > 0 && key_list == 0) return false;
     const Address record = pack(tools_.types[RECORD_TYPES + count], count, record_links_);
     if (record != 0 && key_list != 0) block_[record + KEY_LIST] = share(key_list);
@@ -101,6 +134,13 @@ class Builder {
     fill(object, PACKED_VALUES, top_, 2 * count);
     push(object, TAG_OBJECT);
     return object;
+  }
+
+  // Like records mostly come together, and comparing their keys is quicker than hashing them.
+  Address key_list_of(Word count, std::span<const Word> keys) {
+    Recent& recent = recent_[keys.size() % recent_.size()];
+    if (!std::ranges::equal(keys, recent.keys)) recent = {keys, recall(count, keys)};
+    return recent.key_list;
   }
 
   // As `recall` in src/storage/key-sharing.ts.
@@ -174,6 +214,7 @@ class Builder {
   const Block block_;
   const Tools tools_;
   Word* top_;
+  std::array<Recent, 8> recent_{};
   Word list_links_ = 0;
   Word record_links_ = 0;
 };
@@ -183,8 +224,8 @@ class Builder {
 // No operation pushes more words than it takes on the tape.
 void build(Heap& heap, const Tools& tools, Word end) {
   const auto& tape = tools.tape;
-  const bool fits = tape.size() >= LEAST_TAPE_WORDS && tape[NEXT_CELL] >= FIRST_CELL && end <= std::ssize(tape) &&
-                    tape[STACK_TOP] >= 0 &&
+  const bool fits = tape.size() >= LEAST_TAPE_WORDS && tape[NEXT_CELL] >= FIRST_CELL && end <= tape[TAPE_END] &&
+                    tape[TAPE_END] <= std::ssize(tape) && tape[STACK_TOP] >= 0 &&
                     int64_t{tape[STACK_TOP]} + end - tape[NEXT_CELL] + 1 <= std::ssize(tools.stack) &&
                     tools.types.size() == TYPES_END && tools.key_lists.size() == KEY_SET_WORDS << KEY_SET_BITS &&
                     tools.pieces.size() >= LINE_WORDS && std::has_single_bit(tools.pieces.size());

@@ -15,7 +15,10 @@ namespace {
 constexpr int MOST_STEP_WORDS = PIECE_LENGTH + MOST_KEYS * (2 + MOST_KEY_LENGTH / 2);
 static_assert(FIRST_CELL + 2 * MOST_STEP_WORDS < LEAST_TAPE_WORDS);
 
+static_assert(RUN_BYTES <= WINDOW_SLACK);
+
 constexpr size_t MOST_IDLE_ITEMS = 8192;
+constexpr int SMALL_DIGITS = 9;  // that always fit in a word
 constexpr int MOST_DIGITS = 19;  // that always fit in 64 bits
 constexpr uint64_t MOST_SAFE_INTEGER = (uint64_t{1} << 53) - 1;
 constexpr Byte RECORD_SEPARATOR = 0x1e;  // before each value of RFC 7464, and of `jq --seq`
@@ -41,7 +44,8 @@ void let_go_if_large(std::vector<Item>& items) {
 
 }  // namespace
 
-void Scanner::scan(std::span<Byte> window, size_t from, size_t to, Word flags, std::span<Word> tape) {
+// Its loop is a quarter faster with every common step written into it.
+[[gnu::flatten]] void Scanner::scan(std::span<Byte> window, size_t from, size_t to, Word flags, std::span<Word> tape) {
   if (from > to || to > window.size() || window.size() - to < WINDOW_SLACK || tape.size() < LEAST_TAPE_WORDS) {
     throw std::out_of_range("the window or the tape is too small");
   }
@@ -122,7 +126,7 @@ inline Status Scanner::step() {
       if (byte == '}') return close();
       [[fallthrough]];
     case KEY_DUE:
-      return byte == '"' ? key() : unexpected();
+      return byte == '"' ? entries() : unexpected();
     case COLON_DUE:
       return byte == ':' ? end_key() : unexpected();
     case ITEM_END_DUE:
@@ -145,9 +149,10 @@ inline Status Scanner::after_member(Byte closer) {
 }
 
 // Lines end as in an editor: at a line feed, a carriage return, or the two together.
-Status Scanner::skip_space() {
+[[gnu::noinline]] Status Scanner::skip_space() {
   for (;; ++at_) {
-    while (*at_ == ' ' || *at_ == '\t') ++at_;
+    while (*at_ == ' ') at_ += space_run(at_);
+    if (*at_ == '\t') continue;
     if (*at_ == RECORD_SEPARATOR && due_ == NEXT_DUE && (flags_ & IS_SEQUENCE) != 0) continue;
     if (*at_ != '\n' && *at_ != '\r') return at_ == end_ ? end_text() : GOING;
     if ((flags_ & HAS_LINES) != 0) {
@@ -181,6 +186,33 @@ Status Scanner::stop_at(const Byte* wrong, Status due) {
   if (wrong == end_ && (flags_ & IS_LAST) == 0) return HUNGRY;
   at_ = wrong;
   return due;
+}
+
+// Reads entries for as long as nothing but a colon and a comma stands between their plain keys and simple values.
+inline Status Scanner::entries() {
+  if (is_seeking_here()) [[unlikely]] {
+    out_ = first_cell_;
+    is_naming_ = true;
+    return begin_string(true);
+  }
+  for (;;) {
+    const int length = copy_plain(at_ + 1, room_for_key(), MOST_KEY_LENGTH);
+    if (length < 0) return begin_string(true);
+    at_ += length + 2;
+    keys_end_ += body_words(2 * length);
+    end_key();
+    if (due_ != VALUE_DUE || *at_ <= ' ') return GOING;
+    const Status status = value();
+    if (status != GOING || due_ != KEY_DUE || *at_ != '"' || out_ >= out_limit_) return status;
+  }
+}
+
+inline Status Scanner::string() {
+  const int length = copy_plain(at_ + 1, out_ + 2, PIECE_LENGTH);
+  if (length < 0) return begin_string(false);
+  at_ += length + 2;
+  emit_text();
+  return end_value();
 }
 
 inline Status Scanner::value() {
@@ -219,6 +251,18 @@ inline Status Scanner::number() {
   const Byte* at = *first == '0' ? first + 1 : read_digits(first, digits);
   if (at == first) return stop_at(at, DIGIT_DUE);
 
+  const bool is_whole = *at == ',' || *at == '}' || *at == ']';
+  if (is_whole && at - first <= SMALL_DIGITS && (digits != 0 || !is_negative)) {
+    emit(static_cast<Word>(is_negative ? 0 - digits : digits), TAG_INT);
+    at_ = at;
+    return end_value();
+  }
+  return any_number(first, at, digits);
+}
+
+// Goes on from the end of the number's whole part, which has `digits`.
+[[gnu::noinline]] Status Scanner::any_number(const Byte* first, const Byte* at, uint64_t digits) {
+  const bool is_negative = first != at_;
   const Byte* const whole_end = at;
   const auto is_too_long = [&] { return at - at_ > MOST_NUMBER_LENGTH; };
   const auto want_digit = [&] { return is_too_long() ? SHORTER_NUMBER_DUE : stop_at(at, DIGIT_DUE); };

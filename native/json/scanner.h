@@ -50,14 +50,20 @@ class Scanner {
   Status unexpected();
   Status stop_at(const Byte* wrong, Status due);
 
+  Status entries();
+  Status end_key();
+  Word* room_for_key();
   Status value();
+  Status string();
   Status literal(std::span<const char> spelling, Word payload, Word tag);
   Status number();
+  Status any_number(const Byte* first, const Byte* at, uint64_t digits);
   Status open(Status due, Status after_value);
   Status close();
   Status end_value();
   Status comma();
   void emit(Word payload, Word tag);
+  void emit_text(Word operation = OP_TEXT);
   void emit_number(double number);
   void emit_items(Level& level);
   void emit_entries(Level& level, size_t keys_end, bool is_last);
@@ -71,18 +77,13 @@ class Scanner {
   Status skip_bad_line();
 
   // In strings.cc.
-  Status key();
-  Status string();
   Status begin_string(bool is_key);
   Status continue_string();
   Status escape();
   Status character();
   Status decode(const Byte*& at, uint32_t& code) const;
   Status end_string();
-  Status end_key();
   Status join();
-  Word* room_for_key();
-  void emit_text(Word operation = OP_TEXT);
   void emit_bigint(uint64_t size, bool is_negative);
   void emit_piece(int length);
 
@@ -104,7 +105,7 @@ class Scanner {
   bool is_naming_ = false;  // the tape has a key of that level, for a parser that seeks
 
   // The string that is being read the slow way: its full pieces are on the tape already.
-  std::array<uint16_t, PIECE_LENGTH + 8> units_{};
+  std::array<uint16_t, PIECE_LENGTH + RUN_BYTES> units_{};
   int length_ = 0;
   int64_t pieces_ = 0;
   bool is_key_ = false;
@@ -119,6 +120,29 @@ inline void Scanner::emit(Word payload, Word tag) {
   out_[0] = payload;
   out_[TAG] = tag;
   out_ += 2;
+}
+
+// Its body is in place already, after the cell.
+inline void Scanner::emit_text(Word operation) {
+  const Word* const body = out_ + 2;
+  if (body[0] == 0) return emit(0, TAG_STRING);
+  const int words = body_words(body[0]);
+  emit(hash_of(body, words), operation);
+  out_ += words;
+}
+
+inline Word* Scanner::room_for_key() {
+  const size_t needed = keys_end_ + MOST_KEY_LENGTH;
+  if (keys_.size() < needed) [[unlikely]]
+    keys_.resize(2 * needed);
+  return &keys_[keys_end_];
+}
+
+inline Status Scanner::end_key() {
+  const bool has_colon = *at_ == ':';
+  at_ += has_colon ? 1 : 0;
+  due_ = has_colon ? VALUE_DUE : COLON_DUE;
+  return GOING;
 }
 
 // Taking a comma here saves a step.

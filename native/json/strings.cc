@@ -1,4 +1,4 @@
-// The scanner's strings and keys, as bodies: see src/values/pieces.ts. Plain ASCII is copied eight bytes at a time.
+// The strings and keys that the scanner reads the slow way: those that are long, cut off, escaped or past ASCII.
 
 #include <algorithm>
 #include <bit>
@@ -11,40 +11,8 @@
 namespace refheap::json {
 namespace {
 
-constexpr uint64_t ONES = 0x0101010101010101;
 constexpr int JOINS_PER_TAPE = 128;  // each costs the builder as much as a whole piece
 
-uint64_t load(const void* from) {
-  uint64_t bytes = 0;
-  std::memcpy(&bytes, from, sizeof bytes);
-  return bytes;
-}
-
-// How many of eight bytes come before the first quote, backslash, control character or byte past ASCII.
-int plain_prefix(uint64_t bytes) {
-  const uint64_t stops = ((bytes ^ ONES * '"') - ONES) | ((bytes ^ ONES * '\\') - ONES) | (bytes - ONES * ' ') | bytes;
-  return std::countr_zero(stops & ONES * 0x80) / 8;
-}
-
-// If the string at `quote` is plain, whole and no longer than `most`, makes `body` of it and moves past it.
-bool copy_plain(const Byte*& quote, Word* body, int most) {
-  const Byte* const text = quote + 1;
-  for (int length = 0; length <= most; length += 8) {
-    uint64_t bytes = load(text + length);
-    const int plain = plain_prefix(bytes);
-    if (plain < 8) bytes &= (uint64_t{1} << (8 * plain)) - 1;
-    std::memcpy(body + 1 + length / 4, &bytes, sizeof bytes);
-    if (plain == 8) continue;
-    length += plain;
-    if (text[length] != '"' || length > most) return false;
-    body[0] = 2 * length;
-    quote = text + length + 1;
-    return true;
-  }
-  return false;
-}
-
-// Both kinds of body are followed by zeroes up to a multiple of eight bytes, for the sake of `hash_of`.
 void write_body(std::span<const uint16_t> units, Word* body) {
   uint16_t seen = 0;
   for (const uint16_t unit : units) seen |= unit;
@@ -59,13 +27,6 @@ void write_body(std::span<const uint16_t> units, Word* body) {
   std::fill_n(bytes + (is_wide ? units.size_bytes() : units.size()), 8, 0);
 }
 
-// It only picks a line of a cache, so a collision costs some sharing and nothing more.
-Word hash_of(const Word* body, int words) {
-  auto hash = static_cast<uint64_t>(body[0]);
-  for (int word = 1; word < words; word += 2) hash = (std::rotl(hash, 29) ^ load(body + word)) * 0x9e3779b97f4a7c15;
-  return static_cast<Word>(((hash ^ (hash >> 32)) * 0x9e3779b97f4a7c15) >> 32);
-}
-
 int hex_digit(Byte byte) {
   if (byte >= '0' && byte <= '9') return byte - '0';
   const int letter = byte | 0x20;
@@ -73,46 +34,6 @@ int hex_digit(Byte byte) {
 }
 
 }  // namespace
-
-Word* Scanner::room_for_key() {
-  const size_t needed = keys_end_ + MOST_KEY_LENGTH;
-  if (keys_.size() < needed) keys_.resize(2 * needed);
-  return &keys_[keys_end_];
-}
-
-Status Scanner::key() {
-  if (is_seeking_here()) [[unlikely]] {
-    out_ = first_cell_;
-    is_naming_ = true;
-    return begin_string(true);
-  }
-  Word* const body = room_for_key();
-  if (!copy_plain(at_, body, MOST_KEY_LENGTH)) return begin_string(true);
-  keys_end_ += body_words(body[0]);
-  return end_key();
-}
-
-Status Scanner::end_key() {
-  const bool has_colon = *at_ == ':';
-  at_ += has_colon ? 1 : 0;
-  due_ = has_colon ? VALUE_DUE : COLON_DUE;
-  return GOING;
-}
-
-Status Scanner::string() {
-  if (!copy_plain(at_, out_ + 2, PIECE_LENGTH)) return begin_string(false);
-  emit_text();
-  return end_value();
-}
-
-// Its body is in place already, after the cell.
-void Scanner::emit_text(Word operation) {
-  const Word* const body = out_ + 2;
-  if (body[0] == 0) return emit(0, TAG_STRING);
-  const int words = body_words(body[0]);
-  emit(hash_of(body, words), operation);
-  out_ += words;
-}
 
 void Scanner::emit_bigint(uint64_t size, bool is_negative) {
   std::array<char, 24> text{'-'};
@@ -139,11 +60,11 @@ Status Scanner::begin_string(bool is_key) {
 // A piece is written only once a unit is known to follow it, so the last one is never empty.
 Status Scanner::continue_string() {
   while (length_ <= PIECE_LENGTH) {
-    const int plain = std::min(plain_prefix(load(at_)), PIECE_LENGTH + 1 - length_);
-    std::copy_n(at_, 8, &units_[length_]);
+    const int plain = std::min(plain_run(at_), PIECE_LENGTH + 1 - length_);
+    std::copy_n(at_, RUN_BYTES, &units_[length_]);
     at_ += plain;
     length_ += plain;
-    if (plain == 8 || length_ > PIECE_LENGTH) continue;
+    if (plain == RUN_BYTES || length_ > PIECE_LENGTH) continue;
     if (*at_ == '"') return end_string();
     if (*at_ < ' ') return stop_at(at_, QUOTE_DUE);
     if (const Status status = *at_ == '\\' ? escape() : character(); status != GOING) return status;
