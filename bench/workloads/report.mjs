@@ -17,9 +17,11 @@ const TOP = 1000
 
 async function withRefheap({ Heap }, files) {
   const heap = new Heap()
-  const flights = await heap.readJSON(files.flights)
-  const delays = flights.column('delay')
-  const late = flights.filter((_, index) => delays[index] > LATE)
+  const late = heap.list()
+  for await (const flights of heap.streamJSON(files.flights)) {
+    const delays = flights.column('delay')
+    for (let index = 0; index < delays.length; index++) if (delays[index] > LATE) late.push(flights.get(index))
+  }
 
   const totals = new Map()
   for (const [origin, group] of late.groupBy('origin')) {

@@ -6,7 +6,7 @@ import { TAG_INT } from '../memory/layout'
 import { readerOf } from '../reader/index'
 import { groupBy, keyBy } from './groups'
 import { bisect, sortBy } from './order'
-import { listOf, Route, timeOr } from './route'
+import { FETCHED, listOf, Route, timeOr } from './route'
 import { rows } from './rows'
 
 function column(this: Ref, path: unknown): Float64Array {
@@ -14,11 +14,17 @@ function column(this: Ref, path: unknown): Float64Array {
   const route = new Route(reader, path, "column's path")
   const list = listOf(reader, this)
   const numbers = new Float64Array(reader.lengthOf(list))
-  for (let index = 0; index < numbers.length; index++) {
-    const cell = route.cellIn(list, index)
+  for (let first = 0; first < numbers.length; first += FETCHED) fillColumn(numbers, route, list, first)
+  return numbers
+}
+
+/** V8 compiles a function that is called often better than a loop that is already running. */
+function fillColumn(numbers: Float64Array, route: Route, list: number, first: number): void {
+  const { reader } = route
+  for (let index = first, end = Math.min(first + FETCHED, numbers.length); index < end; index++) {
+    const cell = route.cellInTurn(list, index)
     numbers[index] = route.tagAt(cell) <= TAG_INT ? reader.numberAt(cell) : asNumber(route.valueAt(cell), index)
   }
-  return numbers
 }
 
 function asNumber(value: unknown, index: number): number {

@@ -161,16 +161,17 @@ class Sorter {
   private sortStrings(radix: RadixSort, from: number, to: number, depth: number): void {
     const { reader, order, numbers, flip } = this
     const { keys } = radix
-    let alike = from + 1
-    while (alike < to && numbers[order[alike]] === numbers[order[from]]) alike++
-    if (alike >= to) return
+    // The addresses are gathered in a loop of their own, which is short enough for its cache misses to overlap.
+    let differing = 0
+    for (let at = from; at < to; at++) differing |= (keys[at] = numbers[order[at]]) ^ keys[from]
+    if (differing === 0) return
     if (depth === MOST_RADIX_WORDS) return this.sortDecoded(from, to)
 
     const unitsInWord = this.hasWideStrings ? 2 : 4
     let shortest = Infinity
     let longest = 0
     for (let at = from; at < to; at++) {
-      const { start, length, isWide } = reader.run(numbers[order[at]] | 0, 0)
+      const { start, length, isWide } = reader.run(keys[at] | 0, 0)
       shortest = Math.min(shortest, length)
       longest = Math.max(longest, length)
       keys[at] = (length <= depth * unitsInWord ? 0 : this.wordOf(start, depth, isWide)) ^ flip
@@ -227,7 +228,7 @@ function orderByPath(handle: Container, path: unknown, descending: boolean): Int
   const list = addressIn(handle, LIST_GROUP)
   const length = reader.lengthOf(list)
   const sorter = new Sorter(handle[HOME], reader, length, descending)
-  for (let index = 0; index < length; index++) sorter.addCell(index, route, route.cellIn(list, index))
+  for (let index = 0; index < length; index++) sorter.addCell(index, route, route.cellInTurn(list, index))
   return sorter.finish()
 }
 

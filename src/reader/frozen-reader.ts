@@ -89,6 +89,10 @@ export class FrozenReader implements Reader {
     return (this.block.words[list] & F.KIND_MASK) === F.FLOATS ? ~(list + 1 + 2 * index) : list + 1 + index
   }
 
+  objectsIn(list: number, first: number, count: number, objects: number[]): void {
+    for (let at = 0; at < count; at++) objects[at] = this.objectAt(this.item(list, first + at))
+  }
+
   itemOf(handle: Ref, index: number): number {
     const list = this.addressOf(handle)
     return index < this.lengthOf(list) ? this.item(list, index) : 0

@@ -12,7 +12,7 @@ import { ADDRESS, BIRTH, BORROWED, type Ref } from '../lifetime/handle'
 import { ACYCLIC, INITIAL, LIST_GROUP, RECORD_GROUP } from '../lifetime/type-graph'
 import { pageOf } from '../memory/arena'
 import * as L from '../memory/layout'
-import { itemSlot, LENGTH, ownedItemSlot } from '../storage/list-items'
+import { itemSlot, LENGTH, ownedItemSlot, restOfLeaf } from '../storage/list-items'
 import { knownPlace, RecordCursor, regularKeys, valueSlot } from '../storage/record-entries'
 import { keyListOf, placeSlot } from '../storage/record-slots'
 import { isUnique } from '../storage/segments'
@@ -84,6 +84,14 @@ export class HeapReader implements Reader {
 
   item(list: number, index: number): number {
     return itemSlot(this.words, list, index)
+  }
+
+  objectsIn(list: number, first: number, count: number, objects: number[]): void {
+    const { words } = this
+    for (let at = 0; at < count;) {
+      const end = Math.min(count, at + restOfLeaf(words, list, first + at))
+      for (let slot = itemSlot(words, list, first + at); at < end; slot += 2) objects[at++] = this.objectAt(slot)
+    }
   }
 
   itemOf(handle: Ref, index: number): number {

@@ -49,6 +49,8 @@ export interface Reader {
   item(list: number, index: number): number
   /** The same by the list's handle, and 0 past the end. Throws if the list has died. */
   itemOf(list: Ref, index: number): number
+  /** Gives `objectAt` of each of `count` items from `first` on. */
+  objectsIn(list: number, first: number, count: number, objects: number[]): void
   /** The keys of a struct, of a closure, or of a record that is like others. Any other record needs a cursor. */
   shapeOf(object: number): Shape | undefined
   /** The value at a place of the object's shape. */

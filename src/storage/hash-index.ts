@@ -189,6 +189,11 @@ function capacityOf(mem: Int32Array, table: number): number {
   return ((mem[table + PLACE_MASK] + 1) >> 4) * (9 * topBit(leaves) + 2 * leaves + 2)
 }
 
+/** Grows an index ahead of its keys, while its leaves have few pairs to deal out. */
+export function reserve(store: Store, table: number, keys: number): void {
+  while (capacityOf(store.mem, table) < keys) grow(store, table)
+}
+
 /** The leaf for `hash`, unshared and with room for one more pair. Throw or not, the contents are the same. */
 export function leafWithRoom(store: Store, table: number, hash: number): number {
   const { mem } = store

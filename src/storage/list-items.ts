@@ -39,10 +39,14 @@ export function itemSlot(mem: Int32Array, list: number, index: number): number {
   return isPacked(mem, list) ? list + PACKED_ITEMS + 2 * index : listItems.slot(mem, list, index)
 }
 
+/** How many slots lie side by side from an item's on, if the list is that long. */
+export function restOfLeaf(mem: Int32Array, list: number, index: number): number {
+  return LEAF_MASK + 1 - ((startOf(mem, list) + index) & LEAF_MASK)
+}
+
 /** Fetches the objects among the items from `index`, which is at `slot`, so that their cache misses overlap. */
 function warmItems(mem: Int32Array, list: number, index: number, slot: number): void {
-  const inLeaf = LEAF_MASK + 1 - ((startOf(mem, list) + index) & LEAF_MASK)
-  const end = slot + 2 * Math.min(WARMED_TOGETHER, mem[list + LENGTH] - index, inLeaf)
+  const end = slot + 2 * Math.min(WARMED_TOGETHER, mem[list + LENGTH] - index, restOfLeaf(mem, list, index))
   for (; slot < end; slot += 2) if (mem[slot + TAG] === TAG_OBJECT) warm(mem, mem[slot])
 }
 
