@@ -1,6 +1,6 @@
 // The `refheap` command. Exit codes: 0 for success, 1 for a fault in a file or a script, 2 for a bad command line.
 //
-// The main thread reads the command line and the files. This same file then does the work in a second thread, which is
+// The main thread reads the command line and the files. This same file then runs scripts in a second thread, which is
 // how Node gives out a larger stack: a script's calls, and the nesting of its source, both use the host's.
 
 import { once } from 'node:events'
@@ -8,7 +8,8 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { isMainThread, Worker, workerData } from 'node:worker_threads'
 
-import { type FileCommand, parseCommandLine, USAGE, UsageError } from './cli/arguments'
+import { parseCommandLine, type ScriptCommand, USAGE, UsageError } from './cli/arguments'
+import { freezeFile, showFile } from './cli/frozen-files'
 import { print, printError } from './cli/output'
 import { InputError } from './cli/read-text'
 import { runScripts } from './cli/run'
@@ -20,7 +21,7 @@ import { readScripts, type Script } from './cli/scripts'
 const STACK_MIB = 12
 
 interface Job {
-  command: FileCommand
+  command: ScriptCommand
   scripts: Script[]
 }
 
@@ -32,6 +33,8 @@ async function start(args: string[]): Promise<void> {
   const command = parseCommandLine(args)
   if (command === 'help') return print(USAGE)
   if (command === 'version') return print(version())
+  if (command.name === 'freeze') return freezeFile(command)
+  if (command.name === 'show') return showFile(command)
   const job: Job = { command, scripts: await readScripts(command.files) }
   const worker = new Worker(__filename, { workerData: job, resourceLimits: { stackSizeMb: STACK_MIB } })
   ;[process.exitCode] = (await once(worker, 'exit')) as [number]

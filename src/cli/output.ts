@@ -8,8 +8,8 @@ const STDERR = 2
 const neverChanged = new Int32Array(new SharedArrayBuffer(4))
 
 /** Returns false if the reader has gone. */
-function writeAll(descriptor: number, text: string): boolean {
-  const bytes = Buffer.from(text)
+function writeAll(descriptor: number, data: string | Buffer): boolean {
+  const bytes = typeof data === 'string' ? Buffer.from(data) : data
   for (let written = 0; written < bytes.length;) {
     try {
       written += writeSync(descriptor, bytes, written)
@@ -23,16 +23,20 @@ function writeAll(descriptor: number, text: string): boolean {
   return true
 }
 
-/** Prints a line. If it cannot, the command ends here, where no script can catch it: quietly, if nobody is reading. */
-export function print(line: string): void {
+/** Writes to standard output. If it cannot, the command ends here, where no script can catch it: quietly, if nobody is reading. */
+export function write(data: string | Buffer): void {
   try {
-    if (!writeAll(STDOUT, `${line}\n`)) process.exit(0)
+    if (!writeAll(STDOUT, data)) process.exit(0)
   } catch (error) {
     // Any other error is the script's: it has printed with no stack left.
     if ((error as NodeJS.ErrnoException).syscall === undefined) throw error
     printError(`Cannot write the output: ${(error as Error).message}.`)
     process.exit(1)
   }
+}
+
+export function print(line: string): void {
+  write(`${line}\n`)
 }
 
 export function printError(line: string): void {
