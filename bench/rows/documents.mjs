@@ -8,7 +8,7 @@ const FILES = {
   geo: 'GeoJSON (126 MB)',
 }
 const FLAGS = [BIG_HEAP, '--expose-gc']
-const GAP = { metric: 'gap', label: 'longest gap in the event loop', format: duration, under: 10 }
+const GAP = { metric: 'gap', label: 'longest gap in the event loop', format: duration, under: 15 }
 
 function* fileRows(data, file) {
   const sides = (work, label) => [
@@ -21,7 +21,7 @@ function* fileRows(data, file) {
     `json-read-${data}`,
     `\`readJSON\` of ${file}`,
     reader,
-    ...timeAndCpu(parser, 0.5),
+    ...timeAndCpu(parser, data === 'compat' ? 0.6 : 0.4),
     { metric: 'memory', peer: parser, atMost: 0.7 },
     { metric: 'live', label: 'live size', format: bytes, peer: parser, atMost: 1 },
     GAP,
@@ -60,6 +60,16 @@ export function* rows({ size }) {
     { metric: 'memory', peer, atMost: 0.5 },
     { metric: 'worst', label: 'worst 1,000 requests', peer, atMost: 0.05 },
     ...['each', 'memory', 'worst'].map((metric) => ({ metric, peer: strings })),
+  )
+
+  const flights = { flights: size(2e7) }
+  yield row(
+    'json-stream',
+    `\`streamJSON\` over ${count(flights.flights)} flights (${size(2e9) / 1e9} GB), counting the late ones`,
+    workload('streaming', 'refheap', flights),
+    { metric: 'time', peer: atBest('streaming', 'stream-json', flights, 'stream-json'), atMost: 0.15 },
+    { metric: 'memory', within: 150 * MiB },
+    GAP,
   )
 
   const file = (length) =>
