@@ -10,6 +10,7 @@ import { WordStack } from '../memory/word-stack'
 import { HeapReader } from '../reader/heap-reader'
 import { KINDS, LEAF, LIST, RECORD } from '../reader/kinds'
 import type { Cursor, Reader } from '../reader/reader'
+import type { Shape } from '../reader/shapes'
 import { pushAgain } from '../transfer/builder'
 import { keyStep, type Path, showPath, stepBetween, stepsAlong } from '../transfer/paths'
 import type { HeapBuffer } from '../types'
@@ -23,6 +24,7 @@ const ENTRIES = 2
 const ELEMENTS = 3
 
 const FRAME_WORDS = 3
+const MOST_KEPT_SHAPES = 32
 
 /** What became of a value. After INTERRUPTED, the innermost container may be another, or may have changed. */
 const WRITTEN = 0
@@ -39,6 +41,8 @@ export class Writer {
   /** (object, mode, done) of each outer container, above a frame of zeroes. */
   private readonly frames = new WordStack()
   private readonly cursors: Cursor[] = []
+  /** By depth: the shapes of the outermost open records, for as long as no other code has run. */
+  private readonly shapes: (Shape | undefined)[] = []
   /** What is left of a long string, or 0. */
   private text = 0
   private offset = 0
@@ -81,6 +85,7 @@ export class Writer {
 
   hold(): void {
     const { reader, stack } = this
+    this.shapes.length = 0
     if (!(reader instanceof HeapReader) || stack === undefined) return
     for (; this.held < this.depth; this.held++) pushAgain(reader.store, stack, this.objectAt(this.held + 1), TAG_OBJECT)
     if (this.text !== 0) pushAgain(reader.store, stack, this.text, TAG_STRING)
@@ -101,7 +106,8 @@ export class Writer {
 
   private writeMembers(): void {
     const { reader, format, out, object } = this
-    const shape = reader.shapeOf(object)
+    const shape = (this.done > 0 ? this.shapes[this.depth] : undefined) ?? reader.shapeOf(object)
+    if (this.depth < MOST_KEPT_SHAPES) this.shapes[this.depth] = shape
     if (shape === undefined) {
       this.cursors.push(reader.cursor(object, this.done))
       this.mode = ENTRIES

@@ -1,8 +1,9 @@
 // A deep copy as JavaScript data, of a heap's object or a frozen one. It runs no user code and no slice.
 //
 // Each container takes two steps, so that nothing recurses: `make` creates it, and `fill` makes its children. The
-// children of one container are all made before any is filled, which is the order in which `freeze` lays them out.
+// children of one container are all made before any is filled, so a frozen graph is read nearly in the order of its memory.
 
+import { Notes } from '../frozen/visits'
 import { generate } from '../generate'
 import { EVERY_HANDLE, handleBehind, isHandle, keeperOf, type Ref } from '../lifetime/handle'
 import { TAG_INT, TAG_OBJECT } from '../memory/layout'
@@ -12,11 +13,11 @@ import { LARGE, type Reader } from '../reader/reader'
 import type { Shape } from '../reader/shapes'
 import { defineData } from '../values/plain'
 import { isValue } from '../values/store'
-import { BigMap } from './big-map'
 
 /** V8 makes a longer array sparse if it is made at its full length. */
 const MOST_PRESIZED = 2 ** 24
 const MOST_LITERAL_KEYS = 128
+const MOST_UNINDEXED = 256
 const COPIES_BEFORE_LITERAL = 16
 
 /** The generated code of one shape. `make` leaves LARGE where `fill` has work to do. */
@@ -58,29 +59,34 @@ function literalFor(shape: Shape, { variant }: Reader): Literal | undefined {
   return undefined
 }
 
-/** The copies of what may be met again. The objects of a frozen tree come in ascending order, and so need no index. */
+/** The copies of what may be met again. A few are searched in turn, which spares a small copy the cost of an index. */
 class Seen {
-  private readonly addresses: number[] = []
   private readonly copies: unknown[] = []
+  /** The addresses of the first copies, and the highest of those. */
+  private readonly few: number[] = []
   private highest = 0
-  private others: BigMap<number, unknown> | undefined = undefined
+  /** By address: one more than the place of its copy. */
+  private index: Notes | undefined = undefined
+
+  constructor(private readonly addresses: number) {}
 
   get(address: number): unknown {
-    if (address > this.highest) return undefined
-    const { addresses } = this
-    let low = 0
-    for (let high = addresses.length - 1; low < high;) {
-      const middle = (low + high) >>> 1
-      if (addresses[middle] < address) low = middle + 1
-      else high = middle
-    }
-    return addresses[low] === address ? this.copies[low] : this.others?.get(address)
+    const { index } = this
+    const place = index !== undefined ? index.get(address) - 1 : address > this.highest ? -1 : this.few.indexOf(address)
+    return place < 0 ? undefined : this.copies[place]
   }
 
   add(address: number, copy: unknown): void {
-    if (address <= this.highest) return (this.others ??= new BigMap()).add(address, copy)
-    this.addresses.push((this.highest = address))
-    this.copies.push(copy)
+    const count = this.copies.push(copy)
+    if (count > MOST_UNINDEXED) return (this.index ??= this.indexOfFew()).set(address, count)
+    this.few.push(address)
+    if (address > this.highest) this.highest = address
+  }
+
+  private indexOfFew(): Notes {
+    const index = new Notes(this.addresses)
+    this.few.forEach((address, place) => index.set(address, place + 1))
+    return index
   }
 }
 
@@ -132,7 +138,7 @@ export class Copier {
     const { reader } = this
     const address = reader.addressAt(cell)
     if (address === this.root) return this.rootCopy
-    const seen = this.ownsStorage && reader.isLone(address) ? undefined : (this.seen ??= new Seen())
+    const seen = this.ownsStorage && reader.isLone(address) ? undefined : (this.seen ??= new Seen(reader.words.length))
     let copy = seen?.get(address)
     if (copy !== undefined) return copy
     copy = reader.tagAt(cell) === TAG_OBJECT ? this.make(address) : reader.primitiveAt(cell)

@@ -15,7 +15,7 @@ export const PARENT = 2
 export const COUNT = KEY_COUNT
 const KEYS = PACKED_VALUES
 export const CACHE_LINES = 1024
-const MOST_CACHE_LINES = 16 * CACHE_LINES
+const MOST_CACHE_LINES = 64 * CACHE_LINES
 /** A search displaces the names of a living key list once in this many tries. A prime keeps in step with no loop. */
 const PATIENCE = 31
 /** Keys that serve one record alone are decoded more seldom still, and so only if that record is searched often. */
@@ -72,14 +72,15 @@ export function lineOf(keys: number, shift = 22): number {
   return Math.imul(keys, 0x9e3779b1) >>> shift
 }
 
-/** Reads key lists, and remembers those read lately. The cache grows if searches keep finding it full of living ones. */
+/** Reads key lists, and remembers those read lately. The cache grows if living ones keep displacing each other. */
 export class KeyLists {
   /** Those made lately, once there are any: see storage/key-sharing.ts. */
   made: Int32Array | undefined = undefined
   private decoded = new Array<Names>(CACHE_LINES).fill(NO_NAMES)
   private shift = Math.clz32(CACHE_LINES - 1)
-  /** The searches that have found their line taken, since the cache last grew. */
-  private conflicts = 0
+  /** How many living key lists have lost their line since the cache last grew. */
+  private displaced = 0
+  private declined = 0
   private loneSearches = 0
 
   constructor(
@@ -94,7 +95,7 @@ export class KeyLists {
   }
 
   read(keys: number): Names {
-    return this.known(keys) ?? this.decode(keys)
+    return this.known(keys) ?? this.displace(keys)
   }
 
   /** For a search of a list that is not known. Decoding costs as much as tens of searches, so it may decline. */
@@ -103,15 +104,24 @@ export class KeyLists {
       this.loneSearches = (this.loneSearches + 1) % PATIENCE_WHEN_LONE
       return this.loneSearches === 0 ? this.decode(keys) : undefined
     }
+    if (!this.isTaken(keys)) return this.decode(keys)
+    this.declined = (this.declined + 1) % PATIENCE
+    return this.declined === 0 ? this.displace(keys) : undefined
+  }
+
+  /** Whether the line of this key list holds another that is alive. */
+  private isTaken(keys: number): boolean {
     const { address, birth } = this.decoded[lineOf(keys, this.shift)]
-    if (address < 0 || !isAlive(this.mem, address, birth)) return this.decode(keys)
-    if (++this.conflicts % PATIENCE !== 0) return undefined
-    if (this.conflicts > 4 * this.decoded.length) this.grow()
+    return address >= 0 && isAlive(this.mem, address, birth)
+  }
+
+  private displace(keys: number): Names {
+    if (this.isTaken(keys) && ++this.displaced > this.decoded.length / 8) this.grow()
     return this.decode(keys)
   }
 
   private grow(): void {
-    this.conflicts = 0
+    this.displaced = 0
     if (this.decoded.length === MOST_CACHE_LINES) return
     const shift = this.shift - 2
     const decoded = new Array<Names>(4 * this.decoded.length).fill(NO_NAMES)

@@ -71,6 +71,19 @@ describe.each(['heap', 'frozen'])('on a %s', (where) => {
     )
   })
 
+  test('toJS keeps sharing among more objects than it searches in turn, met in any order', () => {
+    const items = Array.from({ length: 3000 }, (_, id) => (id % 2 === 0 ? [] : { id }))
+    const shuffled = items.map((_, id) => items[(id * 1237) % items.length])
+    return withTwin(
+      () => heap.from([[items], shuffled]),
+      (root, owner) => {
+        const [[first], second] = owner.toJS(root)
+        expect([first, new Set(first).size]).toEqual([items, items.length])
+        expect(second.every((item, id) => item === first[(id * 1237) % items.length])).toBe(true)
+      },
+    )
+  })
+
   test('toJS gives one copy of an item of two lists that share their storage', () =>
     withTwin(
       () => {
