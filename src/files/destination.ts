@@ -4,7 +4,7 @@ import { lstatSync, readlinkSync, realpathSync, statSync } from 'node:fs'
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path'
 
 export interface Destination {
-  /** Absolute, and with no link in it. */
+  /** The path is absolute, and has no link in it. */
   readonly path: string
   /** A file, or a name that is free, can be replaced. Anything else is written in place. */
   readonly isReplaceable: boolean

@@ -36,21 +36,21 @@ export abstract class Block {
   /** Keeps the handles of two graphs unequal. */
   readonly serial = nextSerial()
   readonly seed: number
-  /** In words. */
+  /** The block's size in words. */
   readonly size: number
-  /** Not private, so that the code which reads it is short enough to be inlined. */
+  /** This field is not private, so that the code which reads it is short enough to be inlined. */
   declare words: Int32Array
-  /** By the index of a struct's type, once that has been read. */
+  /** The maker of each struct type's handles, by the type's index, once the type has been read. */
   declare readonly wraps: (Wrap | undefined)[]
   /** Made by src/reader/ at its first use. */
   declare reader: unknown
   readonly #fileChecksum: number | undefined
-  /** Until the count on the memory is given back. */
+  /** The contents are kept until the count on the memory is given back. */
   #contents: Contents | undefined
   #data: DataView
   #decoder: Decoder
   #tasks: Tasks | undefined = undefined
-  /** The graph itself, and each `save` and `read` under way. Together they have one count on the memory. */
+  /** The holders are the graph and each `save` and `read` under way. Together they have one count on the memory. */
   #holders = 1
   readonly #cachedAt: Int32Array
   readonly #cached: string[]

@@ -35,7 +35,7 @@ function itemAt(block: Block, list: number, head: number, index: number): Frozen
   return valueIn(block, list + 1 + index)
 }
 
-/** Not by its stored form, which tells -0 from 0. */
+/** A number is compared by value, because its stored form tells -0 from 0. */
 function indexOfNumber(block: Block, list: number, head: number, number: number): number {
   for (let index = 0, count = block.count(list, head); index < count; index++) {
     const item = numberAt(block, list, head, index)
@@ -51,7 +51,7 @@ function numberAt(block: Block, list: number, head: number, index: number): numb
   return block.word(value) === F.NUMBER ? block.float64(value + 1) : undefined
 }
 
-/** `block.value`, with the commonest object in line. */
+/** Does what `block.value` does, with the commonest kind of object written in line. */
 function valueIn(block: Block, slot: number): FrozenValue {
   const { words } = block
   const value = words[slot] ?? block.fail()

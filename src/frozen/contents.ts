@@ -21,10 +21,10 @@ export class Contents {
   /** The strings read lately, by address. A short one that is read again has its text kept; until then it has ~address. */
   readonly cachedAt = new Int32Array(CACHE_MASK + 1)
   readonly cached = new Array<string>(CACHE_MASK + 1).fill('')
-  /** These are RecordKeys'. */
+  /** `RecordKeys` keeps its caches in the next two fields. */
   readonly names = new Array<Names>(CACHE_LINES).fill(NO_NAMES)
   readonly searches = new Int32Array(2 * CACHE_LINES)
-  /** These are Types'. */
+  /** `Types` keeps its caches in the next two fields. */
   readonly types: unknown[] = []
   readonly wraps: unknown[] = []
 

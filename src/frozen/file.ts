@@ -18,7 +18,7 @@ import {
 import { mapFile } from './mapping'
 import { allocate, discard, mappedChecksum, markMapped, unmap } from './memory'
 
-/** The event loop turns after each. */
+/** The event loop turns after each chunk of this size. */
 const CHUNK_BYTES = 2 ** 20
 
 function chunkAt(memory: SharedArrayBuffer, from: number, end: number): Uint8Array {
@@ -158,7 +158,7 @@ async function withReading(
   }
 }
 
-/** A block on which no graph is open yet. */
+/** Reads the file into a block, on which no graph is open yet. */
 export function load(path: string): Promise<SharedArrayBuffer> {
   return withReading(path, undefined, (reading) => reading.load())
 }

@@ -18,7 +18,7 @@
 // A value is one word: a small integer if it is negative, a constant below FIRST_ITEM, and otherwise an item's address.
 
 export const FIRST_ITEM = 16
-/** So that every address is a positive int32. */
+/** A block has no more words than this, so that every address is a positive int32. */
 export const MOST_WORDS = 2 ** 31
 
 // Values ------------------------------------------------------------------------------------------------------------
@@ -138,7 +138,7 @@ export function hashStep(hash: number, word: number): number {
   return hash ^ (hash >>> 16)
 }
 
-/** Words from `from` up to `to`. */
+/** The hash of the words from `from` up to `to`. */
 export function hashOfWords(seed: number, words: Int32Array, from: number, to: number): number {
   let hash = seed
   for (let at = from; at < to; at++) hash = hashStep(hash, words[at])

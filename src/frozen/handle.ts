@@ -24,7 +24,7 @@ export interface FrozenKind {
   readonly name: string
   readonly family: Family
   readonly isFrozen: true
-  /** No heap has it. */
+  /** A frozen handle has an address in no heap. */
   locate(): 0
 }
 
@@ -68,7 +68,7 @@ function refusingCopy(member: string): (this: FrozenRef) => never {
   }
 }
 
-/** A handle's own keys stop short of the proxy, which is slow. */
+/** A read of one of a handle's own keys ends here, before it reaches the proxy, which is slow. */
 function base(inherited: object | null, ownKeys: (string | symbol)[], traps: ProxyHandler<object>): object {
   const members = Object.create(new Proxy(Object.create(inherited) as object, traps)) as object
   for (const key of [VIEWED, ...ownKeys]) Object.defineProperty(members, key, { writable: true })
@@ -81,7 +81,7 @@ function base(inherited: object | null, ownKeys: (string | symbol)[], traps: Pro
 export const BLOCK = Symbol('frozen graph')
 
 export const STRUCT_BASE = base(null, [BLOCK, ADDRESS], { set: refuseAssignment })
-/** The others have string keys, since test frameworks compare iterables by those and by their elements alone. */
+/** Other handles have string keys, since test frameworks compare iterables by string keys and elements alone. */
 export const BUILTIN_BASE = base(Object.prototype, ['_graph', '_id'], { set: refuseAssignment, get: readNonMember })
 
 Object.defineProperty(STRUCT_BASE, HOME, {

@@ -28,7 +28,7 @@ const CHECKSUM = 56
 
 export interface Header {
   readonly seed: number
-  /** Of the whole block. */
+  /** The size of the whole block. */
   readonly bytes: number
   readonly objects: number
   readonly root: number
@@ -54,7 +54,7 @@ export function cutShort(source: string, bytes: number, expected: number | strin
   return badImage(source, `is cut short: it has ${bytes} bytes of ${expected}. Copy or save it again.`)
 }
 
-/** It takes the magic number as read, so that a header in which only that is wrong is still known for ours. */
+/** The sum uses the right magic number, not the header's, so a file with only that damaged is still known as ours. */
 function checksumOf(header: Buffer): number {
   return crc32(header.subarray(MAGIC.length, CHECKSUM), crc32(MAGIC))
 }

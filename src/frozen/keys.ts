@@ -38,7 +38,7 @@ function miss(block: Block): number {
   return ABSENT
 }
 
-/** Among the `count` values from `first` on. */
+/** Searches the `count` values from `first` on, one by one. */
 export function scan(block: Block, first: number, count: number, key: number | Item): number {
   for (let place = 0; place < count; place++) {
     const value = block.word(first + place)
@@ -89,7 +89,7 @@ export function nameOf(block: Block, key: number): string {
 const MOST_NAMES = 64
 const LONGEST_NAME = 256
 
-/** Records' keys, as JavaScript strings once they have been searched as many times as there are keys to decode. */
+/** Searches records' keys. Keys are decoded to strings once they have been searched more often than they are many. */
 export class RecordKeys {
   constructor(
     private readonly block: Block,

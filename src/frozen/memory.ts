@@ -20,24 +20,24 @@ const MIB = 2 ** 20
 
 /** Up to this size, discarding takes less than a millisecond. A larger block is left to another thread. */
 const MOST_DISCARDED_AT_ONCE = MIB
-/** What discarding may leave at the two ends of a block. */
+/** Discarding may leave this many bytes at the two ends of a block. */
 const REMNANT = 128 * KIB
 const LEAST_WITH_HUGE_PAGES = 32 * MIB
 const MOST_LINGERING = 64 * MIB
 const RECENT_BLOCKS = 64
 
 let lingering = 0
-/** By seed. A pool's worker may open one block for each task. */
+/** The seeds of the blocks opened lately. A pool's worker may open one block for each task, and it must count only once. */
 const recentBlocks: number[] = []
 
-/** Whether to ask, when a block arrives. A thread that has only one, or that discards each in turn, seldom does. */
+/** Whether to ask V8 for a collection as a new block arrives. A thread that discards each block in turn seldom has to. */
 function takeLingering(): boolean {
   if (lingering < MOST_LINGERING) return false
   lingering = 0
   return true
 }
 
-/** Opening takes constant time, so it leaves the asking for later. */
+/** Opening a graph must take constant time, so it asks for the collection at the end of the turn. */
 const hurry = new Alarm(() => addon.hurryCollector())
 
 /** A file that is read again has its old seed, but a new block. */
@@ -69,7 +69,7 @@ export function allocate(bytes: number): SharedArrayBuffer {
   return memory
 }
 
-/** In constant time. */
+/** Gives a block's pages back to the system, in constant time. */
 export function discard(memory: ArrayBufferLike): void {
   const view = afterHeader(memory)
   if (view.byteLength <= MOST_DISCARDED_AT_ONCE) addon.discardBytes(view)

@@ -42,7 +42,7 @@ export function holdsValue({ kind }: F.FieldDefinition): boolean {
 interface Access {
   readonly Handle: { prototype: object }
   readonly wrap: Wrap
-  /** By field. */
+  /** The getters, in the order of the fields. */
   readonly getters: (() => FrozenValue)[]
 }
 
@@ -52,7 +52,7 @@ export interface FrozenType extends F.Definition {
 
 type Slots = Record<symbol, unknown>
 
-/** It serves where code may not be generated. V8 keeps its feedback by function, so it slows down past four types. */
+/** These handles serve where code may not be generated. V8 keeps its feedback by function, so they slow down past four types. */
 function plainAccess({ fields }: F.Definition): Access {
   function Handle(this: Slots, block: Block, address: number): void {
     this[BLOCK] = block

@@ -7,7 +7,7 @@
 import { randomInt } from 'node:crypto'
 
 import { HeapLimitError } from '../errors'
-import type { Steps } from '../lifetime/turns'
+import type { Work } from '../lifetime/turns'
 import type { BufferType } from '../types'
 import * as F from './format'
 import { TRAILER_BYTES, writeHeader } from './header'
@@ -136,7 +136,7 @@ export class Writer {
   }
 
   /** It asks for the elements again at each step, since they may have moved. */
-  *fillBuffer(buffer: number, elements: () => ArrayBufferView): Steps {
+  *fillBuffer(buffer: number, elements: () => ArrayBufferView): Work {
     const start = 4 * (buffer + F.BUFFER_ELEMENTS)
     for (let done = 0; !this.isMeasuring && done < elements().byteLength; done += 4 * STEP_WORDS) {
       const { buffer: memory, byteOffset, byteLength } = elements()
@@ -146,7 +146,7 @@ export class Writer {
     }
   }
 
-  *clear(at: number, count: number): Steps {
+  *clear(at: number, count: number): Work {
     for (let from = at; from < at + count; from += STEP_WORDS) {
       this.words.fill(0, from, Math.min(from + STEP_WORDS, at + count))
       yield
@@ -168,7 +168,7 @@ export class Writer {
   }
 
   /** The slots are touched in order first. Otherwise the first few keys would meet every page fault in one step. */
-  *indexInSteps(keys: number, count: number): Steps {
+  *indexInSteps(keys: number, count: number): Work {
     yield* this.clear(keys + 1 + count, F.indexMask(count) + 1)
     for (let from = 0; from < count; from += STEP_KEYS) {
       this.index(keys, count, from, Math.min(from + STEP_KEYS, count))
@@ -192,7 +192,7 @@ export class Writer {
   }
 
   /** Moves the draft to its block. The draft's pages go back as they are left, so the two never take twice the size. */
-  *finish(): Steps<SharedArrayBuffer> {
+  *finish(): Work<SharedArrayBuffer> {
     const { words, top } = this
     const block = (this.block = allocate(4 * (top + TRAILER_WORDS)))
     const target = new Int32Array(block)

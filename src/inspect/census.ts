@@ -13,7 +13,7 @@ import { eachHeld, HOLDERS, kindOf, type Visitor, walk } from './edges'
 import { bytesOf, refsOf } from './slots'
 
 export interface SharedStorage {
-  /** Its place among the shared storage of buffers. */
+  /** The storage's place among all the storage that buffers share. */
   readonly place: number
   readonly firstSharer: number
 }

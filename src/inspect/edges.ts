@@ -53,7 +53,7 @@ export function textAt(store: Store, string: number): string {
   return cutShort(store.strings.head(string, MOST_TEXT + 1), MOST_TEXT)
 }
 
-/** Storage has no kind. */
+/** The kind of an object, or `undefined` for storage, which has none. */
 export function kindOf(store: Store, address: number): Kind | undefined {
   return store.kindAt(address)
 }

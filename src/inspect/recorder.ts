@@ -25,7 +25,7 @@ interface Life {
   readonly address: number
   readonly birth: number
   readonly made: Site | undefined
-  /** What follows the word "freed". */
+  /** The words that follow "freed" in an error's message. */
   end: string | undefined
 }
 

@@ -47,7 +47,7 @@ function positionIn(stack: unknown, index: number, frames: number): Site | undef
   return (/ \((.+:\d+:\d+)\)$/.exec(lines[index]) ?? /at (?:async )?(.+:\d+:\d+)$/.exec(lines[index]))?.[1]
 }
 
-/** There is none when a timer or V8's collector made the call. */
+/** A call that a timer or V8's collector made has no site. */
 export function currentSite(): Site | undefined {
   for (const limit of FRAME_LIMITS) {
     const frames = captureStack(limit, rawFrames) as NodeJS.CallSite[]

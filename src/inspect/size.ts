@@ -9,7 +9,7 @@ import type { Store } from '../values/store'
 import { kindOf, type Visitor, walk } from './edges'
 import { bytesOf, refsOf } from './slots'
 
-/** A walk that meets no more than these is small. */
+/** A walk that meets no more objects than this is small. */
 const FEW = 1024
 
 /** The empty stack of the last small walk. */

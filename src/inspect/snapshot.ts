@@ -40,19 +40,19 @@ const HOLDER_NAMES: Record<Holder, string> = {
 }
 const SHARED = '(shared storage)'
 const FIRST_IN_CENSUS = 1 + HOLDERS.length
-/** Readers hold every number in 32 bits. */
+/** The tools that read a snapshot hold every number in 32 bits. */
 const MOST_NUMBER = 2 ** 32 - 1
 const RECENT_TEXTS = 4096
 const COMMA = 0x2c
 const SPACE = 0x20
 
-/** Its length does not depend on the counts, so it can be written again once they are known. */
+/** The header's length does not depend on the counts, so it can be written again once they are known. */
 function header(nodes: number, edges: number): string {
   const counts = `"node_count":${nodes},"edge_count":${edges},"trace_function_count":0`
   return `{"snapshot":{"meta":${JSON.stringify(META)},${counts.padEnd(80)}},\n`
 }
 
-/** It goes to a file as it grows. Only the program's own names are all remembered, and those few do not grow with the heap. */
+/** The table of strings goes to a file as it grows. Only the program's own names are all kept in memory, and they are few. */
 class StringTable {
   private size = 1
   private readonly names = new Map<string, number>()
@@ -114,7 +114,7 @@ class Writer implements Visitor {
   private readonly census: Census
   private readonly rankOf: (address: number) => number
   private readonly strings: StringTable
-  /** Nodes or edges in the section that is being written. */
+  /** How many nodes or edges the section that is being written has so far. */
   private rows = 0
 
   constructor(

@@ -34,7 +34,7 @@ builtinKind(DATE, 'date', DateHandle.prototype, {
   wrap: (store, address, birth, owner, entry) => new DateHandle(store, address, birth, owner, entry),
 })
 
-/** So that `<`, `-` and `new Date(date)` use the time. Otherwise they would compare or parse a name, in silence. */
+/** This makes `<`, `-` and `new Date(date)` use the time. Otherwise they would compare or parse a name, in silence. */
 export const AS_TIME = {
   [Symbol.toPrimitive](this: { readonly time: number }, hint: string): number | string {
     return hint === 'string' ? '[HeapDate]' : this.time

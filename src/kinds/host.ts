@@ -27,7 +27,7 @@ builtinKind(HOST, 'host', Host.prototype, {
   wrap: (store, address, birth, owner, entry) => new Host(store, address, birth, owner, entry),
 })
 
-/** Apart from `make`, so that the finalizer does not hold the heap. */
+/** The finalizer is made here and not in `make`, so that it does not hold the heap. */
 function finalizerFor(value: unknown, onFree: (value: unknown) => void): () => void {
   return () => onFree(value)
 }

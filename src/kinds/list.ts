@@ -241,7 +241,7 @@ export class List extends Container implements HeapList {
 
 /** It has no private fields, which would double the cost of making one. */
 class ListIterator extends HeapIterator<Value> {
-  /** Past every length once the end has been met, as for an array. */
+  /** Once the end has been met this is past every length, so the iterator stays done, as an array's does. */
   private index = 0
 
   constructor(private readonly list: List) {

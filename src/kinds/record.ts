@@ -73,7 +73,7 @@ const ENDED = -1
 class RecordIterator<T> extends HeapIterator<T> {
   /** The next place. Once the end has been met it is ENDED for good, as for a Map. */
   private place = 0
-  /** Only for a record that has a table. */
+  /** Only a record that has a table needs a cursor. */
   private cursor: RecordCursor | undefined = undefined
 
   constructor(
@@ -188,7 +188,7 @@ builtinKind(recordTypes, 'record', RecordHandle.prototype, {
   wrap: (store, address, birth, owner, entry) => new RecordHandle(store, address, birth, owner, entry),
 })
 
-/** A record that is made empty is about to gain keys. This many values fit in no more than a spill for one would take. */
+/** A record that is made empty is about to gain keys. Room for this many values costs no more than the smallest spill. */
 const FIRST_ROOM = 4
 
 function makeEmpty(store: Store): Ref {

@@ -25,7 +25,7 @@ export function pairAt(handle: Container, entry: number): [Value, Value] {
 export class TableIterator<T> extends HeapIterator<T> {
   readonly #handle: Container
   readonly #pick: Pick<T>
-  /** Gone once the end has been met, as for a Map. */
+  /** The cursor is dropped once the end has been met, so the iterator stays done, as a Map's does. */
   #cursor: Cursor | undefined
 
   constructor(handle: Container, tables: Tables, pick: Pick<T>) {

@@ -7,9 +7,9 @@ import { nextTurn } from './alarm'
 const TURN_MS = 1
 
 /** Long work, which yields after each short step. */
-export type Steps<R = void> = Generator<void, R, void>
+export type Work<R = void> = Generator<void, R, void>
 
-export function atOnce<R>(steps: Steps<R>): R {
+export function atOnce<R>(steps: Work<R>): R {
   for (;;) {
     const step = steps.next()
     if (step.done) return step.value
@@ -45,7 +45,7 @@ export class Turns {
   }
 
   /** Takes the steps a turn at a time, unless the task is stopped. */
-  async take<R>(steps: Steps<R>): Promise<R> {
+  async take<R>(steps: Work<R>): Promise<R> {
     for (;;) {
       if (this.isOver) await this.pause()
       this.throwIfStopped()

@@ -22,11 +22,11 @@ const USED = 2
 export const PAIRS = 4
 const LEAST_PLACES = 16
 const MOST_PLACES = 1024
-/** Leaves the bits of a hash that pick one of MOST_PLACES. */
+/** Shifting a hash by this leaves the bits that pick one of MOST_PLACES. */
 export const PLACE_SHIFT = 22
 export const SORT_BITS = 2
 export const SORT_MASK = (1 << SORT_BITS) - 1
-/** An index with no more than these is likely to be in the processor's cache. */
+/** An index with no more leaves than this is likely to be in the processor's cache. */
 export const CACHED_LEAVES = 64
 
 const BRANCH = branchType(ACYCLIC)
@@ -64,7 +64,7 @@ export function warmPairs(mem: Int32Array, table: number, hashes: Int32Array, co
   for (let at = 0; at < 2 * count; at++) warm(mem, hashes[at])
 }
 
-/** The leaf for `hash`, unshared. Throw or not, the contents are the same. */
+/** The leaf for `hash`, made writable. Whether or not it throws, the contents are the same. */
 export function writableLeaf(store: Store, table: number, hash: number): number {
   const number = leafNumber(store.mem[table + LEAVES], hash)
   return ownedLeaf(store.mem, table + INDEX, number) || claimLeaf(store, table, number)
@@ -194,7 +194,7 @@ export function reserve(store: Store, table: number, keys: number): void {
   while (capacityOf(store.mem, table) < keys) grow(store, table)
 }
 
-/** The leaf for `hash`, unshared and with room for one more pair. Throw or not, the contents are the same. */
+/** The leaf for `hash`, writable and with room for one more pair. Whether or not it throws, the contents are the same. */
 export function leafWithRoom(store: Store, table: number, hash: number): number {
   const { mem } = store
   if (mem[table + SIZE] >= capacityOf(mem, table)) grow(store, table)

@@ -35,14 +35,14 @@ export interface Keys {
 /** A record with this many keys, which no other shares, is taken for a dictionary: new keys go to its table. */
 const MOST_OWN_KEYS = 4
 
-/** The way that a full set gives up next. */
+/** Which line of a full set of the cache is replaced next. */
 let turn = 0
 
 export function wordsOfKey(form: number): number {
   return form === LONG_KEY ? 1 : bodyWordsOf(form)
 }
 
-/** Array indexes are listed out of turn, so they go to a table. What only looks like one may go too. */
+/** An object lists its array indexes first, so they go to a table. A key that only looks like one may go there too. */
 export function looksLikeIndex(words: Int32Array, start: number): boolean {
   const form = words[start]
   if (form <= 0 || form > 20 || (form & 1) !== 0) return false
@@ -63,7 +63,7 @@ export function quickHash(words: Int32Array, start: number, end: number): number
 /** The hash of each key that `canShare` was last given, for `makeKeyList`. */
 const hashes = new Int32Array(MOST_KEYS)
 
-/** Two keys with one hash are taken for equal: the table that they go to will know better. */
+/** Two keys with one hash are taken for a repeated key. The record then gets a table, which compares them properly. */
 function canShare(words: Int32Array, start: number, count: number): boolean {
   for (let place = 0; place < count; place++, start += bodyWordsOf(words[start])) {
     if (words[start] === LONG_KEY || looksLikeIndex(words, start)) return false

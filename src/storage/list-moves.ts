@@ -8,7 +8,7 @@ import type { Store } from '../values/store'
 import { isPacked, LENGTH, listItems, startOf, writableItemSlot } from './list-items'
 import { LEAF_BITS, LEAF_MASK } from './vector'
 
-/** From the first slot of a leaf to its last. */
+/** The distance from the first slot of a leaf to its last. */
 const LEAF_SPAN = 2 * LEAF_MASK
 
 /** The first slot of each leaf that holds items `from` to `to`, writable. A packed list counts as one leaf. */
@@ -25,7 +25,7 @@ export function writableLeaves(store: Store, list: number, from: number, to: num
   return leaves
 }
 
-/** The collector scans a leaf in one piece, so only the items that change leaves move, to its eyes. */
+/** The collector scans a leaf in one piece, so only an item that crosses to another leaf needs the barrier. */
 function leavesToShift(store: Store, list: number, from: number, to: number, up: boolean): number[] {
   const { mem } = store
   const leaves = writableLeaves(store, list, from, to)

@@ -160,7 +160,7 @@ export class RecordCursor {
   /** The last entry's place in the key list, or -1 if it is in the table. */
   place = -1
   private rest: Cursor | undefined = undefined
-  /** Descending, and taken from the end. */
+  /** The array indexes that are still to be visited, in descending order, so that the next is at the end. */
   private indexes: number[] | undefined = undefined
   private startOrder = 0
 

@@ -32,7 +32,7 @@ import { Tables } from './table'
 export { KEY_LIST }
 const MORE = 3
 const TABLE = 2
-/** In a record and in a spill alike. */
+/** Where the values begin, in a record and in a spill alike. */
 const VALUES = PACKED_VALUES
 
 export const recordTypes = closeSizeClasses(0, MOST_KEYS, (values) =>

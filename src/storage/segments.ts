@@ -72,7 +72,7 @@ export function copyWords({ mem, arena }: Store, original: number, copy: number,
   }
 }
 
-/** Replaces the segment at `link` with one of that type, which begins as it does. No write to shared storage caused it. */
+/** Replaces the segment at `link` with a copy of that type. No write to shared storage caused it, so `cowCopies` ignores it. */
 export function duplicate(store: Store, link: number, type: SlotType): void {
   const original = store.mem[link]
   copyWords(store, original, draft(store, type), builtinTypeOf(store.mem, original))

@@ -10,7 +10,7 @@ const BEFORE_FIRST = -1
 /** Visits entries in insertion order. */
 export class Cursor {
   private position = BEFORE_FIRST
-  /** The last entry's. */
+  /** The order of the last entry that was visited. */
   order = -1
 
   constructor(readonly tables: Tables) {}

@@ -123,7 +123,7 @@ export class Entries {
     return leaf
   }
 
-  /** It goes through the counts like any copy, so the collector sees nothing move. */
+  /** The entries are counted again, as in any copy, so the collector sees nothing move. */
   private copyLeaf(store: Store, source: number, count: number, target: number, room: number): void {
     const { mem, f64 } = store
     for (let word = HEADER_WORDS; word < HEADER_WORDS + count * this.words; word += 2) {

@@ -16,7 +16,7 @@ import { type Entries, LEAF_MASK } from './table-entries'
 import { GAP_END, GAP_START, LEAVES, LENGTH, PLACE_MASK, ROOM, SIZE, VALUE } from './table-layout'
 
 const LEAST_HOLES = 4
-/** A table with fewer entries spends memory to move them a third as often. */
+/** A table with fewer entries than this keeps more holes, so that its entries move a third as often. */
 const FEW_ENTRIES = 1 << 16
 const SQUEEZED_PER_WRITE = 32
 /** At the limit, a hole is worth moving this many entries, and this many holes are worth moving any table. */
@@ -41,7 +41,7 @@ export function holesAfter(mem: Int32Array, entries: Entries, table: number, pos
   return runLength(mem, (next & LEAF_MASK) !== 0 ? slot + entries.words : entries.slot(mem, table, next))
 }
 
-/** A gap is under way, or there is a hole for every three entries. */
+/** A table is squeezed while a gap is open, and once it has a hole for every three entries. */
 export function wantsSqueezing(mem: Int32Array, table: number): boolean {
   const size = mem[table + SIZE]
   const holes = mem[table + LENGTH] - size

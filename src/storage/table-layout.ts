@@ -15,9 +15,9 @@ export const LENGTH = 6
 export const SIZE = 7
 export const GAP_START = 8
 export const GAP_END = 9
-/** A double. */
+/** The order that the next entry will get, as a double. */
 export const NEXT_ORDER = 10
-/** How many entries each of their leaves holds. */
+/** How many entries a leaf holds. */
 export const ROOM = 12
 /** How many leaves the index has, and one less than the places in each. */
 export const LEAVES = 13
@@ -26,7 +26,7 @@ export const PLACE_MASK = 14
 export const NUMBERED = 15
 export const TABLE_WORDS = 16
 
-/** From an entry's slot, which holds its key, to its value. */
+/** The distance from an entry's slot, which holds its key, to its value. */
 export const VALUE = 2
 
 // The entries and the index are each numbered leaves in a radix tree of segments.
@@ -36,7 +36,7 @@ export const VALUE = 2
 //
 // While DEPTH is 0 the root is leaf 0, or null.
 
-/** From the slot of a root to its depth. */
+/** The distance from the slot of a root to the word that has its depth. */
 export const DEPTH = 2
 export const BRANCH_BITS = 8
 export const BRANCH_MASK = (1 << BRANCH_BITS) - 1

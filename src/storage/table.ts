@@ -109,7 +109,7 @@ function searchInOrder(store: Store, table: number, words: number): number {
   return 0
 }
 
-/** A key and its value leave by the registers, and then nothing may fail. */
+/** A deleted key and its value leave through the registers. This makes room first, since nothing may fail after that. */
 function prepareToRetire(store: Store, key: number, value: number): void {
   const { mem } = store
   store.clear(KEY_REGISTER)
@@ -220,7 +220,7 @@ export class Tables {
     return searchIndex(store, table, words, hash, sortOf(sought.tag))
   }
 
-  /** Of the entry just found. */
+  /** Replaces the value of the entry that was just found. */
   private replaceValue(store: Store, table: number, value: unknown, link: Link): void {
     const slot = this.entries.writableSlot(store, table, found.position) + VALUE
     if (store.mem[slot + TAG] < TAG_STRING && !needsStorage(value)) return store.put(slot, value, this.group, link)
@@ -266,7 +266,7 @@ export class Tables {
     return entries.slotIn(leaf, position)
   }
 
-  /** Takes a step that may need a leaf. If the limit refuses it, the operation's second run has the holes' room. */
+  /** Takes a step that may need a leaf. If the limit refuses, the holes are reclaimed before the operation runs again. */
   private growing<T>(step: (store: Store, entries: Entries, table: number) => T, store: Store, table: number): T {
     try {
       return step(store, this.entries, table)

@@ -116,7 +116,7 @@ export class Vector {
 
   // Storage goes half a leaf late, so that going to and fro across a boundary allocates nothing.
 
-  /** Follows the removal of the last item, whose leaf is writable. */
+  /** Drops the leaves that are no longer needed once the last item, whose leaf is writable, has been removed. */
   trimBack(mem: Int32Array, owner: number): void {
     const end = mem[owner + START] + mem[owner + LENGTH]
     if ((end & LEAF_MASK) !== LEAF_MASK >> 1) return
@@ -128,7 +128,7 @@ export class Vector {
     }
   }
 
-  /** Follows the removal of the first. */
+  /** The same, once the first item has been removed. */
   trimFront(mem: Int32Array, owner: number): void {
     const start = mem[owner + START]
     if ((start & LEAF_MASK) !== LEAF_MASK >> 1 || start <= LEAF_MASK) return

@@ -47,7 +47,7 @@ import { decodeBody } from '../values/text'
 
 export type Primitive = Exclude<Value, Handle>
 
-/** The place of a LONG_KEY is taken by a string on the stack, under its value. */
+/** A key that is a LONG_KEY lies on the stack as a string, under its value. */
 export type { Keys }
 
 /** The address in the top value, or in one that many below it. */
@@ -98,7 +98,7 @@ export function pushAgain(store: Store, stack: ValueStack, address: number, tag:
   stack.pushFrom(VALUE_REGISTER)
 }
 
-/** A string of one piece that is not empty. */
+/** Pushes a string of one piece, which must not be empty. */
 export function pushBody(store: Store, stack: ValueStack, words: Int32Array, start: number, hash: number): void {
   stageBody(store, VALUE_REGISTER, words, start, hash)
   stack.pushFrom(VALUE_REGISTER)
@@ -142,7 +142,7 @@ export function finish(store: Store, stack: ValueStack): Value {
 
 // From the top --------------------------------------------------------------------------------------------------------
 
-/** Fill it by `putItem`, in order. */
+/** Pushes a new list, which `putItem` then fills in order. */
 export function openList(store: Store, stack: ValueStack, length: number): void {
   store.mem[beginList(store, length) + LENGTH] = length <= MOST_PACKED ? length : 0
   stack.pushFrom(OBJECT_REGISTER)
@@ -157,7 +157,7 @@ export function putItem(store: Store, stack: ValueStack, index: number, link: Li
   mem[list + LENGTH] = index + 1
 }
 
-/** True if the record is to be filled by `putPacked`, and false if by `putEntry`. */
+/** Pushes a new record. Returns true if `putPacked` must fill it, and false if `putEntry` must. */
 export function openRecord(store: Store, stack: ValueStack, names: readonly string[]): boolean {
   store.strings.expectMany()
   const isPacked = beginRecord(store, bodiesOf(names)) !== 0
@@ -172,7 +172,7 @@ export function openRecordWith(store: Store, stack: ValueStack, keyList: number)
   stack.pushFrom(OBJECT_REGISTER)
 }
 
-/** Fill it by `putEntry`. */
+/** Pushes a new record that has a table, which `putEntry` then fills. */
 export function openTableRecord(store: Store, stack: ValueStack, size: number): void {
   beginTableRecord(store, size)
   stack.pushFrom(OBJECT_REGISTER)

@@ -6,7 +6,7 @@ import * as F from '../frozen/format'
 import { Notes } from '../frozen/visits'
 import type { Writer } from '../frozen/writer'
 import { birthOf, countOf } from '../lifetime/counts'
-import type { Steps } from '../lifetime/turns'
+import type { Work } from '../lifetime/turns'
 import { LINE_ADDRESS, LINE_STAMP, LINE_WORDS, PIECE_LENGTH } from '../memory/layout'
 import { mix, startHash } from '../values/hash'
 import { equalStrings, FORM, hashOfString, isCord, PIECE, REST } from '../values/pieces'
@@ -117,7 +117,7 @@ export class SharedStrings {
     private readonly writer: Writer,
     private readonly items: SharedItems,
     private readonly places: Places,
-    private readonly later: (chore: Steps) => void,
+    private readonly later: (chore: Work) => void,
   ) {}
 
   /** The item for a string of the heap. */
@@ -166,7 +166,7 @@ export class SharedStrings {
   }
 
   /** It pauses only at a cord, since a piece may move. */
-  private *fillCord(cord: number, at: number, kind: number): Steps {
+  private *fillCord(cord: number, at: number, kind: number): Work {
     const { mem } = this
     let rest = cord
     for (let pieces = 1; isCord(mem, rest); rest = mem[rest + REST], pieces++) {

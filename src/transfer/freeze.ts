@@ -3,7 +3,7 @@
 import { Writer } from '../frozen/writer'
 import { preserveLentBuffers } from '../kinds/buffer/buffer'
 import type { Snapshot } from '../lifetime/snapshots'
-import { atOnce, type Steps, type Turns } from '../lifetime/turns'
+import { atOnce, type Work, type Turns } from '../lifetime/turns'
 import { TAG_OBJECT, WORDS } from '../memory/layout'
 import type { Store } from '../values/store'
 import { pushAgain } from './builder'
@@ -17,7 +17,7 @@ function writerFor({ mem, arena }: Store): Writer {
 }
 
 /** One pass is enough, unless the writer ran out of room and only measured the rest. */
-function* write(store: Store, root: number, writer: Writer, snapshot?: Snapshot): Steps {
+function* write(store: Store, root: number, writer: Writer, snapshot?: Snapshot): Work {
   do yield* new Freezer(store, root, writer, snapshot).steps()
   while (writer.startsAgain())
 }

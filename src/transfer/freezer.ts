@@ -12,7 +12,7 @@ import { timeIndex } from '../kinds/date'
 import type { Struct } from '../kinds/struct/struct'
 import { isWeaklyAlive } from '../kinds/weak'
 import type { Snapshot } from '../lifetime/snapshots'
-import type { Steps } from '../lifetime/turns'
+import type { Work } from '../lifetime/turns'
 import { pageOf } from '../memory/arena'
 import * as L from '../memory/layout'
 import { PagedStack, WordStack } from '../memory/word-stack'
@@ -51,9 +51,9 @@ export class Freezer {
   private readonly unfilled = new PagedStack()
   /** The same for the children of the object that is being filled. They are stacked last to first. */
   private readonly met = new WordStack()
-  private readonly longContainers: Steps[] = []
+  private readonly longContainers: Work[] = []
   /** Work that meets no object. It is done in order, so the keys of an index are whole before they are hashed. */
-  private readonly chores: Steps[] = []
+  private readonly chores: Work[] = []
   /** The (word, target) of each weak field. Only the end of the walk shows whether the graph has the target. */
   private readonly weakFields = new PagedStack()
   private objects = 0
@@ -73,7 +73,7 @@ export class Freezer {
     this.strings = new SharedStrings(this.mem, writer, this.items, this.places, (chore) => this.chores.push(chore))
   }
 
-  *steps(): Steps {
+  *steps(): Work {
     const { writer, chores, weakFields, places } = this
     const root = this.shared(this.root)
     this.stackChildren()
@@ -246,7 +246,7 @@ export class Freezer {
     if (done < length) this.beginLong(this.fillLongList(object, item, done, length, kind))
   }
 
-  private beginLong(container: Steps): void {
+  private beginLong(container: Work): void {
     this.longContainers.push(container)
     this.resume()
   }
@@ -264,7 +264,7 @@ export class Freezer {
     unfilled.push(RESUME)
   }
 
-  private *fillLongList(list: number, item: number, from: number, length: number, kind: number): Steps {
+  private *fillLongList(list: number, item: number, from: number, length: number, kind: number): Work {
     const { writer } = this
     if (kind === F.FLOATS) {
       let done = 0
@@ -326,7 +326,7 @@ export class Freezer {
   }
 
   /** A set is its own keys. */
-  private *fillTable(table: number, item: number, size: number, kind: number): Steps {
+  private *fillTable(table: number, item: number, size: number, kind: number): Work {
     const { writer } = this
     const keys = kind === F.SET ? item : writer.begin(F.KEYS, size, F.keysWords(size))
     const values = kind === F.SET ? 0 : item + F.TABLE_VALUES

@@ -31,7 +31,7 @@ function isPrimitive(value: unknown): value is build.Primitive {
 class Frame {
   /** How many of its values are in. */
   done = 0
-  /** Of the entry under way. Only a second reference can close a cycle, so a tree is never the collector's business. */
+  /** How the next entry is linked. Only a second reference can close a cycle, so the collector never looks at a tree. */
   link: Link = INITIAL
 
   /** A map's `source` is its keys and values by turns, and a set's its items. */

@@ -32,7 +32,7 @@ export function isAlienHandle(source: object): boolean {
   return descriptions.includes(BIRTH.description) || descriptions.includes(BLOCK.description)
 }
 
-/** An instance that has no properties but can tell of its contents keeps them out of sight, as a URL does. */
+/** An instance with no properties that can still describe its contents, as a URL can, keeps its data in private fields. */
 function hidesContents(source: object): boolean {
   if (Symbol.toStringTag in source || 'toJSON' in source || Symbol.iterator in source) return true
   const members = Object.getOwnPropertyDescriptors(Object.getPrototypeOf(source) as object)

@@ -58,7 +58,7 @@ export function match(types: Map<string, Struct>, { name, fields: stored }: Defi
 
 // These two are operations of the builder's sort.
 
-/** Every field has its default. */
+/** Pushes a new struct, in which every field has its default. */
 export function openStruct(store: Store, stack: ValueStack, { type, fields }: Struct): void {
   const struct = store.begin(type)
   for (const { codec, offset } of fields) if (codec === ANY) store.mem[struct + offset + TAG] = TAG_UNDEFINED

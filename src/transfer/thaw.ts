@@ -18,7 +18,7 @@ import { type Field, WEAK, writeWeak } from '../kinds/struct/fields'
 import type { Struct } from '../kinds/struct/struct'
 import { birthOf, isAlive } from '../lifetime/counts'
 import { ADDRESS, BORROWED, describe, HOME } from '../lifetime/handle'
-import { atOnce, type Steps, type Turns } from '../lifetime/turns'
+import { atOnce, type Work, type Turns } from '../lifetime/turns'
 import { INITIAL, type Link, STORED } from '../lifetime/type-graph'
 import type { ValueStack } from '../lifetime/value-stacks'
 import { MOST_KEY_LENGTH, MOST_KEYS, PIECE_LENGTH, TAG_OBJECT, TAG_STRING, VALUE_REGISTER } from '../memory/layout'
@@ -47,7 +47,7 @@ const TEXT = 7
 
 const STEP_VALUES = 1024
 
-/** An operation of the builder's sort. */
+/** Like the builder's operations, this leaves the stack as it was if it throws. */
 function pushSimple(store: Store, stack: ValueStack, block: OpenBlock, value: number): boolean {
   store.clear(VALUE_REGISTER)
   if (!putSimple(store, VALUE_REGISTER, block, value)) return false
@@ -58,13 +58,13 @@ function pushSimple(store: Store, stack: ValueStack, block: OpenBlock, value: nu
 class Thawer {
   /** The copy of each object. */
   private readonly visits: Visits
-  /** For KEYS, a packed record that has them. */
+  /** For each KEYS item, a packed record that was made with those keys, so that later records can share its key list. */
   private readonly models: Notes
   /** The copies of long strings, which may move. */
   private readonly texts = new Map<number, { address: number; birth: number }>()
-  /** By the index of their type in the block. */
+  /** How each of the block's struct types maps to the heap's, by its index. */
   private readonly matches: Match[] = []
-  /** (struct, the offset of its weak field, the target's item) of each. */
+  /** The (struct, offset, target's item) of each weak field, which is set once all objects are made. */
   private readonly weakFields = new PagedStack()
 
   /** The innermost open container. `part` is the address of its KEYS, the index of its type, or a text's length. */
@@ -88,7 +88,7 @@ class Thawer {
     this.models = new Notes(block.size)
   }
 
-  *steps(root: number): Steps {
+  *steps(root: number): Work {
     const { store, weakFields } = this
     store.scopes.run(() => this.pushObject(root, this.block.word(root)))
     while (store.scopes.run(Thawer.fillSome, this)) yield
@@ -326,7 +326,7 @@ class Thawer {
     }
   }
 
-  /** True if it is packed. */
+  /** Opens a record, and returns whether it is packed. */
   private openRecord(keys: number, count: number): boolean {
     const { block, store, stack } = this
     if (block.countOf(keys, F.KEYS) !== count) block.fail()

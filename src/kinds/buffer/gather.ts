@@ -19,7 +19,7 @@ export function badElement(type: NumberType, value: unknown): Error {
   return misfit(type, value, `An element of this ${type.name} buffer`)
 }
 
-/** Its length is known, so one that is too long is refused before any of it is read. */
+/** An array's length is known, so one that is too long is refused before any of it is read. */
 function converted(arena: Arena, type: NumberType, view: Elements): Elements {
   const elements = allocateElements(arena, type.name, view.length)
   for (let index = 0; index < elements.length; index++) {
@@ -29,7 +29,7 @@ function converted(arena: Arena, type: NumberType, view: Elements): Elements {
   return elements
 }
 
-/** It may never end, so it is refused as soon as it passes the limit. */
+/** An iterable may never end, so it is refused as soon as it passes the limit. */
 function collected(arena: Arena, type: NumberType, items: Iterable<unknown>): Elements {
   const most = Math.floor(arena.limit / VIEWS[type.name].BYTES_PER_ELEMENT)
   let elements = allocateElements(arena, type.name, Array.isArray(items) ? items.length : 0)

@@ -56,7 +56,7 @@ export class Storage {
   sharers = 0
   loans = 0
   wasLent = false
-  /** Those of the heap whose buffers have shared it. */
+  /** The queue through which its heap gives the memory of dead buffers back. */
   returns: Returns | undefined = undefined
 
   constructor(readonly elements: Elements) {
@@ -75,7 +75,7 @@ const NO_STORAGE = new Storage(new Uint8Array(0) as unknown as Elements)
 /** One buffer: a range of some storage. All its handles share this. */
 export class Contents implements Payload, Trusting {
   storage = NO_STORAGE
-  /** `storage.elements` and `type.fits`, one load nearer. */
+  /** These two repeat `storage.elements` and `type.fits`, which saves a load on each access. */
   elements = NO_STORAGE.elements
   readonly fits: NumberType['fits']
   offset = 0
@@ -99,7 +99,7 @@ export class Contents implements Payload, Trusting {
     return this.elements.subarray(this.offset, this.offset + this.length)
   }
 
-  /** The buffer has just been seen alive. */
+  /** Opens the quick paths of a buffer that has just been seen alive, until the next slice. */
   trust({ trusting }: Watches, isWritable: boolean): void {
     if (!this.listed) trusting.push(this)
     this.listed = true
@@ -118,7 +118,7 @@ export class Contents implements Payload, Trusting {
     this.readableEnd = this.writableEnd = this.pushableEnd = 0
   }
 
-  /** All or nothing. */
+  /** Points the buffer at other storage. If the limit refuses that, nothing changes. */
   moveTo(storage: Storage, offset: number, length: number): void {
     const old = this.storage
     const change = (storage.sharers === 0 ? storage.bytes : 0) - (old.sharers === 1 ? old.bytes : 0)

@@ -25,7 +25,7 @@ export interface Access {
   readonly is: (value: unknown) => boolean
   /** The address of a living object of this type. 0 leaves the question to the general code. */
   readonly find: (value: unknown) => number
-  /** By field. */
+  /** The getter and setter of each field, in the fields' order. */
   readonly accessors: PropertyDescriptor[]
 }
 
@@ -155,7 +155,7 @@ function checks(fields: Field[], otherwise: string): string {
   return `${each(fields, isScalar, scalar)}\n${each(fields, isTyped, typed)}`
 }
 
-/** Makes the object at `address`, the head of its bin, and its `handle`. What is late is left empty. */
+/** Makes the object at `address`, the head of its bin, and its `handle`. The fields that can fail late are left empty. */
 function making({ fields, type }: Subject): string {
   const bin = binOf(type.id)
   return `const birth = mem[${bin + L.BIN_STAMP}]

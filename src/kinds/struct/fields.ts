@@ -15,7 +15,7 @@ export interface Field {
   readonly label: string
   readonly codec: Codec
   readonly group: number
-  /** From the start of the object. */
+  /** The field's distance in words from the start of the object. */
   offset: number
   /** The one kind that it may refer to, if it is typed. */
   target: Kind | undefined
@@ -126,7 +126,7 @@ export const ANY: Codec = {
   },
 }
 
-/** What a handle holds, an address and a stamp, and no count: so nothing has to be cleared when the target dies. */
+/** A weak field holds an address and a stamp, as a handle does. So nothing has to be cleared when the target dies. */
 export function writeWeak(store: Store, slot: number, value: unknown): void {
   const address = value === null ? 0 : store.admit(value)
   store.mem[slot + 1] = birthOf(store.mem, address)

@@ -32,7 +32,7 @@ import { type Access, compileAccess } from './compiler'
 
 const MAX_FIELDS = 1024
 
-/** The types that users hold, and what stands behind them. */
+/** The `Struct` behind each type that users hold. */
 const structsByType = new WeakMap<object, Struct>()
 
 export function structOf(type: unknown): Struct | undefined {
@@ -145,7 +145,7 @@ export class Struct implements Kind {
     return this.build(given)
   }
 
-  /** Too slow to do always. It is done under `debug`, and when `init` gave no field at all. */
+  /** This check is too slow to make always. It is made under `debug`, and when `init` gave no field at all. */
   refuseUnknownKeys(init: object): void {
     if (Array.isArray(init) || Symbol.toStringTag in init) throw this.badInit(init)
     const unknown = Object.keys(init).find((key) => !this.fields.some((field) => field.name === key))
@@ -154,7 +154,7 @@ export class Struct implements Kind {
     throw new TypeError(`${this.name} has no field ${JSON.stringify(unknown)}. Its fields are: ${names}.`)
   }
 
-  /** In a scope, which keeps the original and what its weak fields refer to while the copy is allocated. */
+  /** A scope keeps the original, and what its weak fields refer to, while the copy is allocated. */
   private copy(original: Ref): Ref {
     const { scopes } = this.store
     return scopes.run(() => {
