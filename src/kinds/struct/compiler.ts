@@ -4,8 +4,9 @@
 // The source holds nothing but numbers: field names reach it as data. Whatever is not plainly right, and every error,
 // is left to the general code in struct.ts. Each function makes its calls first and its changes last.
 
+import { generate } from '../../generate'
 import { isAlive, touch } from '../../lifetime/counts'
-import { ADDRESS, BORROWED, ENTRY, HOME, KIND, nextSerial, OWNER, type Ref } from '../../lifetime/handle'
+import { ADDRESS, BORROWED, ENTRY, HOME, KIND, OWNER, type Ref } from '../../lifetime/handle'
 import { NONE } from '../../lifetime/scopes'
 import { INITIAL } from '../../lifetime/type-graph'
 import { binOf } from '../../memory/arena'
@@ -250,15 +251,11 @@ function creator({ fields }: Subject, values: string): string {
   }`
 }
 
-/**
- * The serial keeps V8 from sharing one compilation, and its feedback, between types of the same shape. Outer names are
- * `var`, because each use of a `const` carries a check that counts against what V8 will inline.
- */
+/** Outer names are `var`, because each use of a `const` carries a check that counts against what V8 will inline. */
 function source(struct: Subject): string {
   const { fields } = struct
   const values = fields.map((_, i) => `value${i}`).join(', ')
-  return `'use strict' // ${nextSerial()}
-    var { struct, isAlive, touch, noChild, ADDRESS, OWNER, ENTRY, HOME, KIND } = imports
+  return `
     var { store, birthKey: BIRTH } = struct, { mem, arena, scopes, roots, pacer } = store, { async } = scopes, block = mem
     var Handle = function (address, birth, owner, entry) {
       this[BIRTH] = birth
@@ -290,12 +287,5 @@ function source(struct: Subject): string {
 /** Returns nothing where code may not be generated, or where the general code should see every operation. */
 export function compileAccess(struct: Subject): Access | undefined {
   if (struct.store.debug || struct.fields.length > MOST_COMPILED_FIELDS) return undefined
-  try {
-    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the source holds no user's text
-    const instantiate = new Function('imports', source(struct)) as (imports: object) => Access
-    return instantiate({ struct, isAlive, touch, noChild, ADDRESS, OWNER, ENTRY, HOME, KIND })
-  } catch (error) {
-    if ((error as Error).name === 'EvalError') return undefined
-    throw error
-  }
+  return generate<Access>({ struct, isAlive, touch, noChild, ADDRESS, OWNER, ENTRY, HOME, KIND }, source(struct))
 }
