@@ -12,7 +12,7 @@ import { assertStackRoom } from './stack-room'
 
 type Clock = Pick<typeof timers, 'setTimeout' | 'clearTimeout' | 'setImmediate' | 'clearImmediate'>
 
-/** Sinon's fakes, which Jest and Vitest use too, name their clock. Those of node:test are bound methods. */
+/** Sinon's fake timers, which Jest and Vitest use too, have a `clock` property. Those of node:test are bound methods. */
 function isFake(start: { name: string }): boolean {
   return 'clock' in start || start.name.startsWith('bound ')
 }
@@ -27,18 +27,23 @@ function realClock(): Clock | undefined {
 let clock = realClock()
 const outside = new AsyncResource('refheap')
 
-/** An overflow between entering a context and leaving it would abort the process. */
+/**
+ * Starts a timer in the context that loaded refheap. It needs room: an overflow while changing contexts aborts the
+ * process.
+ */
 function startOutside<T>(start: () => T): T {
   assertStackRoom()
   return outside.runInAsyncScope(start)
 }
 
-/** Unlike an alarm, it keeps the process alive: someone is waiting. */
+/**
+ * Resolves in the next turn of the event loop. Unlike an alarm it keeps the process alive, because someone is waiting.
+ */
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => ((clock ??= realClock()) ?? timers).setImmediate(resolve))
 }
 
-/** It too keeps the process alive. */
+/** Resolves after that long, and keeps the process alive meanwhile. */
 export function delay(ms: number): Promise<void> {
   return new Promise((resolve) => ((clock ??= realClock()) ?? timers).setTimeout(resolve, ms))
 }
@@ -61,7 +66,10 @@ export class Alarm {
 
   constructor(private readonly callback: () => void) {}
 
-  /** Replaces the earlier setting. Ask for more than a millisecond only from the callback, whose turn is short. */
+  /**
+   * Replaces the earlier setting. Only the callback may ask for over 1 ms: a long wait's WeakRef pins the heap for the
+   * turn.
+   */
   after(ms: number): void {
     const real = (clock ??= realClock())
     if (real === undefined) return

@@ -54,7 +54,7 @@ function idsIdentifyContexts(storage: Storage): boolean {
 
 const NO_ID = -1
 
-/** Node holds a storage for as long as it is enabled, which a heap that is forgotten with a scope open leaves it. */
+/** Node holds an enabled storage for ever. This disables the storage of a heap that was forgotten with a scope open. */
 const forgottenHeaps = new FinalizationRegistry<Storage>((storage) => storage.disable())
 
 const abandoned = new FinalizationRegistry<[Tether<AsyncScopes>, Stack]>(([scopes, stack]) =>
@@ -63,11 +63,16 @@ const abandoned = new FinalizationRegistry<[Tether<AsyncScopes>, Stack]>(([scope
 
 export class AsyncScopes {
   readonly stacks = new Set<Stack>()
-  /** On async hooks it slows every promise in the process. So the first scope makes it, and the last disables it. */
+  /**
+   * Before Node 24 a storage slows every promise in the process. So the first scope makes it, and the last disables it.
+   */
   private storage: Storage | undefined = undefined
   private cachesAnswers = false
   private lastId = NO_ID
-  /** Let go at the end of the turn, or it would keep an abandoned scope from V8. */
+  /**
+   * The scope that `lookUp` found last. It is forgotten at the end of the turn, so that V8 can collect an abandoned
+   * one.
+   */
   private lastAnswer: AsyncScope | undefined = undefined
   private readonly forgetting = new Alarm(() => this.forget())
   private tether: Tether<AsyncScopes> | undefined = undefined
@@ -130,7 +135,7 @@ export class AsyncScopes {
     this.pacer.afterDrop()
   }
 
-  /** For the end of the heap, whose memory goes all at once. */
+  /** Closes every scope without dropping its counts, because the heap is being disposed. */
   abandonAll(): void {
     for (const stack of this.stacks) {
       stack.open = false

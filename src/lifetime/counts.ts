@@ -33,7 +33,7 @@ export function birthOf(mem: Int32Array, address: number): number {
   return mem[address + STAMP] & ~TRIAL
 }
 
-/** A page that has served another type may hold anything where the stamp was, hence the floor. */
+/** It also checks the page's floor, because a page that now serves another type may hold anything where the stamp was. */
 export function isAlive(mem: Int32Array, address: number, birth: number): boolean {
   const stamp = mem[address + STAMP]
   return (
@@ -65,7 +65,7 @@ export function suspectContainer(mem: Int32Array, address: number): void {
   if (mem[address + STAMP] > 0) suspect(mem, address)
 }
 
-/** Takes the object out of the round's reckoning, and leaves it for the next. Only while TRACING. */
+/** Keeps this round of the collector from condemning the object, and leaves it to the next. Call only while TRACING. */
 export function touch({ mem, core }: Arena, address: number): void {
   suspect(mem, address)
   if ((mem[address + STAMP] & TRIAL) === 0) return
@@ -74,12 +74,12 @@ export function touch({ mem, core }: Arena, address: number): void {
   mem[RESCUED_LOG + mem[RESCUED]++] = address
 }
 
-/** Call before a reference leaves its slot without being dropped. Keeps (2): an edge that was counted is still there. */
+/** Call before a reference leaves its slot without being dropped. It keeps the collector's invariant (2). */
 export function beforeMove(arena: Arena, address: number): void {
   if (arena.mem[TRACING] !== 0) touch(arena, address)
 }
 
-/** Stores a new reference in `slot`, which must be empty. Keeps (3): an object on trial has gained no reference. */
+/** Stores a new reference in `slot`, which must be empty. It keeps the collector's invariant (3). */
 export function share(arena: Arena, address: number, slot: number): void {
   const { mem } = arena
   if (mem[TRACING] !== 0) touch(arena, address)

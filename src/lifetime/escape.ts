@@ -35,7 +35,7 @@ function escapeFromObject(result: object, home: Home, handOver: HandOver): objec
   return copy
 }
 
-/** Returns nothing if every handle could move as it was. */
+/** Maps each handle that was found to the one that the caller gets. Returns `undefined` if they are all the same. */
 function replace(found: unknown[], handOver: HandOver): Map<unknown, unknown> | undefined {
   if (found.length === 0) return undefined
   const handles = [...new Set(found.map(handleBehind))] as Ref[]
@@ -45,7 +45,7 @@ function replace(found: unknown[], handOver: HandOver): Map<unknown, unknown> | 
   return new Map(found.map((given) => [given, inPlaceOf(given, heirs.get(handleBehind(given)) as Ref)]))
 }
 
-/** Handles of other heaps are not this scope's business. */
+/** Hands over the handles of `home` that the result is or directly holds. Those of other heaps are left as they are. */
 export function escape(result: unknown, home: Home, handOver: HandOver): unknown {
   if (belongsTo(home, result)) return inPlaceOf(result, handOver([handleBehind(result) as Ref])[0])
   if (isView(result)) return result

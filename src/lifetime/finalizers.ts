@@ -5,7 +5,7 @@ import { inspect, types } from 'node:util'
 
 import { AddressTable } from '../memory/address-table'
 
-/** Its callback is taken when it runs or is cancelled, so it runs at most once. */
+/** Running or cancelling a finalizer removes its callback, so the callback runs at most once. */
 interface Finalizer {
   callback: (() => void) | undefined
 }
@@ -39,7 +39,7 @@ export class Finalizers {
     return this.next < this.due.length && !this.running
   }
 
-  /** Whether any has been added since `runAll` last began. */
+  /** Whether a finalizer has been added since `runAll` last began. */
   get hasNew(): boolean {
     return this.guardsHeap
   }
@@ -74,7 +74,7 @@ export class Finalizers {
     }
   }
 
-  /** For the end of every object: those of the living fall due too. */
+  /** Makes every finalizer due, because `clear` or `dispose` has freed all objects. */
   reclaimedAll(): void {
     if (!this.guardsHeap) return
     forgottenHeaps.unregister(this)

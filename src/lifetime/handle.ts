@@ -18,9 +18,9 @@ export const VIEWED = Symbol('viewed')
 export const TO_VIEW = Symbol('to view')
 
 /**
- * Object.assign must not mix one heap's address into another's handle. So a struct's handle begins with its stamp, under
- * a key that all but its own type refuse; a closure's has no keys; and the rest begin with `_heap`, which takes the
- * heap along.
+ * Object.assign must not put one heap's address into another heap's handle. So the first key of a struct's handle is
+ * this one, which handles of other types refuse. A closure's handle has no keys to copy. Every other handle begins with
+ * `_heap`, so its heap is copied with its address.
  */
 export function newBirthKey(): symbol {
   return Symbol(BIRTH.description)
@@ -136,7 +136,10 @@ function refuseAssignment(target: object, key: string | symbol, value: unknown, 
   throw new TypeError(`${handle[KIND].name} has no field ${JSON.stringify(key)} to assign to. ${advice}`)
 }
 
-/** An index is refused: whatever has a length is taken for an array by Buffer.from and its like, which would copy zeroes. */
+/**
+ * An index is refused: whatever has a length is taken for an array by Buffer.from and its like, which would copy
+ * zeroes.
+ */
 export function readNonMember(target: object, key: string | symbol, handle: unknown): unknown {
   if (typeof key === 'symbol' || key in target || !isHandle(handle)) return Reflect.get(target, key, handle)
   const { name, family } = handle[KIND]

@@ -8,13 +8,13 @@ import { DIRTY_PAGES, SWEEPING, TRACING } from '../memory/layout'
 import { Alarm } from './alarm'
 
 const TURN_MS = 0.5
-/** The rest after a round, for each millisecond that idle turns spent on it in vain: so they take 1% of the time. */
+/** For each millisecond that idle turns spent in vain on a round, the next waits this long. So they waste 1% at most. */
 const REST_PER_MS = 100
 /** A turn that took longer than this was interrupted, and did not cost what the clock says. */
 const MOST_TURN_MS = 2
 /** A page that has been empty for one whole period goes back to the system. */
 const SURVEY_PERIOD_MS = 250
-/** As many as native/core/pacer.cc keeps. */
+/** The empty pages that are never given back. native/core/pacer.cc has the same number. */
 const PAGES_KEPT = 16
 
 /** One slice. Returns whether there is more to do, a new round aside. */
@@ -76,7 +76,7 @@ export class Idle {
     this.surveyAt = now + SURVEY_PERIOD_MS
   }
 
-  /** Work that found garbage earns no rest: whoever made the garbage spent more. */
+  /** Only work done in vain delays the next round. Finding garbage costs less than the program spent in making it. */
   private rest(now: number): void {
     this.restUntil = now + this.spentMs * this.arena.totals().vainShare * REST_PER_MS
     this.spentMs = 0

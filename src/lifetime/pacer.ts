@@ -53,7 +53,7 @@ export class Pacer {
     return result
   }
 
-  /** Returns with a slot in the type's bin and no debt that it has just run up. */
+  /** Puts a slot in the type's bin, and pays any debt that the refill has run up. */
   stock(type: number): void {
     while (this.mem[binOf(type) + BIN_FREE] === 0) {
       if (this.mem[DEBT] !== 0) this.pay()
@@ -131,7 +131,7 @@ export class Pacer {
     return arena.closed ? 0 : arena.totals().freed - before
   }
 
-  /** Its pages go back to the system as any others do, so it wakes the idle turns as a slice does. */
+  /** Wakes the idle turns, which give the cleared pages back to the system. */
   afterClear(): void {
     this.noteSlice(false)
   }
@@ -173,7 +173,7 @@ export class Pacer {
       return operation(...args)
     } catch (failure) {
       if (failure instanceof HeapLimitError && this.snapshots.giveWay()) return this.retry(failure, operation, args)
-      this.freeSlice() // of what the operation left in the registers
+      this.freeSlice() // drops what the operation left in the registers
       throw failure
     }
   }

@@ -1,4 +1,4 @@
-// Counts that belong to the program itself, and the net that catches those it forgets.
+// Counts that belong to the program itself, and their release when V8 collects a handle that the program forgot.
 //
 //   adopt ──> fresh ── the turn ends ──> overdue ── in batches ──> guarded by V8
 //
@@ -13,7 +13,7 @@ import type { Pacer } from './pacer'
 import { Tether } from './tether'
 import type { Payload, Watches } from './watches'
 
-/** About half a millisecond of registering. */
+/** So many roots are registered with V8 in about half a millisecond. */
 const BATCH = 4096
 /** Each new root guards this many overdue ones, so that they cannot pile up. */
 const TOLL = 2
@@ -32,7 +32,7 @@ export class Roots {
     roots.deref()?.remove(place, serial),
   )
 
-  /** How many are unreleased. */
+  /** How many roots have not been released. */
   count = 0
   /** By place: an address, or ~(the next free place). */
   addresses = NO_ADDRESSES
@@ -78,7 +78,7 @@ export class Roots {
     this.remove(~handle[ENTRY], handle[OWNER] as number)
   }
 
-  /** For an error at the limit. A few roots are how any program holds its data. */
+  /** What an error at the limit says about the roots. It says nothing of a few, which any program has. */
   advice(): string {
     if (this.count < MANY) return ''
     return (
@@ -157,7 +157,10 @@ export class Roots {
     }
   }
 
-  /** By place, and not by the handle's own fields, which Object.assign can replace with another root's. */
+  /**
+   * Registers a root with V8. It takes the place as an argument, because Object.assign can overwrite the handle's
+   * fields.
+   */
   private guard(handle: Ref, place: number): void {
     Roots.forgotten.register(handle, { roots: (this.tether ??= new Tether(this)), place, serial: this.serials[place] })
     const payload = typeof handle === 'function' ? this.watches.payloads.get(this.addresses[place]) : undefined

@@ -59,7 +59,7 @@ export abstract class Runtime implements Lender {
   abstract wrap(address: number, owner: unknown, entry: number): Ref
 
   /**
-   * For code that is about to read the object as that type. A method can be called on a handle of another kind, and
+   * Checks that the object lives and has that type. A method can be called on a handle of another kind, and
    * Object.assign can point a handle at another's object.
    */
   checkedAs(type: number, address: number, birth: number, handle: Ref): number {
@@ -126,7 +126,10 @@ export abstract class Runtime implements Lender {
     return handle
   }
 
-  /** A new owned handle to a living object. A count on it that a throw left in the register may be its last. */
+  /**
+   * A new owned handle to a living object. If a throw left a count on it in the register, that count is taken over and not
+   * dropped, because it may be the last.
+   */
   ownAt(address: number): Ref {
     if (this.mem[OBJECT_REGISTER] !== address) {
       vacate(this.mem, OBJECT_REGISTER)
@@ -156,8 +159,8 @@ export abstract class Runtime implements Lender {
   }
 
   /**
-   * Frees every object. Users' code runs first, and may do anything. Whatever was under way must then not go on with its
-   * addresses, and it cannot if it has them from a handle, a value stack or a reader, since all those now throw.
+   * Frees every object, after running the finalizers, which may do anything. An operation that is under way cannot go on
+   * with its old addresses, because it gets them from a handle, a value stack or a reader, and all of those now throw.
    */
   freeAll(): void {
     if (this.clearing || this.closing) return
@@ -186,7 +189,7 @@ export abstract class Runtime implements Lender {
     this.pacer.afterClear()
   }
 
-  /** The finalizers get a heap that still works. Any that they add run once it has gone. */
+  /** Disposes of the heap. Its finalizers run while it still works, and any that they add run after it has gone. */
   close(): void {
     if (this.closing) return
     const { watches } = this

@@ -13,7 +13,7 @@ import { reclaimFew } from './reclaim'
 import type { Roots } from './roots'
 import { extendStack, isChunkEnd } from './stack'
 
-/** `current` when the innermost scope is not a synchronous one. */
+/** The value of `Scopes.current` when the innermost scope is not a synchronous one. */
 export const NONE = 0
 /** A scope with more entries than this is emptied faster by the addon. */
 const FEW_ENTRIES = 8
@@ -40,7 +40,7 @@ export class Scopes {
   private readonly mem: Int32Array
   private bottom = 0
   private depth = 0
-  /** By depth: each open scope's serial, which rise, and its first entry. */
+  /** By depth: each open scope's serial and its first entry. The serials rise with the depth. */
   private readonly serials: number[] = []
   private readonly marks: number[] = []
 
@@ -55,7 +55,7 @@ export class Scopes {
     this.startStacks()
   }
 
-  /** For a heap that has no chunk, being new or just cleared. The scopes that are open stay so, with no entries. */
+  /** Gives a new or cleared heap its first chunk. The scopes that are open stay open, with no entries. */
   startStacks(): void {
     this.bottom = this.mem[TOP] = extendStack(this.arena, 0)
     this.marks.fill(this.bottom, 0, this.depth)
@@ -85,7 +85,7 @@ export class Scopes {
     }
   }
 
-  /** It resumes in its caller's context, so what it hands over goes to the scope around it. */
+  /** This function resumes in its caller's context, so the result that it hands over goes to the enclosing scope. */
   async runAsync<R>(body: () => R): Promise<Awaited<R>> {
     const scope = this.async.open()
     try {
@@ -152,7 +152,7 @@ export class Scopes {
     else this.async.hold(scope, slot)
   }
 
-  /** For an operation that retires after it has made its change: that many slots can then be retired without fail. */
+  /** Makes sure that so many slots can be retired without fail, for an operation that retires them after its change. */
   makeRoom(slots: number): void {
     const top = this.current === NONE ? this.async.innermost()?.stack.top : this.mem[TOP]
     if (top === 0 || (top !== undefined && (top & CHUNK_MASK) + slots > CHUNK_ABOVE)) this.arena.stock(CHUNK_TYPE)
@@ -188,7 +188,7 @@ export class Scopes {
     this.pacer.settle()
   }
 
-  /** Drops what the outermost scope could not, for want of stack. */
+  /** Drops the entries that a stack overflow kept the outermost scope from dropping. */
   tidy(): void {
     if (this.depth === 0 && this.mem[TOP] !== this.bottom) this.pacer.unwind(this.bottom)
   }
@@ -198,7 +198,10 @@ export class Scopes {
     return [this.mem[TOP], ...[...this.async.stacks].map((stack) => stack.top)].filter((top) => top !== 0)
   }
 
-  /** Whether the handle's entry still has its count. After a clear, a new object may have both its entry and its address. */
+  /**
+   * Whether the handle's entry still has its count. After a clear, a new object may have both its entry and its
+   * address.
+   */
   private holds(handle: Ref): boolean {
     const address = handle[ADDRESS]
     return this.mem[handle[ENTRY]] === address && isAlive(this.mem, address, handle[BIRTH])
@@ -252,7 +255,7 @@ export class Scopes {
     refusePromise(result)
     return escape(result, this.lender, (handles) => {
       const owned = handles.map((handle) => this.claim(handle))
-      // Lined up on top, in order, none of them can be in the place that an earlier one is swapped into.
+      // The entries first go to the top, in order, so that no swap in `moveOut` displaces one that has yet to move.
       for (const handle of owned) this.raise(handle)
       return owned.map((handle) => this.moveOut(handle, outer))
     })

@@ -7,7 +7,10 @@ export function isChunkEnd(position: number): boolean {
   return (position & CHUNK_MASK) === CHUNK_ABOVE
 }
 
-/** Puts a chunk on a stack that is full to `top`, or starts one if `top` is 0. The caller must store the new top at once. */
+/**
+ * Puts a chunk on a stack that is full to `top`, or starts one if `top` is 0. The caller must store the new top at
+ * once.
+ */
 export function extendStack(arena: Arena, top: number): number {
   const { mem } = arena
   const chunk = arena.take(CHUNK_TYPE)

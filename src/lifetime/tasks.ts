@@ -24,7 +24,10 @@ export class Tasks {
     return promise
   }
 
-  /** For a task that is not one promise, such as an iterator. The task calls the result when it is done. */
+  /**
+   * Registers a task that is not one promise, such as an iterator. The task calls the returned function when it is
+   * done.
+   */
   enter(turns: Turns): () => void {
     const tether = new Tether(turns)
     const leave = this.forget.bind(this, tether)

@@ -1,11 +1,14 @@
 // How a FinalizationRegistry finds a heap without keeping it.
 //
-// Every registry is the process's, never a heap's. Before Node 26, one that is collected with callbacks pending stops
-// all the others for good, the user's too.
+// Every registry belongs to the process, never to a heap. Before Node 26, a registry that is collected with callbacks
+// pending stops all the others for good, the user's too.
 
 import { Alarm } from './alarm'
 
-/** A weak reference that can be cut. It is strong for its first turn, during which a WeakRef could not be let go of. */
+/**
+ * A weak reference that can be cut. It stays strong for its first turn, because a WeakRef would pin its target until
+ * then.
+ */
 export class Tether<T extends object> {
   private strong: T | undefined
   private weak: WeakRef<T> | undefined = undefined

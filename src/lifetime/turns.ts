@@ -59,7 +59,7 @@ export class Turns {
     this.signal?.throwIfAborted()
   }
 
-  /** The first reason stands. */
+  /** Stops the task. If it is stopped twice, it keeps the first reason. */
   stop(reason: unknown): void {
     if (this.stopped !== undefined) return
     this.stopped = { reason: this.signal?.aborted ? this.signal.reason : reason }

@@ -80,7 +80,10 @@ function* search(start: Component, goal: Component, way: 'out' | 'in'): Generato
   return { members: [...members], stored }
 }
 
-/** What a new edge would close. Either end finds it all, and one of them is nearly always a new type with few links. */
+/**
+ * The circle that a new edge would close. A search from either end finds all of it, so the two race: one end is nearly
+ * always a new type with few links.
+ */
 function circleThrough({ from, to }: Edge): Circle {
   const searches = [search(to.component, from.component, 'out'), search(from.component, to.component, 'in')]
   for (let turn = 0; ; turn ^= 1) {
@@ -89,7 +92,10 @@ function circleThrough({ from, to }: Edge): Circle {
   }
 }
 
-/** Into the largest, so that no group moves more than a logarithm of times. Once it changes anything it makes no call. */
+/**
+ * Merges the components into the largest, so that a group moves only a logarithmic number of times. It makes no call
+ * after its first change.
+ */
 function merge(members: Component[], cyclic: boolean): void {
   const weight = (component: Component): number => component.groups.length + component.out.length + component.in.length
   const [whole, ...parts] = members.sort((a, b) => weight(b) - weight(a))

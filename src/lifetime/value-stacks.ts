@@ -19,7 +19,7 @@ export class ValueStack {
   /** Two words a value, as in a slot. */
   words = new Int32Array(LEAST_WORDS)
   top = 0
-  /** Its borrower clears this without a call, which a stack overflow could prevent. */
+  /** The borrower resets this flag by assignment, because a stack overflow could prevent a call. */
   inUse = false
   /** Whether dropping its values may leave garbage that only the collector can free. */
   mayHaveCycles = false
@@ -34,7 +34,7 @@ export class ValueStack {
     this.words = grown
   }
 
-  /** A value that holds no count. There must be room. */
+  /** Pushes a value that holds no count. The caller has reserved the room. */
   push(payload: number, tag: number): void {
     const { words, top } = this
     words[top] = payload
@@ -68,7 +68,7 @@ const abandoned = new FinalizationRegistry<() => void>((giveBack) => giveBack())
 
 /** One heap's stacks. */
 export class ValueStacks {
-  /** Those in use, and one that is kept for the next borrower. */
+  /** The stacks in use, and one that is kept for the next borrower. */
   private readonly stacks = new Set<ValueStack>()
   private spare: ValueStack | undefined = undefined
 
@@ -88,7 +88,7 @@ export class ValueStacks {
     }
   }
 
-  /** The same until a promise settles, or until V8 finds that it never will. */
+  /** Lends a stack until a promise settles, or until V8 finds that it never will. */
   async until<R>(use: (stack: ValueStack) => Promise<R>): Promise<R> {
     const stack = this.take()
     const task = {}

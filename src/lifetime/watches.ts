@@ -43,7 +43,7 @@ export interface Tracer {
 export class Watches {
   readonly payloads = new AddressTable<Payload>()
   readonly finalizers: Finalizers
-  /** Told after the next slice: every death is followed by one. */
+  /** These are told after the next slice, because a slice follows every death. */
   readonly trusting: Trusting[] = []
   tracer: Tracer | undefined = undefined
   private mourned = 0
@@ -71,7 +71,7 @@ export class Watches {
     return this.finalizers.add(this, address, callback)
   }
 
-  /** For the end of every object, which no log tells of. */
+  /** Lets go of everything after `clear` or `dispose`, which log no deaths. */
   reclaimedAll(): void {
     for (const payload of this.payloads.values()) payload.reclaimed?.()
     this.payloads.clear()

@@ -52,11 +52,11 @@ export interface Addon {
   mapFile(bytes: number, fd: number, checksum: number): SharedArrayBuffer | undefined
   /** Lays a file over a buffer that has whole pages of its own. False if the system refuses. */
   mapFileOver(block: Int32Array, fd: number, checksum: number): boolean
-  /** What either of those was given, if this block is still mapped. */
+  /** The checksum that `mapFile` or `mapFileOver` was given, if this block is still mapped. */
   mappedChecksum(block: Int32Array): number | undefined
   /** Lets go of a mapped block's file, now or on another thread. The block stays safe to touch. */
   detachFile(block: Int32Array, isLater: boolean): void
-  /** A hint, for memory that is about to be written whole. */
+  /** Asks the system for huge pages, for memory that is about to be written whole. */
   useHugePages(view: Float64Array): void
   /** Prompts V8 to collect, without waiting for it. */
   hurryCollector(): void
@@ -77,7 +77,9 @@ export interface Addon {
   ): void
 }
 
-/** It works whatever installed the package, and whether or not that lets a dependency run its scripts. */
+/**
+ * The advice for a missing addon. It works whatever installed the package, even with dependencies' scripts turned off.
+ */
 function howToBuild(root: string): string {
   const command = `${'pnp' in process.versions ? 'yarn exec ' : ''}npm run compile --prefix "${root}"`
   return `To build it, install Python 3, make and a C++20 compiler (g++ 12, Xcode 15 or Visual Studio 2022), then run: ${command}`

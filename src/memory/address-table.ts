@@ -44,7 +44,7 @@ export class AddressTable<T> {
     this.pages = []
   }
 
-  /** The page emptied last keeps its array, for the loop that makes and drops one object at a time. */
+  /** The page that was emptied last keeps its array, so that a loop which makes and drops one object allocates none. */
   private retire(index: number): void {
     if (index !== this.lastEmptied && this.pages[this.lastEmptied]?.size === 0) this.pages[this.lastEmptied] = undefined
     this.lastEmptied = index

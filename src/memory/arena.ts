@@ -78,8 +78,8 @@ export function binOf(type: number): number {
 }
 
 /**
- * Address space, not memory: a page costs nothing until it is touched. What is reserved beyond the limit holds the scope
- * stacks and the unused parts of pages. V8 would run a full collection for an ArrayBuffer of this size.
+ * This reserves address space, and a page costs nothing until it is touched. What lies beyond the limit holds the scope
+ * stacks and the unused parts of pages. The buffer is shared because V8 would run a full collection for an ordinary one.
  */
 function reserve(limit: number): Int32Array {
   const pages = Math.min(MAX_PAGES, Math.ceil((limit * 1.5 + 64 * MIB) / PAGE_BYTES))
@@ -119,7 +119,7 @@ export class Arena {
   closed = false
   /** How often it has been cleared. An address that was read in an earlier era means nothing. */
   era = 0
-  /** What the parts above can add to an error at the limit: sentences, each after a space. */
+  /** Sentences that the higher layers add to an error at the limit. Each begins with a space. */
   advice = (): string => ''
   /** By type id: the type that `slotFor` chose for it last. */
   private readonly standIns = [builtinTypes[0], ...builtinTypes]
@@ -193,7 +193,10 @@ export class Arena {
     return (mem[slot] = address)
   }
 
-  /** Counts memory outside the block toward the limit; a negative number takes it off. New bytes pay for as many dead. */
+  /**
+   * Counts memory outside the block toward the limit; a negative number takes it off. It first gives the system as many
+   * bytes of dead buffers, so that those cannot pile up.
+   */
   charge(bytes: number): void {
     this.returns.giveBack(bytes)
     if (!addon.charge(this.core, bytes)) throw this.limitError()

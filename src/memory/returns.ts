@@ -9,12 +9,12 @@ const OVERLAP = 2 ** 16
 
 interface Spent {
   readonly buffer: ArrayBufferLike
-  /** What lies below this has yet to go. */
+  /** The buffer's bytes below this offset have not been given back yet. */
   end: number
 }
 
 export class Returns {
-  /** Still resident, though no longer counted toward the limit. */
+  /** The bytes that are still resident, though they no longer count toward the limit. */
   bytes = 0
   private readonly waiting: Spent[] = []
 

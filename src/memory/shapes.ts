@@ -35,7 +35,10 @@ export function sizeClasses(least: number, most: number, make: (size: number) =>
   return (size) => types[size <= least ? 0 : Math.clz32(least - 1) - Math.clz32(size - 1)]
 }
 
-/** Types for what is made at its final size. By size, up to `most`: the smallest to fit, with under an eighth to spare. */
+/**
+ * Types for objects that are made at their final size. By size, the result has the smallest, which wastes under an
+ * eighth.
+ */
 export function closeSizeClasses(least: number, most: number, make: (size: number) => SlotType): SlotType[] {
   const types: SlotType[] = []
   for (let size = least; size <= most; size += Math.max(1, 2 ** (28 - Math.clz32(size)))) {

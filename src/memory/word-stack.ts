@@ -21,7 +21,9 @@ export class WordStack {
 
 const PAGE_WORDS = 2 ** 16
 
-/** The same for work that runs in slices. Once it is tall it grows by pages, because copying all of it would be a pause. */
+/**
+ * The same for work that runs in slices. Once it is tall it grows by pages, because copying all of it would be a pause.
+ */
 export class PagedStack {
   private page = new WordStack()
   private spare: WordStack | undefined = undefined

@@ -19,11 +19,11 @@ import { type Shape, shapeOfNames, shapeWith } from './shapes'
 const SCALAR = 1
 const TAG_DOUBLE = 0
 
-/** By the kind of an item. */
+/** ROWS and TAGS are indexed by the kind of an item. */
 const { struct, list, record, map, set, date, buffer } = KINDS
 const ROWS = [undefined, struct, list, list, record, map, set, date, buffer]
 const TAGS = [...ROWS.map(() => L.TAG_OBJECT), L.TAG_STRING, L.TAG_STRING, L.TAG_BIGINT, TAG_DOUBLE]
-/** By value. */
+/** The tags of the constants, indexed by their values. */
 const CONSTANT_TAGS = [L.TAG_NULL, L.TAG_UNDEFINED, L.TAG_BOOLEAN, L.TAG_BOOLEAN]
 
 export class FrozenReader implements Reader {
@@ -116,7 +116,7 @@ export class FrozenReader implements Reader {
     return place === ABSENT ? 0 : this.member(object, place)
   }
 
-  /** A record's layout is its keys, and a struct's is its head. The stamp tells which it is. */
+  /** The step remembers a record's keys or a struct's head as its layout, and the item's kind as its stamp. */
   child(object: number, step: Step): number {
     const head = this.block.word(object)
     const kind = head & F.KIND_MASK

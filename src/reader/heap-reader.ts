@@ -32,7 +32,7 @@ export class HeapReader implements Reader {
   readonly mostValues = Infinity
   readonly words: Int32Array
   readonly decoder: Decoder
-  /** Both by type id. */
+  /** These two are indexed by type id. */
   private readonly kinds: KindRow[] = []
   private readonly structShapes: Shape[] = []
   private readonly lastRun = new Run()
@@ -99,7 +99,7 @@ export class HeapReader implements Reader {
     return index < this.words[list + LENGTH] ? itemSlot(this.words, list, index) : 0
   }
 
-  /** Decoding keys that serve one record alone would cost more than it saves. */
+  /** A record whose key list no other shares has no shape, since decoding its keys would cost more than it saves. */
   shapeOf(object: number): Shape | undefined {
     if (!this.isRecord(object)) return this.shapeOfFields(object)
     const keys = regularKeys(this.words, object)
@@ -116,7 +116,7 @@ export class HeapReader implements Reader {
     return place < 0 ? 0 : this.field(object, place)
   }
 
-  /** A record's layout is its key list, whose stamp tells it from a later one at that address. */
+  /** For a record, the step remembers the key list, and its stamp, which tells it from a later one at that address. */
   child(object: number, step: Step): number {
     const { words } = this
     if (!this.isRecord(object)) return this.childOfOther(object, step)
@@ -152,7 +152,7 @@ export class HeapReader implements Reader {
     return isField ? this.bigint : (this.store.readPrimitive(cell) as Primitive)
   }
 
-  /** Where a piece has its form, a cord has an address, which is greater than any form. */
+  /** A cord counts as large with no test of its own: its FORM word holds an address, which is greater than any form. */
   smallAt(cell: number): Primitive | typeof LARGE {
     const { words } = this
     const tag = words[cell + L.TAG]
@@ -184,7 +184,7 @@ export class HeapReader implements Reader {
     return ownedItemSlot(words, container, 0) !== 0
   }
 
-  /** A weak field refers to an object without counting. */
+  /** A count of one proves nothing in a heap with weak fields, because those refer to objects without counting. */
   isLone(address: number): boolean {
     return countOf(this.words, address) === 1 && !this.store.hasWeakFields
   }
@@ -201,7 +201,7 @@ export class HeapReader implements Reader {
     return valueSlot(store, record, step.key)
   }
 
-  /** A struct's layout is the complement of its type's id. */
+  /** For a struct, the step remembers the complement of the type's id, which is no key list's address. */
   private childOfOther(object: number, step: Step): number {
     const layout = ~this.words[pageOf(object) + L.PAGE_TYPE]
     if (layout !== step.layout) {
@@ -221,7 +221,7 @@ export class HeapReader implements Reader {
     return (this.structShapes[type.id] ??= shapeWith(fields.map(({ name }) => name)))
   }
 
-  /** Of a struct, or a closure's capture. */
+  /** The cell of a struct's field, or of a closure's capture. */
   private field(object: number, place: number): number {
     const { store, words } = this
     const { fields } = store.kindAt(object) as Partial<Struct>

@@ -16,7 +16,7 @@ export interface KindRow {
   readonly form: number
   /** What `toJS` makes of a leaf. JSON and printing show the same, unless they know the kind. */
   readonly copy: (handle: Ref) => unknown
-  /** Whether that is the program's own value, whose `toJSON` and getters may do anything. */
+  /** Whether that copy is the program's own value, whose `toJSON` and getters may do anything. */
   readonly isForeign: boolean
 }
 

@@ -30,7 +30,7 @@ export class Step {
   place = 0
 
   constructor(key: string) {
-    // Having been a property's name, it is V8's own copy, which is compared with another by address.
+    // This makes V8 intern the string, so that comparing it with another key compares two addresses.
     this.key = Object.keys({ [key]: 0 })[0]
     this.index = indexNamedBy(key)
   }

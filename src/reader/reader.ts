@@ -36,7 +36,7 @@ export interface Reader {
   isAlive(handle: Ref): boolean
   /** Throws if the object has died. */
   addressOf(handle: Ref): number
-  /** A borrowed handle, which no scope hears of. */
+  /** A borrowed handle for the library's own use. No async scope keeps its object. */
   handleAt(object: number, keeper?: unknown): Ref
   /** Rule 3: a borrowed handle for the program, whose object an async scope keeps. */
   borrow(object: number, keeper: unknown): Ref
@@ -45,7 +45,7 @@ export interface Reader {
   kindAt(object: number): KindRow
 
   lengthOf(list: number): number
-  /** The index must be below the length. */
+  /** The cell of a list's item. The index must be below the length. */
   item(list: number, index: number): number
   /** The same by the list's handle, and 0 past the end. Throws if the list has died. */
   itemOf(list: Ref, index: number): number
@@ -64,7 +64,7 @@ export interface Reader {
 
   /** One of the tags of memory/layout.ts. A double has one below TAG_INT. */
   tagAt(cell: number): number
-  /** Of an object or a string. */
+  /** The address of the object or string in the cell. */
   addressAt(cell: number): number
   /** The address if the value is an object, and otherwise 0. */
   objectAt(cell: number): number
@@ -85,7 +85,7 @@ export interface Reader {
 export interface Cursor {
   /** The cell of the next value, or of a set's next item. It is 0 at the end. */
   next(): number
-  /** The cell of its key, which outlasts other cells. A record's is a string, or a number that stands for one. */
+  /** The cell of the entry's key, valid until `next`. A record's key is a string, or the number of an array index. */
   readonly key: number
   /** A record's key. */
   name(): string
@@ -93,7 +93,7 @@ export interface Cursor {
 
 /** A part of a string, of at most PIECE_LENGTH code units. */
 export class Run {
-  /** The word at which they begin. */
+  /** The word at which its code units begin. */
   start = 0
   length = 0
   isWide = false

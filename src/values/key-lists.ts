@@ -16,7 +16,10 @@ export const COUNT = KEY_COUNT
 const KEYS = PACKED_VALUES
 export const CACHE_LINES = 1024
 const MOST_CACHE_LINES = 64 * CACHE_LINES
-/** A search displaces the names of a living key list once in this many tries. A prime keeps in step with no loop. */
+/**
+ * One search in this many displaces a living key list from the cache. It is a prime, so that no loop keeps step with
+ * it.
+ */
 const PATIENCE = 31
 /** Keys that serve one record alone are decoded more seldom still, and so only if that record is searched often. */
 const PATIENCE_WHEN_LONE = 251
@@ -37,7 +40,7 @@ export function keySlot(keys: number, place: number): number {
 
 /** A key list as JavaScript strings. */
 export class Names {
-  /** Having been property names they are V8's own copies, which it compares with a literal by address. */
+  /** The constructor makes V8 intern these strings, so that comparing one with a literal compares two addresses. */
   readonly names: string[]
   /** What the reader has learnt about records with these keys. */
   shape: unknown = undefined
@@ -74,7 +77,7 @@ export function lineOf(keys: number, shift = 22): number {
 
 /** Reads key lists, and remembers those read lately. The cache grows if living ones keep displacing each other. */
 export class KeyLists {
-  /** Those made lately, once there are any: see storage/key-sharing.ts. */
+  /** The cache of key lists that were made lately, allocated at its first use: see storage/key-sharing.ts. */
   made: Int32Array | undefined = undefined
   private decoded = new Array<Names>(CACHE_LINES).fill(NO_NAMES)
   private shift = Math.clz32(CACHE_LINES - 1)
@@ -98,7 +101,10 @@ export class KeyLists {
     return this.known(keys) ?? this.displace(keys)
   }
 
-  /** For a search of a list that is not known. Decoding costs as much as tens of searches, so it may decline. */
+  /**
+   * Decodes a key list that a search did not find in the cache, or declines: decoding costs as much as tens of
+   * searches.
+   */
   readIfWorthwhile(keys: number): Names | undefined {
     if (countOf(this.mem, keys) === 1) {
       this.loneSearches = (this.loneSearches + 1) % PATIENCE_WHEN_LONE

@@ -12,11 +12,11 @@ export const INTEGER = 1
 export const OBJECT = 2
 export const OTHER = 3
 
-/** The payloads, which are no addresses, of a string that is sought in `encodedBody`, and of one sought by its text. */
+/** A sought string has no address. Its payload says where it is instead: in `encodedBody`, or in `sought.text`. */
 const ENCODED = -1
 const BY_TEXT = -2
 
-/** The key last given to `seek` or `seekSlot`, as a slot would hold it. It lasts until any other text is used. */
+/** The key last given to `seek` or `seekSlot`, as a slot would hold it. Encoding any other text spoils it. */
 export const sought = { tag: 0, payload: 0, text: '' }
 
 export function sortOf(tag: number): number {
@@ -66,7 +66,7 @@ function seekWords(store: Store, key: unknown): number {
   return finish(sought.payload)
 }
 
-/** The same, for the key in `slot`, where it makes 0 of -0. */
+/** The same, for the key in `slot`. If that is -0, the slot is changed to 0. */
 export function seekSlot(store: Store, slot: number): number {
   const { mem } = store
   if (store.f64[slot >> 1] === 0) store.putNumber(slot, 0)
@@ -98,14 +98,14 @@ function isSoughtText({ mem, strings }: Store, address: number, payload: number)
   return payload === BY_TEXT ? strings.equalsHashed(address, sought.text) : equalStrings(mem, address, payload)
 }
 
-/** The same hash, of a key in the heap. */
+/** The hash that `seek` would give for a key that is in the heap. */
 export function hashOfKey(mem: Int32Array, slot: number): number {
   return isText(mem[slot + TAG]) ? hashOfString(mem, mem[slot]) : hashOfWords(mem[slot], mem[slot + TAG])
 }
 
 const LAST_ARRAY_INDEX = 2 ** 32 - 2
 
-/** A record holds a key that an object would list first, in numeric order, as that number. */
+/** Turns an array index such as '7' into its number, which is how a record holds it. Any other key stays a string. */
 export function arrayIndexOr(key: string): string | number {
   const first = key.length === 0 ? 0 : key.charCodeAt(0)
   if (first < 0x30 || first > 0x39 || key.length > 10) return key

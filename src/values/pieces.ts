@@ -24,7 +24,9 @@ export const MOST_BODY_WORDS = 1 + PIECE_LENGTH / 2
 
 export const CORD = builtinType(ROLE_STORAGE, ACYCLIC, { refs: 2, raw: 1 })
 
-/** By words of body, which is all but the header: the smallest type that holds them. There are four sizes to a doubling. */
+/**
+ * By words of body, which is all but the header: the smallest type that holds them. There are four sizes to a doubling.
+ */
 export const pieceTypes: SlotType[] = []
 for (let words = 0; words < MOST_BODY_WORDS; words += Math.max(2, 2 ** (29 - Math.clz32(words)))) {
   const raw = words + 2 // so that a full piece fits closely

@@ -108,7 +108,7 @@ export class Store extends Runtime {
   readonly f64 = this.arena.f64
   readonly debug: boolean
   cowCopies = 0
-  /** Whether any struct type has one. */
+  /** Whether any struct type has a weak field. */
   hasWeakFields = false
 
   /** Made by src/reader/ at its first use in each era. */
@@ -271,7 +271,10 @@ export class Store extends Runtime {
     }
   }
 
-  /** Asks a value of unknown shape for one property, where checking it here would take three. */
+  /**
+   * The address of a living handle of this heap, or 0. The handle's kind does the check, since V8 knows its shape
+   * there.
+   */
   private locate(value: unknown): number {
     return (value as { [KIND]?: Kind } | null | undefined)?.[KIND]?.locate(value as Ref, this) ?? 0
   }

@@ -17,7 +17,10 @@ export class Strings {
   private readonly mem: Int32Array
   /** Pieces written lately, by hash. An equal string shares the piece. */
   written = new Int32Array(LINE_WORDS * FEW_LINES)
-  /** Strings read lately, by address: (address, stamp). A short one that is read again has its text kept, and ~stamp. */
+  /**
+   * The address and stamp of strings read lately. A short one that is read twice goes in `texts`, and its stamp is
+   * inverted.
+   */
   private readonly decoded = new Int32Array(2 * (CACHE_MASK + 1))
   private readonly texts = new Array<string>(CACHE_MASK + 1).fill('')
 
@@ -42,7 +45,7 @@ export class Strings {
     return text
   }
 
-  /** The same, of one piece, for a reader who passes through. Only a string that is shared is worth remembering. */
+  /** Reads a string of one piece for a walk, which meets it again only if it is shared. So only then is it cached. */
   readOnce(address: number): string {
     return address !== 0 && countOf(this.mem, address) === 1 ? this.decodePiece(address) : this.read(address)
   }
@@ -73,7 +76,7 @@ export class Strings {
     if (text.length > SHORT) encoded.text = '' // a slice would keep the whole text from V8
   }
 
-  /** The same for a body that is not empty. Any hash of it will do. */
+  /** Stores a body that is not empty. The hash only picks a line of the cache, so any hash function will do. */
   writeBody(slot: number, words: Int32Array, start: number, hash: number): void {
     const { mem, written } = this
     const line = Math.imul(hash, LINE_WORDS) & (written.length - 1)
@@ -93,13 +96,16 @@ export class Strings {
     written[line + LINE_HASH] = hash
   }
 
-  /** For those who build documents: once the heap is large, it remembers enough pieces for what they repeat. */
+  /**
+   * Enlarges the cache of written pieces once the heap is large, so that the strings that a document repeats are
+   * shared.
+   */
   expectMany(): void {
     if (this.mem[WORDS] > SMALL_HEAP_WORDS && this.written.length < LINE_WORDS * MANY_LINES)
       this.written = new Int32Array(LINE_WORDS * MANY_LINES)
   }
 
-  /** `hashOfText(text)` must have been the last use of any text. */
+  /** It compares with `encodedBody`, so no other text may have been encoded since `hashOfText(text)`. */
   equalsHashed(address: number, text: string): boolean {
     if (address === 0 || text.length === 0) return address === 0 && text.length === 0
     if (text.length > PIECE_LENGTH) return this.lengthOf(address) === text.length && this.decode(address) === text

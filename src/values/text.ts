@@ -15,14 +15,14 @@ export const encoded = { text: '', hash: 0 }
 export const encodedBody = new Int32Array(MOST_BODY_WORDS)
 const encodedUnits = Buffer.from(encodedBody.buffer, 4)
 
-/** It uses no pattern, which would need `assertPatternRoom`. */
+/** Whether any code unit is past Latin-1. It uses no regular expression, which would need `assertPatternRoom`. */
 export function hasWideUnit(text: string): boolean {
   if (Buffer.byteLength(text) === text.length) return false
   for (let index = 0; index < text.length; index++) if (text.charCodeAt(index) > 0xff) return true
   return false
 }
 
-/** Returns the hash. */
+/** Encodes a text with Node's encoder, and returns its hash. */
 function encodeByNode(text: string): number {
   const { length } = text
   const isWide = hasWideUnit(text)
@@ -32,7 +32,10 @@ function encodeByNode(text: string): number {
   return hashOfBody(encodedBody, 0)
 }
 
-/** Encodes a text of 1 to SHORT units, hashing it on the way, and returns the hash. To remember it would cost as much again. */
+/**
+ * Encodes a text of 1 to SHORT units, and returns its hash. It leaves `encoded` empty: noting the text would double the
+ * cost.
+ */
 export function encodeKey(text: string): number {
   const { length } = text
   encoded.text = ''
