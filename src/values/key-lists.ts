@@ -15,7 +15,7 @@ export const PARENT = 2
 export const COUNT = KEY_COUNT
 const KEYS = PACKED_VALUES
 export const CACHE_LINES = 1024
-const MOST_CACHE_LINES = 64 * CACHE_LINES
+const MOST_CACHE_LINES = 16 * CACHE_LINES
 /**
  * One search in this many displaces a living key list from the cache. It is a prime, so that no loop keeps step with
  * it.
