@@ -17,7 +17,7 @@ const ERASE_LINE = '\r\x1b[K'
 /** The library's advice names its options, and the command has its own. */
 const ADVICE: [RegExp, string][] = [
   [/(?:readJSON with )?\{ (lines|sequence): true \}/, '--$1'],
-  [/in place of lines/, 'in place of --lines'],
+  [/(?:(?<=in place of )|the option )lines/, '--lines'],
   [/A file is decompressed when.*/, 'Give its path, or decompress it first.'],
   [/FrozenGraph\.load, or with the command /, ''],
 ]

@@ -122,6 +122,9 @@ function likelyCause(fault: Fault): string {
   if (due === T.QUOTE_DUE || due === T.ESCAPE_DUE) return causeInString(due, found)
   const [rest] = found.split(/[\r\n]/, 1)
   if (fault.hasLines && rest === '') {
+    const { line, column } = fault.position
+    if (line === 1 && column === 2 && fault.before === '[')
+      return 'If the text is one array, leave out the option lines.'
     return 'In JSON Lines each value is whole on one line. If they span lines, use { sequence: true } in place of lines.'
   }
   if ((due === T.ITEM_DUE && found[0] === ']') || (due === T.KEY_DUE && found[0] === '}')) {

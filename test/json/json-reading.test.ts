@@ -238,6 +238,7 @@ describe('text that is not JSON', () => {
 
   test.each([
     ['1\n{"a":\n2}\n', 2, 6, /whole on one line/],
+    ['[\n  1\n]\n', 1, 2, /one array, leave out/],
     ['1\n2 3\n', 2, 3, /one value on a line/],
   ])('%j is not JSON Lines', async (text, line, column, cause) => {
     await expect(read(streamOf(text), { lines: true })).rejects.toMatchObject({
