@@ -8,10 +8,13 @@ import { Heap } from 'refheap'
 
 async function* madeUpOrders(count) {
   const countries = ['Chile', 'Ghana', 'Japan', 'Norway']
-  for (let id = 0; id < count; id++) {
-    const order = { id, country: countries[id % 4], status: id % 3 ? 'paid' : 'open', total: (id * 7919) % 1000 }
-    yield `${id === 0 ? '[' : ','}${JSON.stringify(order)}${id === count - 1 ? ']' : ''}`
-  }
+  const orderOf = (id) => ({
+    id,
+    country: countries[id % 4],
+    status: id % 3 ? 'paid' : 'open',
+    total: (id * 7919) % 1000,
+  })
+  yield JSON.stringify(Array.from({ length: count }, (_, id) => orderOf(id)))
 }
 
 const [source = madeUpOrders(100_000), target = process.stdout] = process.argv.slice(2)

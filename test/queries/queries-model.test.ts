@@ -210,6 +210,18 @@ describe('single cases', () => {
     }
   })
 
+  test('keyBy grows its index ahead of many new keys, which may then repeat', () => {
+    const keys = Array.from({ length: 90_000 }, (_, index) =>
+      index % 2 === 0 ? index % 70_000 : `key ${index % 70_000}`,
+    )
+    using list = heap.parse(JSON.stringify(keys.map((key, index) => ({ key, index }))))
+    using map = list.keyBy('key')
+    heap.verify()
+    const expected = new Map(keys.map((key, index) => [key, index]))
+    assert.deepStrictEqual([...map.keys()], [...expected.keys()])
+    for (const [key, index] of expected) assert.equal(map.get(key).get('index'), index)
+  })
+
   test('rows takes any key as data, and sees the list change and die', () => {
     const text = '{"__proto__":{"a":1},"\\"+(x)+`${":2}'
     const list = heap.parse(`[${new Array(300).fill(text).join()}]`)
