@@ -45,7 +45,14 @@ function sanitizerEnvironment() {
   }
 }
 
-export default defineConfig(({ mode }) => ({
+/** Vitest starts its workers with `process.execPath`, so from here on they run under the Node that REFHEAP_NODE names. */
+function emulated() {
+  process.execPath = process.env.REFHEAP_NODE
+  const settings = { include: ['test/json/*.test.ts'], testTimeout: 900_000, env: { REFHEAP_TEXTS: '150' } }
+  return { test: { projects: [project('emulated', settings)] } }
+}
+
+const native = (mode) => ({
   test: {
     globalSetup: '.ci/before-tests.mjs',
     projects:
@@ -55,7 +62,7 @@ export default defineConfig(({ mode }) => ({
               include: everything,
               // These reserve gigabytes, or thousands of heaps, which ASan is slow to shadow, or start many processes.
               // Other tests cover what they run.
-              exclude: [...once, 'test/cli/cli.test.ts', 'test/flat/**', 'test/files/**'],
+              exclude: [...once, 'test/cli/**', 'test/flat/**', 'test/files/**'],
               env: sanitizerEnvironment(),
             }),
           ]
@@ -68,4 +75,6 @@ export default defineConfig(({ mode }) => ({
               ...(hasGraphviz ? [project('graphviz', { include: graphviz })] : []),
             ],
   },
-}))
+})
+
+export default defineConfig(({ mode }) => (mode === 'emulated' ? emulated() : native(mode)))

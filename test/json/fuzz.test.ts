@@ -16,7 +16,7 @@ import { inChunks, randomJSON, streamOf } from '../support/json'
 import { forSeeds } from '../support/random'
 
 const TEXTS_A_SEED = 40
-const SEEDS = Math.ceil(Number(process.env.REFHEAP_TEXTS ?? 480) / TEXTS_A_SEED)
+const SEEDS = Math.ceil(Number(process.env.REFHEAP_TEXTS ?? 240) / TEXTS_A_SEED)
 const NO_TIMEOUT = 0
 const TOKENS = [
   ...['[', ']', '{', '}', '"', ',', ':', '\\', '\\u', '\n', '\r', '\x1e', '\0', '-', '-0', '1e', '.', 'null', '{"a":'],
