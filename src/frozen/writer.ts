@@ -67,6 +67,8 @@ export class Writer {
   readonly seed = randomInt(2 ** 32) | 0
   /** Where the next item goes. */
   top = F.FIRST_ITEM
+  /** The words placed, hashed or compared so far. A step ends when this has risen enough. */
+  effort = 0
   /** The draft. It is empty while the writer only measures, and a write past the end of a typed array does nothing. */
   private words: Int32Array = new Int32Array(FIRST_WORDS)
   /** The block, until `finish` hands it over. */
@@ -85,6 +87,7 @@ export class Writer {
     const end = item + 1 + contentWords
     if (end > this.words.length) this.grow(end)
     this.top = end
+    this.effort += contentWords
     if (count >= F.LONG) this.words[item - 1] = count
     this.words[item] = F.headOf(kind, count)
     return item
@@ -149,31 +152,32 @@ export class Writer {
   *clear(at: number, count: number): Work {
     for (let from = at; from < at + count; from += STEP_WORDS) {
       this.words.fill(0, from, Math.min(from + STEP_WORDS, at + count))
+      this.effort += STEP_WORDS
       yield
     }
   }
 
-  /** Enters some places in the index of KEYS or a SET, whose keys are written. */
-  index(keys: number, count: number, from: number, to: number): void {
-    if (this.isMeasuring) return
+  /** Enters one step's keys, from place `from` on, in the index of KEYS or a SET. Returns the place after them. */
+  index(keys: number, count: number, from: number): number {
+    if (this.isMeasuring) return count
     const { words } = this
     const mask = F.indexMask(count)
     const slots = keys + 1 + count
-    for (let place = from; place < to; place++) {
+    const to = Math.min(from + STEP_KEYS, count)
+    let place = from
+    for (const end = this.effort + STEP_WORDS; place < to && this.effort < end; place++) {
       const hash = this.hashOf(words[keys + 1 + place])
       let slot = hash & mask
       while (words[slots + slot] !== 0) slot = (slot + 1) & mask
       words[slots + slot] = (hash & ~mask) | (place + 1)
     }
+    return place
   }
 
   /** The slots are touched in order first. Otherwise the first few keys would meet every page fault in one step. */
   *indexInSteps(keys: number, count: number): Work {
     yield* this.clear(keys + 1 + count, F.indexMask(count) + 1)
-    for (let from = 0; from < count; from += STEP_KEYS) {
-      this.index(keys, count, from, Math.min(from + STEP_KEYS, count))
-      yield
-    }
+    for (let done = 0; (done = this.index(keys, count, done)) < count;) yield
   }
 
   /** Writes the types, which end a pass. */
@@ -232,7 +236,9 @@ export class Writer {
     const kind = head & F.KIND_MASK
     if (kind <= F.BUFFER) return F.hashStep(seed, key)
     const count = head >>> F.COUNT_SHIFT === F.LONG ? words[key - 1] : head >>> F.COUNT_SHIFT
-    return F.hashOfWords(seed, words, key, key + 1 + (kind === F.NUMBER ? 2 : F.textWords(kind, count)))
+    const size = 1 + (kind === F.NUMBER ? 2 : F.textWords(kind, count))
+    this.effort += size
+    return F.hashOfWords(seed, words, key, key + size)
   }
 
   private type({ name, words, fields }: F.Definition): number {

@@ -10,6 +10,7 @@ import type { Work } from '../lifetime/turns'
 import { LINE_ADDRESS, LINE_STAMP, LINE_WORDS, PIECE_LENGTH } from '../memory/layout'
 import { mix, startHash } from '../values/hash'
 import { equalStrings, FORM, hashOfString, isCord, PIECE, REST } from '../values/pieces'
+import type { Strings } from '../values/strings'
 
 /** A table of this many words is split into MOST_PARTS, by the top bits of the hash. */
 const SPLIT_WORDS = 2 ** 16
@@ -97,6 +98,7 @@ export class SharedItems {
     this.from = from
     this.words = words
     const twin = this.twins.find(hash)
+    this.writer.effort += words
     if (twin !== 0) return twin
     const item = this.writer.begin(kind, count, room)
     this.writer.putWords(item + 1, source, from, words)
@@ -114,6 +116,7 @@ export class SharedStrings {
   /** `later` takes the work of filling a long string's item. */
   constructor(
     private readonly mem: Int32Array,
+    private readonly strings: Strings,
     private readonly writer: Writer,
     private readonly items: SharedItems,
     private readonly places: Places,
@@ -148,6 +151,7 @@ export class SharedStrings {
     const twin = this.cords.find(hash)
     if (twin === 0) this.cords.add(hash, cord)
     const item = twin === 0 ? this.placeCord(cord) : this.places.get(twin)
+    if (twin !== 0) this.writer.effort += F.textWords(F.UTF16, this.strings.lengthOf(cord))
     this.places.set(cord, item)
     return item
   }

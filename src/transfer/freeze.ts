@@ -9,6 +9,7 @@ import type { Store } from '../values/store'
 import { pushAgain } from './builder'
 import { Freezer } from './freezer'
 
+const SETTLED = Promise.resolve()
 const WORDS_LET_GO_TOGETHER = 64
 
 /** No object doubles by being frozen. So a graph passes this size only if it has copies that share storage. */
@@ -58,6 +59,7 @@ export async function freezeInTurns(store: Store, root: number, turns: Turns): P
         preserveLentBuffers(store)
         await turns.take(write(store, root, writer, snapshot))
       } finally {
+        await SETTLED // which empties the stack, in case that has overflowed
         await letGo(store, snapshot, turns)
       }
     })

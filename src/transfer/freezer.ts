@@ -29,12 +29,13 @@ import * as S from './freeze-structs'
 
 /** The values of a long container that are written together. They lie in at most two leaves of a list. */
 const BATCH = 512
-/** A batch ends early once it has placed this many words, since the head of each large item may cost a page fault. */
-const BATCH_WORDS = 2 ** 22
-/** A step ends after this many values, or this many words of the block. */
+/** A batch ends early after this much of the writer's effort, since its values may be long strings or large objects. */
+const BATCH_WORDS = 2 ** 20
+/** A step ends after this many values, or this much effort. */
 const STEP_VALUES = 2048
 const STEP_WORDS = 2 ** 16
-const SAMPLED_ITEMS = 16
+/** A list of numbers is read this far before it is placed. A longer one is sampled. */
+const MOST_READ_AHEAD = 2 ** 15
 /** In place of an item's kind, it stands for the innermost of the long containers. */
 const RESUME = 0
 
@@ -70,7 +71,9 @@ export class Freezer {
     this.mem = store.mem
     this.reader = readerOfHome(store) as HeapReader
     this.items = new SharedItems(writer)
-    this.strings = new SharedStrings(this.mem, writer, this.items, this.places, (chore) => this.chores.push(chore))
+    this.strings = new SharedStrings(this.mem, store.strings, writer, this.items, this.places, (chore) =>
+      this.chores.push(chore),
+    )
   }
 
   *steps(): Work {
@@ -96,9 +99,9 @@ export class Freezer {
 
   private fillSome(): void {
     const { unfilled, writer, chores } = this
-    const end = writer.top + STEP_WORDS
+    const end = writer.effort + STEP_WORDS
     this.valuesLeft = STEP_VALUES
-    while (unfilled.height > 0 && this.valuesLeft-- > 0 && writer.top < end && chores.length === 0) {
+    while (unfilled.height > 0 && this.valuesLeft-- > 0 && writer.effort < end && chores.length === 0) {
       const kind = unfilled.pop()
       const item = unfilled.pop()
       this.fill(unfilled.pop(), item, kind)
@@ -212,10 +215,15 @@ export class Freezer {
     return this.store.watches.payloads.get(this.versionOf(buffer)) as Contents
   }
 
-  /** Whether a list is better written as doubles. A list that is longer than a batch is judged by a sample. */
+  /** Whether a list is better written as doubles. The first, coarse pass spares most long lists the second. */
   private seemsFloats(list: number, length: number): boolean {
+    const isLikely = length <= BATCH || this.areFloats(list, length, Math.ceil(length / 16))
+    return isLikely && this.areFloats(list, length, Math.ceil(length / MOST_READ_AHEAD))
+  }
+
+  /** Whether the items at that stride are all numbers, and not all integers. */
+  private areFloats(list: number, length: number, stride: number): boolean {
     const { mem } = this
-    const stride = length <= BATCH ? 1 : Math.ceil(length / SAMPLED_ITEMS)
     let hasDouble = false
     for (let index = 0; index < length; index += stride) {
       const tag = mem[itemSlot(mem, list, index) + L.TAG]
@@ -297,7 +305,7 @@ export class Freezer {
     this.valuesLeft -= to - from
     this.ownsStorage = to > from && ownedItemSlot(mem, list, from) !== 0 && ownedItemSlot(mem, list, to - 1) !== 0
     let index = from
-    for (const end = writer.top + BATCH_WORDS; index < to && writer.top < end; index++) {
+    for (const end = writer.effort + BATCH_WORDS; index < to && writer.effort < end; index++) {
       writer.put(item + 1 + index, this.valueAt(itemSlot(mem, list, index)))
     }
     return index
@@ -346,7 +354,7 @@ export class Freezer {
     this.valuesLeft -= 2 * (to - from)
     this.ownsStorage = false
     let place = from
-    for (const end = writer.top + BATCH_WORDS; place < to && writer.top < end; place++) {
+    for (const end = writer.effort + BATCH_WORDS; place < to && writer.effort < end; place++) {
       const cell = cursor.next()
       writer.put(keys + place, this.valueAt(cursor.key))
       if (values !== 0) writer.put(values + place, this.valueAt(cell))
@@ -356,8 +364,8 @@ export class Freezer {
 
   private index(keys: number, count: number): void {
     if (count <= F.MOST_UNINDEXED) return
-    if (count <= BATCH && this.chores.length === 0) this.writer.index(keys, count, 0, count)
-    else this.chores.push(this.writer.indexInSteps(keys, count))
+    const isDone = count <= BATCH && this.chores.length === 0 && this.writer.index(keys, count, 0) === count
+    if (!isDone) this.chores.push(this.writer.indexInSteps(keys, count))
   }
 
   private fillStruct(struct: number, item: number): void {

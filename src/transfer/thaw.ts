@@ -75,6 +75,7 @@ class Thawer {
   private done = 0
   private link: Link = INITIAL
   private readonly outer = new PagedStack()
+  private readonly era: number
   private depth = 0
   private valuesLeft = 0
 
@@ -84,14 +85,15 @@ class Thawer {
     private readonly block: OpenBlock,
     private readonly types: Map<string, Struct>,
   ) {
+    this.era = store.arena.era
     this.visits = new Visits(block)
     this.models = new Notes(block.size)
   }
 
   *steps(root: number): Work {
-    const { store, weakFields } = this
-    store.scopes.run(() => this.pushObject(root, this.block.word(root)))
-    while (store.scopes.run(Thawer.fillSome, this)) yield
+    const { weakFields } = this
+    this.inScope(() => this.pushObject(root, this.block.word(root)))
+    for (; this.depth > 0; yield) this.inScope(() => this.fillSome())
     while (weakFields.height > 0) {
       this.setWeakField()
       if (weakFields.height % STEP_VALUES === 0) yield
@@ -99,10 +101,14 @@ class Thawer {
     this.block.assertOpen()
   }
 
-  /** Returns whether more is left. */
-  private static fillSome(this: void, thawer: Thawer): boolean {
-    for (thawer.valuesLeft = STEP_VALUES; thawer.depth > 0 && thawer.valuesLeft-- > 0;) thawer.advance()
-    return thawer.depth > 0
+  /** The end of a scope may run a finalizer that clears the heap, after which no address that is kept here is good. */
+  private inScope(work: () => void): void {
+    this.store.scopes.run(work)
+    this.store.arena.assertOpen(this.era)
+  }
+
+  private fillSome(): void {
+    for (this.valuesLeft = STEP_VALUES; this.depth > 0 && this.valuesLeft-- > 0;) this.advance()
   }
 
   private advance(): void {
@@ -368,7 +374,9 @@ class Thawer {
     const elements = elementsOf(this.block, item)
     this.visits.spend(elements.byteLength / 4)
     this.valuesLeft -= Math.min(elements.byteLength / 256, STEP_VALUES) | 0
-    this.pushPrimitive(makeBuffer(this.store, elementTypeOf(this.block, item), elements))
+    const buffer = makeBuffer(this.store, elementTypeOf(this.block, item), elements)
+    this.store.arena.assertOpen(this.era)
+    this.pushPrimitive(buffer)
   }
 }
 

@@ -1,9 +1,11 @@
 // `freezeAsync` and `thawAsync`, case by case.
 
 import { setImmediate } from 'node:timers/promises'
+import { fileURLToPath } from 'node:url'
 import { FrozenGraph, HeapLimitError, view } from 'refheap'
 import { beforeEach, describe, expect, test, vi } from 'vitest'
 
+import { runNode } from '../support/files'
 import { CLEARED, DISPOSED, FOREIGN, FREED, FULL, MIB, refusal, smallHeap, withEachHeap } from '../support/heaps'
 import { graphComparer, meanwhile, pauseAtEveryStep } from './in-turns'
 
@@ -104,6 +106,31 @@ describe('freezeAsync', () => {
     turns = 0
     using copy = await meanwhile(heap.thawAsync(snapshot.root), () => turns++)
     expect([turns > 10, copy.get(1) === long]).toEqual([true, true])
+  })
+
+  test.each([
+    ['equal long strings', () => heap.list(Array(100).fill('x'.repeat(400_000)))],
+    ['long keys', () => heap.set(numbers(100).map((i) => `${i}`.padEnd(60_000)))],
+  ])('takes many steps over a few %s', async (_, make) => {
+    using root = make()
+    let turns = 0
+    using snapshot = await meanwhile(heap.freezeAsync(root), () => turns++)
+    expect([...snapshot.root].join() === [...root].join()).toBe(true)
+    expect(turns).toBeGreaterThan(root.size ? 25 : 18)
+    if (root.size) expect([...root].every((key) => snapshot.root.has(key))).toBe(true)
+  })
+
+  test.each([1000, 100_001])('keeps the one null among %i doubles', async (length) => {
+    const items = numbers(length).map((i) => (i === length - 2 ? null : i + 0.5))
+    using list = heap.list(items)
+    using snapshot = await meanwhile(heap.freezeAsync(list), () => list.set(length - 2, 0.5))
+    expect(snapshot.toJS(snapshot.root)).toEqual(items)
+    await graphComparer()(snapshot, snapshot)
+  })
+
+  test('leaves nothing pending when the stack overflows in its call', () => {
+    const program = fileURLToPath(new URL('../support/programs/overflowing-snapshot.mjs', import.meta.url))
+    expect(JSON.parse(runNode([program]).stdout)).toEqual({ overflowed: true, pending: 0 })
   })
 
   test('keeps a released object until it settles, and runs its finalizer by then', async () => {
@@ -210,6 +237,43 @@ describe.each(['freezeAsync', 'thawAsync'])('%s is ended at any turn', (method) 
     }
   })
 })
+
+test.each(['thaw', 'thawAsync'])(
+  '%s stops when a finalizer clears the heap, and writes nothing more',
+  async (method) => {
+    const weakly = (own) => own.struct('Weakly', { target: 'weak' })
+    using graph = heap.scope(() => {
+      const target = heap.list()
+      const buffers = numbers(12).map(() => heap.buffer('u8', 1))
+      return heap.freeze(heap.list([weakly(heap).create({ target }), target, ...buffers]))
+    })
+    let clears = 0
+    for (let length = 25; length < 900; length += 25) {
+      using own = smallHeap({ budget: 64 })
+      const types = [weakly(own)]
+      const [Link, Pair] = [own.struct('Link', { next: 'self' }), own.struct('Pair', { a: 'i32', b: 'i32' })]
+      const pairs = []
+      const chain = own.scope(() => {
+        const last = Link.create()
+        own.onFree(last, () => {
+          own.clear()
+          for (let made = 0; made < 20_000; made++) pairs.push(Pair.create())
+        })
+        return numbers(length).reduce((next) => Link.create({ next }), last)
+      })
+      own.release(chain)
+      try {
+        await own[method](graph.root, { types })
+      } catch (error) {
+        expect(error).toEqual(CLEARED)
+        clears++
+      }
+      expect(pairs.filter(({ a, b }) => a !== 0 || b !== 0)).toEqual([])
+      own.verify()
+    }
+    expect(clears).toBeGreaterThan(5)
+  },
+)
 
 describe('thawAsync', () => {
   test('gives its result to the async scope that called, and otherwise a root', async () => {
