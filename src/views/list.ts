@@ -13,9 +13,7 @@ import { targetOf, Traps } from './traps'
 const TARGET = targetOf([])
 
 class ListTraps extends Traps {
-  override readonly view = new Proxy(TARGET, this)
-
-  get(target: object, key: string | symbol, receiver: unknown): unknown {
+  protected read(target: object, key: string | symbol, receiver: unknown): unknown {
     if (key === 'length') return this.length()
     const cell = typeof key === 'string' ? this.cellOf(key) : 0
     if (cell !== 0) return this.valueAt(cell)
@@ -77,5 +75,5 @@ class ListTraps extends Traps {
 }
 
 export function listView(reader: Reader, handle: Ref): object {
-  return new ListTraps(reader, handle).view
+  return new ListTraps(TARGET, reader, handle).view
 }

@@ -11,9 +11,7 @@ import { targetOf, Traps } from './traps'
 const TARGET = targetOf({})
 
 class RecordTraps extends Traps {
-  override readonly view = new Proxy(TARGET, this)
-
-  get(target: object, key: string | symbol, receiver: unknown): unknown {
+  protected read(target: object, key: string | symbol, receiver: unknown): unknown {
     const cell = typeof key === 'string' ? this.cellOf(key) : 0
     return cell === 0 ? this.inherited(target, key, receiver) : this.valueAt(cell)
   }
@@ -52,5 +50,5 @@ class RecordTraps extends Traps {
 }
 
 export function recordView(reader: Reader, handle: Ref): object {
-  return new RecordTraps(reader, handle).view
+  return new RecordTraps(TARGET, reader, handle).view
 }

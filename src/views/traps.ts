@@ -25,14 +25,20 @@ function toJSON(this: Partial<View>): unknown {
 const NO_PROPERTIES = Object.freeze(Object.create(null) as object)
 
 export abstract class Traps implements ProxyHandler<object> {
-  declare readonly view: object
+  /** V8 looks a trap up at every use, and finds an own property sooner than an inherited one. */
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- a trap is called on its handler
+  readonly get = this.read
+  readonly view: object
 
   constructor(
+    target: object,
     protected readonly reader: Reader,
     protected readonly handle: Ref,
-  ) {}
+  ) {
+    this.view = new Proxy(target, this)
+  }
 
-  abstract get(target: object, key: string | symbol, receiver: unknown): unknown
+  protected abstract read(target: object, key: string | symbol, receiver: unknown): unknown
   abstract ownKeys(): string[]
   /** The cell of an own property, or 0. Throws if the object has died. */
   protected abstract cellOf(key: string): number
