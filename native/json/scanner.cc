@@ -31,6 +31,16 @@ const Byte* read_digits(const Byte* at, uint64_t& digits) {
   return at;
 }
 
+// Reads the sign and the digits that follow an `e`.
+const Byte* add_power(const Byte* at, int64_t& exponent) {
+  const int sign = *at == '-' ? -1 : 1;
+  if (*at == '-' || *at == '+') ++at;
+  int64_t power = 0;
+  for (; is_digit(*at); ++at) power = std::min(HUGE_EXPONENT, power * 10 + (*at - '0'));
+  exponent += sign * power;
+  return at;
+}
+
 // Leading zeroes take no room.
 bool digits_fit(const Byte* first, const Byte* end) {
   while (end - first > MOST_DIGITS && (*first == '0' || *first == '.')) ++first;
@@ -276,12 +286,8 @@ inline Status Scanner::number() {
   const bool fits = digits_fit(first, at);
 
   if (*at == 'e' || *at == 'E') {
-    const int sign = *++at == '-' ? -1 : 1;
-    if (*at == '-' || *at == '+') ++at;
-    if (!is_digit(*at)) return want_digit();
-    int64_t power = 0;
-    for (; is_digit(*at); ++at) power = std::min(HUGE_EXPONENT, power * 10 + (*at - '0'));
-    exponent += sign * power;
+    at = add_power(at + 1, exponent);
+    if (!is_digit(at[-1])) return want_digit();
   }
   if (is_too_long()) return SHORTER_NUMBER_DUE;
   if (at == end_ && (flags_ & IS_LAST) == 0) return HUNGRY;
