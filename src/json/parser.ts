@@ -16,7 +16,8 @@ import type { JSONOptions } from './options'
 import * as T from './tape'
 
 const WINDOW_BYTES = 64 * 1024
-/** What is run between two chances for the pacer. */
+const SHORT_TAPE_WORDS = 256
+/** This much of the tape is run between two chances for the pacer. */
 const STRIDE_WORDS = 4096
 /** An unfinished number longer than this is not scanned again until it has doubled. */
 const LONG_TOKEN = 1024
@@ -49,6 +50,8 @@ export class Parser {
   private cell = 0
   private end = 0
   private status = T.HUNGRY
+  /** Whether the whole text made so short a tape that the calls to the addon's builder would cost more than they save. */
+  private isShort = false
 
   constructor(
     private readonly store: Store,
@@ -79,7 +82,9 @@ export class Parser {
   work(): number {
     if (this.cell === this.end) {
       if (this.status === T.HUNGRY && !this.refill()) return T.HUNGRY
+      const isFirst = (this.flags & T.IS_FIRST) !== 0
       this.scanText()
+      this.isShort = isFirst && this.status === T.DONE && this.end - this.cell < SHORT_TAPE_WORDS
     }
     this.store.pacer.attempt(runStride, this)
     return this.cell < this.end || this.status === T.HUNGRY ? T.GOING : this.status
@@ -121,7 +126,7 @@ export class Parser {
     const end = Math.min(first + STRIDE_WORDS, this.end)
     const { store, stack } = this
     try {
-      if (store.watches.tracer !== undefined) this.run(end)
+      if (store.watches.tracer !== undefined || this.isShort) this.run(end)
       while (this.cell < end) {
         this.cell = buildNatively(store, stack, this.space.tape, this.cell, end)
         this.run(Math.min(this.cell + 1, end))
