@@ -58,6 +58,15 @@ const PLACES = {
     }
     return clear()
   },
+  'a pending snapshot and thaw': ({ heap, endings }, clear) => {
+    using list = heap.unscoped(() => heap.from([['first'], ['second']]))
+    using graph = heap.freeze(list)
+    for (const work of [heap.freezeAsync(list), heap.thawAsync(graph.root)]) {
+      endings.push(work.catch((error) => error.code))
+    }
+    list.get(0).push('changed')
+    return clear()
+  },
 }
 
 /** Plays a program that clears now and then, and adds to `seen` where it has. */
