@@ -48,9 +48,11 @@ export function addressIn(block: Block, given: unknown, expectation: string): nu
   throw new ForeignHandleError(`This ${value[KIND].name} is not of this frozen graph. Reach its twin from the root.`)
 }
 
-function frozenError(handle: FrozenRef, what: string): TypeError {
+function frozenError(handle: FrozenRef, what: string, otherwise = ''): TypeError {
   handle[HOME].assertOpen()
-  return new TypeError(`This ${handle[KIND].name} is frozen, and cannot ${what}. Make a copy with heap.thaw().`)
+  return new TypeError(
+    `This ${handle[KIND].name} is frozen, and cannot ${what}. Make a copy with heap.thaw()${otherwise}.`,
+  )
 }
 
 function refuseAssignment(target: object, key: string | symbol, value: unknown, handle: unknown): boolean {
@@ -64,7 +66,8 @@ export function refuseWrite(this: FrozenRef): never {
 
 function refusingCopy(member: string): (this: FrozenRef) => never {
   return function () {
-    throw frozenError(this, `make new objects, as ${member} would`)
+    const viewHasIt = this[KIND].family === 'list' && member in Array.prototype
+    throw frozenError(this, `make new objects, as ${member} would`, viewHasIt ? `, or use view(list).${member}` : '')
   }
 }
 

@@ -21,7 +21,8 @@ export type Settings = HeapOptions & { budget: number }
 
 const HOW_TO_KEEP =
   'To keep an object, store it, retain it, or return it from its scope, alone or directly in an array or plain object: ' +
-  'a handle nested deeper, or in a Map, a Set or an instance, does not escape.'
+  'a handle nested deeper, or in a Map, a Set or an instance, does not escape. With no scope open, an object dies ' +
+  'as soon as it is overwritten or deleted, so put a swap or a move inside heap.scope().'
 
 /** Finalizers may add others for ever. Those that are left after this many rounds of them wait for the next slice. */
 const MOST_FINALIZER_ROUNDS = 16

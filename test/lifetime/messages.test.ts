@@ -1,5 +1,6 @@
 // An error names the mistake that natural code has made.
 
+import { view } from 'refheap'
 import { expect, test } from 'vitest'
 
 import { MIB, MODES, smallHeap } from '../support/heaps'
@@ -33,6 +34,15 @@ test.each(MODES)('a handle that was nested too deep to escape says so: %s', (_, 
   expect(() => group[0].length).toThrow(/nested deeper.*does not escape/)
   const byName = heap.scope(() => new Map([['a', heap.list()]]))
   expect(() => byName.get('a').length).toThrow(/in a Map.*does not escape/)
+})
+
+test('a swap with no scope open is told to open one, and slicing a frozen list to use its view', () => {
+  using heap = smallHeap()
+  const items = view(heap.parse('[{"id":1},{"id":2}]'))
+  using graph = heap.freeze(items)
+  expect(() => ([items[0], items[1]] = [items[1], items[0]])).toThrow(/put a swap or a move inside heap\.scope/)
+  expect(() => graph.root.slice(0, 1)).toThrow(/heap\.thaw\(\), or use view\(list\)\.slice\.$/)
+  expect(() => graph.root.copy()).toThrow(/heap\.thaw\(\)\.$/)
 })
 
 test('a string is quoted in whole characters', () => {

@@ -1,6 +1,6 @@
 // A view has the type of the data that it was made from. It is run too.
-import { Heap, handleOf, identityOf, isView, view } from 'refheap'
-import type { Handle, HeapBuffer, HeapList, HeapRecord, Parsed, Stored } from 'refheap'
+import { FrozenGraph, Heap, handleOf, identityOf, isView, view } from 'refheap'
+import type { Frozen, Handle, HeapBuffer, HeapList, HeapRecord, Parsed, Stored } from 'refheap'
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
 function typeOf<A>(_: A) {
@@ -106,3 +106,12 @@ export async function radii(path: string): Promise<void> {
   for await (const part of heap.streamJSON<Drawing>(path)) typeOf(view(part).shapes).is<Shape[] | undefined>()
   await heap.writeJSON(path, drawing.shapes, { lines: true })
 }
+
+// A file with an index in it, as the manual writes it.
+const cities = heap.parse<{ id: number; name: string }[]>('[{ "id": 42, "name": "Oslo" }]')
+const catalog = heap.from({ byName: cities, byId: cities.keyBy('id') })
+const mapped = FrozenGraph.open<typeof catalog>(heap.freeze(catalog).memory)
+const indexes = view(mapped.root)
+const firstHit = handleOf<Frozen<typeof cities>>(indexes.byName).bisect('name', 'Osl')
+typeOf(indexes.byId.get(42)?.name).is<string | undefined>()
+mapped.stringify({ city: indexes.byId.get(42), page: indexes.byName.slice(firstHit, firstHit + 20) })
