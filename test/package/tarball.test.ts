@@ -85,7 +85,7 @@ describe.each([
 
   test.each([
     ['removed', 'trim(): void;', ''],
-    ['given a narrower parameter', /toJS\(value: \w+\)/, 'toJS(value: Handle)'],
+    ['given a narrower parameter', /toJS<T = unknown>\(value: \w+\)/, 'toJS<T = unknown>(value: Handle)'],
     ['given a wider result', 'collect(): number', 'collect(): number | undefined'],
   ])('notices a released member that is %s', (_, now, instead) => {
     const options = program.getCompilerOptions()

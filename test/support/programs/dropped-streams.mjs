@@ -15,10 +15,10 @@ function stalledRead() {
 }
 
 const kept = stalledRead()
-await setTimeout(20)
+while (heap.stats().objects < 2) await setTimeout(1)
 const { objects } = heap.stats()
-assert.ok(objects > 0)
 stalledRead()
+while (heap.stats().peakObjects < 2 * objects) await setTimeout(1)
 do {
   await setTimeout(20)
   globalThis.gc()

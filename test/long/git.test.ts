@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { beforeAll } from 'vitest'
 
-import { checkout, Folder, Project, testInstalled } from './project'
+import { checkout, Folder, Project, testInstalled } from '../package/project'
 
 const repository = new Folder()
 const project = new Project()
