@@ -73,7 +73,8 @@ function serve() {
     if (store === plainObjects) current = store.open()
     process.send('taken')
   })
-  createServer((request, response) => {
+  // Parsing a large file blocks for longer than Node keeps an idle connection.
+  createServer({ keepAliveTimeout: 0 }, (request, response) => {
     response.writeHead(200, { 'content-type': 'application/json' }).end(JSON.stringify(answer(current, request.url)))
   }).listen(Number(port), '127.0.0.1')
 }
