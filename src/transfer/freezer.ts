@@ -31,8 +31,8 @@ import * as S from './freeze-structs'
 const BATCH = 512
 /** A batch ends early after this much of the writer's effort, since its values may be long strings or large objects. */
 const BATCH_WORDS = 2 ** 20
-/** A step ends after this many values, or this much effort. */
-const STEP_VALUES = 2048
+/** A step ends after this many values, or this much effort. The first steps are slow, before V8 has compiled them. */
+const STEP_VALUES = 512
 const STEP_WORDS = 2 ** 16
 /** A list of numbers is read this far before it is placed. A longer one is sampled. */
 const MOST_READ_AHEAD = 2 ** 15
