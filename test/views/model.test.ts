@@ -187,7 +187,8 @@ function run(seed, { isScoped, limit, steps }, tally) {
     const actual = outcome(use, target[0], ours)
     if (actual.error instanceof HeapLimitError) return void tally.refused.add(name)
     const expected = outcome(use, target[1], theirs)
-    if (Array.isArray(target[1])) for (const index of target[1].keys()) target[1][index] ??= target[1][index]
+    // A list has no holes, so the twin's are filled.
+    if (Array.isArray(target[1])) for (const [index, item] of target[1].entries()) target[1][index] = item
     tally.done.add(name)
     if (actual.error?.name !== expected.error?.name) throw actual.error ?? expected.error
     // With no scope, a write may have cut its own container off, and so freed it.

@@ -98,9 +98,9 @@ function sharedMembers(kind: Collection): Members[] {
     const entries = table(self, 'forEach').entries()
     assertCallable(callback)
     const visit = (): boolean => {
-      const { done, value } = entries.next()
-      if (!done) call(callback, that, [...entryOf(kind, value).reverse(), self])
-      return !done
+      const entry = entries.next()
+      if (!entry.done) call(callback, that, [...entryOf(kind, entry.value).reverse(), self])
+      return !entry.done
     }
     while (scoped(visit));
   }

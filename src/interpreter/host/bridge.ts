@@ -106,9 +106,8 @@ export class Bridge implements Importer, Exporter {
       return asTypeError(() => this.toScript(result))
     } catch (error) {
       // One of the host's getters has thrown.
-      throw isFatal(error) || error instanceof Failure || error instanceof Thrown
-        ? error
-        : thrown(this.reasonFrom(error))
+      if (isFatal(error) || error instanceof Failure || error instanceof Thrown) throw error
+      throw thrown(this.reasonFrom(error))
     }
   }
 
