@@ -39,7 +39,11 @@ function refheap({ work, count, length }) {
   if (work === 'path') return inPasses(count, documents, sumOf(zipOf))
   if (work === 'stringify') return inPasses(count, documents.map(view), sumOf(textLength))
   if (work === 'flat') return repeated(Math.ceil(count / 3), (index) => zipOf(documents[index % DOCUMENTS]))
-  return inPasses(count, view(records(heap, length)), sumOf((record) => record.delay))
+  return inPasses(
+    count,
+    view(records(heap, length)),
+    sumOf((record) => record.delay),
+  )
 }
 
 function handles({ work, count, length }) {
@@ -47,7 +51,11 @@ function handles({ work, count, length }) {
   const documents = orders((text) => heap.parse(text))
   const zipOf = (handle) => handle.get('customer').get('address').get('zip')
   if (work === 'path') return inPasses(count, documents, sumOf(zipOf))
-  return inPasses(count, records(heap, length), sumOf((record) => record.get('delay')))
+  return inPasses(
+    count,
+    records(heap, length),
+    sumOf((record) => record.get('delay')),
+  )
 }
 
 const v8 = ({ count }) => inPasses(count, orders(JSON.parse), sumOf(textLength))
