@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 
-import { Project } from './project'
+import { Project } from '../package/project'
 
 const project = new Project()
 
